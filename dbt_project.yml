@@ -1,0 +1,18 @@
+name: sitecover
+version: 0.1.0
+config-version: 2
+require-dbt-version: [">=1.11.0", "<2.0.0"]
+profile: sitecover
+
+model-paths: [models, python_models]
+test-paths: [tests]
+clean-targets: [target, logs]
+
+flags:
+  send_anonymous_usage_stats: false
+
+# A model lands in <target>_sitecover_private unless its YAML says that it is a mart of aggregates.
+models:
+  sitecover:
+    +materialized: table
+    +schema: sitecover_private

@@ -1,0 +1,9 @@
+hospital:
+  target: duckdb
+  outputs:
+    duckdb:
+      type: duckdb
+      path: warehouse.duckdb
+      threads: 2
+      config_options:
+        autoinstall_known_extensions: false

@@ -1,0 +1,40 @@
+{# Checks on a table with assignment, site_id and role. #}
+{% macro check_site_roles(roles) %}
+    select
+        {{ sitecover.finding(
+            "one_role_per_site", "error", "'site roles'", "count_if(n_roles > 1)", "count(*)", "sites in assignments",
+            "have two roles or more. A site takes one role in an assignment.",
+            sitecover.first_names("case when n_roles > 1 then concat(site_id, ' in assignment ', assignment) end"),
+        ) }}
+    from
+        (
+            select assignment, site_id, count(distinct role) as n_roles from {{ roles }} group by assignment, site_id
+        ) as sites
+{% endmacro %}
+
+{% macro check_role_names(roles) %}
+    {% set is_wrong = "assignment is null or site_id is null or coalesce(role, '') not in ('train', 'select', 'calibrate', 'test')" %}
+    select
+        {{ sitecover.finding(
+            "role_names", "error", "'site roles'", "count_if(" ~ is_wrong ~ ")", "count(*)", "rows",
+            "lack an assignment or a site, or have a role other than train, select, calibrate and test.",
+            sitecover.first_names("case when " ~ is_wrong ~ " then role end"),
+        ) }}
+    from {{ roles }}
+{% endmacro %}
+
+{# `assignments` lists those that should exist, if `roles` may lack some. #}
+{% macro check_empty_roles(roles, needed, assignments=none) %}
+    {% set rows = [] %}
+    {% for role in needed %} {% do rows.append([sitecover.literal(role)]) %} {% endfor %}
+    select
+        {{ sitecover.finding(
+            "empty_role", "error", "concat('role ', role)", "count_if(is_filled is null)", "count(*)", "assignments",
+            "leave this role empty. Add sites or stays, or choose another design.",
+            sitecover.first_names("case when is_filled is null then concat('assignment ', assignment) end"),
+        ) }}
+    from (select distinct assignment from {{ assignments or roles }}) as assignments
+    cross join {{ sitecover.rows(rows, ["role"], "needed") }}
+    left join (select distinct assignment, role, true as is_filled from {{ roles }}) as filled using (assignment, role)
+    group by role
+{% endmacro %}

@@ -1,0 +1,56 @@
+{# A check is a query whose select list is one finding: `n_affected` of the `n_checked` `unit` of `subject` show the
+   problem that `message` names. Arguments are SQL, but for the name, severity, unit and message. No finding may
+   hold a value from a stay. #}
+{% macro finding(name, severity, subject, n_affected, n_checked, unit, message, detail="null") %}
+    '{{ name }}' as check_name,
+    '{{ severity }}' as severity,
+    cast({{ subject }} as string) as subject,
+    cast(coalesce({{ n_affected }}, 0) as bigint) as n_affected,
+    cast(coalesce({{ n_checked }}, 0) as bigint) as n_checked,
+    '{{ unit }}' as unit,
+    {{ sitecover.literal(message) }} as message,
+    nullif(cast({{ detail }} as string), '') as detail
+{% endmacro %}
+
+{% macro union_checks(checks) %}
+    {% for check in checks %}
+        select *
+        from ({{ check }}) as check_{{ loop.index }}
+        {% if not loop.last %}
+            union all
+        {% endif %}
+    {% endfor %}
+{% endmacro %}
+
+{# Up to ten failed findings, a line each. #}
+{% macro finding_lines(failures) %}
+    {% set lines = [] %}
+    {% set query %}
+        select
+            concat(subject, ': ', n_affected, ' of ', n_checked, ' ', unit, ' ', message, coalesce(' (' || detail || ')', '')) as line,
+            count(*) over () as n_lines
+        from ({{ failures }}) as failures
+        order by check_name, subject
+        limit 10
+    {% endset %}
+    {% for line, n_lines in (run_query(query) if sitecover.is_running() else []) %}
+        {% do lines.append(line) %}
+        {% if loop.last and n_lines > 10 %}
+            {% do lines.append("and " ~ (n_lines - 10) ~ " more like these") %}
+        {% endif %}
+    {% endfor %}
+    {{ return(lines) }}
+{% endmacro %}
+
+{# The body of a test: a check's failures, which are also written out so that the build's output names the cause. #}
+{% macro failures_of(check) %}
+    {% set failures = "select * from (" ~ check ~ ") as findings where n_affected > 0" %}
+    {% for line in sitecover.finding_lines(failures) %} {% do log("sitecover: " ~ line, info=true) %} {% endfor %}
+    {{ failures }}
+{% endmacro %}
+
+{# Makes a model wait for a findings table, and stops it on an error even when tests are not run. #}
+{% macro stop_on_errors(findings) %}
+    {% set lines = sitecover.finding_lines("select * from " ~ findings ~ " where severity = 'error' and n_affected > 0") %}
+    {% if lines %} {% do sitecover.fail(lines | join("\n")) %} {% endif %}
+{% endmacro %}

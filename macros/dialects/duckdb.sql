@@ -1,0 +1,15 @@
+{% macro duckdb__identifier(name) %} {{ return('"' ~ name | replace('"', '""') ~ '"') }} {% endmacro %}
+
+{% macro duckdb__literal(text) %} {{ return("'" ~ text | replace("'", "''") ~ "'") }} {% endmacro %}
+
+{% macro duckdb__hex_to_bigint(hex) %} {{ return("cast('0x' || " ~ hex ~ " as bigint)") }} {% endmacro %}
+
+{% macro duckdb__array_of(items) %} {{ return("[" ~ items | join(", ") ~ "]") }} {% endmacro %}
+
+{% macro duckdb__array_item(array, index) %} {{ return(array ~ "[" ~ index ~ "]") }} {% endmacro %}
+
+{% macro duckdb__series(low, high) %} {{ return("unnest(generate_series(" ~ low ~ ", " ~ high ~ "))") }} {% endmacro %}
+
+{% macro duckdb__first_names(expression) %}
+    {{ return("array_to_string(list_sort(list_distinct(list(" ~ expression ~ ")))[1:5], ', ')") }}
+{% endmacro %}

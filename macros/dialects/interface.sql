@@ -1,0 +1,25 @@
+{# All that differs between engines. Each macro has a duckdb__ and a spark__ form beside this file. #}
+{# A user's column name, quoted. #}
+{% macro identifier(name) %} {{ return(adapter.dispatch("identifier", "sitecover")(name)) }} {% endmacro %}
+
+{# A user's text as a string literal, or a null string. #}
+{% macro literal(text) %}
+    {{ return("cast(null as string)" if text is none else adapter.dispatch("literal", "sitecover")(text | string)) }}
+{% endmacro %}
+
+{% macro hex_to_bigint(hex) %} {{ return(adapter.dispatch("hex_to_bigint", "sitecover")(hex)) }} {% endmacro %}
+
+{% macro array_of(items) %} {{ return(adapter.dispatch("array_of", "sitecover")(items)) }} {% endmacro %}
+
+{# Arrays count from 1. #}
+{% macro array_item(array, index) %}
+    {{ return(adapter.dispatch("array_item", "sitecover")(array, index)) }}
+{% endmacro %}
+
+{# In a select list: a row for each whole number from `low` to `high`, where low <= high. #}
+{% macro series(low, high) %} {{ return(adapter.dispatch("series", "sitecover")(low, high)) }} {% endmacro %}
+
+{# An aggregate: the first five distinct values that are not null, joined by commas. #}
+{% macro first_names(expression) %}
+    {{ return(adapter.dispatch("first_names", "sitecover")(expression)) }}
+{% endmacro %}

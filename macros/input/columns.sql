@@ -1,0 +1,99 @@
+{# A relation's columns by lower-case name: {name, sql, type}, where type is number, boolean, text or other. #}
+{% macro describe(relation) %}
+    {% set columns = {} %}
+    {% for column in (adapter.get_columns_in_relation(relation) if execute else []) %}
+        {% set dtype = column.dtype | lower %}
+        {% if modules.re.fullmatch("u?(tiny|small|big|huge)?int(eger)?|float|real|double|decimal(\\([0-9, ]*\\))?", dtype) %}
+            {% set type = "number" %}
+        {% elif modules.re.fullmatch("(varchar|char|string|text|enum)(\\(.*\\))?", dtype, modules.re.S) %}
+            {% set type = "text" %}
+        {% else %} {% set type = "boolean" if dtype == "boolean" else "other" %}
+        {% endif %}
+        {% do columns.update({
+            column.name | lower: {"name": column.name, "sql": sitecover.identifier(column.name), "type": type}
+        }) %}
+    {% endfor %}
+    {{ return(columns) }}
+{% endmacro %}
+
+{# The described column called `name`, or an error that says who asked for it. #}
+{% macro column_named(columns, name, asked_by) %}
+    {% if columns and name | lower not in columns %}
+        {% do sitecover.fail(
+            asked_by ~ " names the column " ~ name ~ ", which is missing from the stays. Their columns are: "
+            ~ columns.values() | map(attribute="name") | join(", ") | truncate(600)
+        ) %}
+    {% endif %}
+    {{ return(columns.get(name | lower, {"name": name, "sql": sitecover.identifier(name), "type": "text"})) }}
+{% endmacro %}
+
+{# The input's columns by what they are for: `roles` (by variable), `risks`, `features` and `unused`. Features are
+   numbered in name order, and past staging a feature is x_<index>, so no user's name reaches later SQL. #}
+{% macro input_columns() %}
+    {% set columns = sitecover.describe(ref("stg_sitecover__input")) %}
+    {% set source = sitecover.source_defaults() %}
+    {% set result = {"roles": {}, "risks": [], "features": [], "unused": []} %}
+    {% set taken = {} %}
+
+    {% for role in ["stay_id", "site", "outcome", "patient_id", "admitted_at"] if sitecover.setting(role) %}
+        {% set column = sitecover.column_named(columns, sitecover.setting(role), "sitecover_" ~ role) %}
+        {% do result.roles.update({role: column}) %}
+        {% do sitecover.claim(taken, column, "sitecover_" ~ role, may_share=role == "patient_id") %}
+    {% endfor %}
+    {% for name in sitecover.setting("risk_columns") %}
+        {% set column = sitecover.column_named(columns, name, "sitecover_risk_columns") %}
+        {% do result.risks.append(column) %}
+        {% do sitecover.claim(taken, column, "sitecover_risk_columns") %}
+    {% endfor %}
+    {% for name in sitecover.setting("exclude") %}
+        {% do taken.setdefault(sitecover.column_named(columns, name, "sitecover_exclude").name, "sitecover_exclude") %}
+    {% endfor %}
+    {% for name in source.get("never_predictors", []) + (["exclusion"] if source else []) %}
+        {% do taken.setdefault(name, "the built-in cohort") %}
+    {% endfor %}
+
+    {% set listed = {} %}
+    {% for variable in ["measurements", "site_descriptors", "clinical_measurement"] %}
+        {% set value = sitecover.setting(variable) or [] %}
+        {% do listed.update({variable: []}) %}
+        {% for name in ([value] if value is string else value) %}
+            {% set column = sitecover.column_named(columns, name, "sitecover_" ~ variable) %}
+            {% if column.name in taken or column.type == "other" %}
+                {% do sitecover.fail(
+                    "sitecover_" ~ variable ~ " names " ~ name ~ ", which is not a predictor: "
+                    ~ (taken[column.name] ~ " takes it." if column.name in taken else "it is not a number or text.")
+                ) %}
+            {% endif %}
+            {% do listed[variable].append(column.name) %}
+        {% endfor %}
+    {% endfor %}
+
+    {% set has_list = sitecover.setting("measurements") is not none %}
+    {% for _, column in columns | dictsort if column.name not in taken %}
+        {% if column.type == "other" %} {% do result.unused.append(column) %}
+        {% else %}
+            {% set is_default = column.type == "number" and column.name not in listed.site_descriptors
+                and not modules.re.fullmatch(source.get("not_measurements", ""), column.name) %}
+            {% do column.update({
+                "index": result.features | length + 1,
+                "is_candidate": column.name in listed.measurements if has_list else is_default,
+                "is_clinical": column.name in listed.clinical_measurement,
+            }) %}
+            {% do result.features.append(column) %}
+        {% endif %}
+    {% endfor %}
+    {% if result.features | length > 2000 %}
+        {% do sitecover.fail(
+            "the stays have " ~ result.features | length ~ " predictor columns, and the limit is 2,000. "
+            ~ "Leave some out with sitecover_exclude."
+        ) %}
+    {% endif %}
+    {{ return(result) }}
+{% endmacro %}
+
+{% macro claim(taken, column, variable, may_share=false) %}
+    {% if column.name in taken and not (may_share and taken[column.name] == "sitecover_stay_id") %}
+        {% do sitecover.fail(variable ~ " and " ~ taken[column.name] ~ " both name " ~ column.name ~ ".") %}
+    {% endif %}
+    {% do taken.setdefault(column.name, variable) %}
+{% endmacro %}

@@ -1,0 +1,59 @@
+{# A stay's mask has one bit a feature, set where it is missing, packed 60 to a bigint: mask_0, mask_1, ...
+   That is small enough to travel with the stay, so no later step joins back to the wide input. #}
+{% macro mask_words(n_features) %}
+    {% set words = [] %}
+    {% for word in range([(n_features + 59) // 60, 1] | max) %} {% do words.append("mask_" ~ word) %} {% endfor %}
+    {{ return(words) }}
+{% endmacro %}
+
+{# The mask columns of a relation that carries them. #}
+{% macro mask_words_of(relation) %}
+    {% set words = [] %}
+    {% for column in (adapter.get_columns_in_relation(relation) if execute else []) if column.name[:5] == "mask_" %}
+        {% do words.append(column.name) %}
+    {% endfor %}
+    {{ return(words or ["mask_0"]) }}
+{% endmacro %}
+
+{# Select-list items that pack x_1 to x_n. #}
+{% macro pack_masks(n_features) %}
+    {% for word in sitecover.mask_words(n_features) %}
+        {% set first = loop.index0 * 60 %}
+        cast(0 as bigint)
+        {% for bit in range([n_features - first, 60] | min) %}
+            + cast(x_{{ first + bit + 1 }} is null as bigint) * {{ 2 ** bit }}
+        {% endfor %} as {{ word }}
+        {{ "," if not loop.last }}
+    {% endfor %}
+{% endmacro %}
+
+{# 1 if the feature whose index is in the column `index` is missing; 0 if it is observed or the index is null. #}
+{% macro mask_bit(index, words) %}
+    cast(
+        case
+            {% for word in words %}
+                when {{ index }} <= {{ loop.index * 60 }}
+                then ({{ word }} >> ({{ index }} - {{ loop.index0 * 60 + 1 }})) & 1
+            {% endfor %}
+            else 0
+        end as int
+    )
+{% endmacro %}
+
+{# An aggregate: the array, by feature index, of how many rows lack each feature. #}
+{% macro count_missing(n_features) %}
+    {% set counts = [] %}
+    {% for i in range([n_features, 1] | max) %}
+        {% do counts.append("cast(sum((mask_" ~ i // 60 ~ " >> " ~ i % 60 ~ ") & 1) as bigint)") %}
+    {% endfor %}
+    {{ return(sitecover.array_of(counts)) }}
+{% endmacro %}
+
+{% macro n_features() %}
+    {% set n = namespace(value=0) %}
+    {% set relation = ref("stg_sitecover__stays") %}
+    {% for column in (adapter.get_columns_in_relation(relation) if execute else []) if column.name[:2] == "x_" %}
+        {% set n.value = n.value + 1 %}
+    {% endfor %}
+    {{ return(n.value) }}
+{% endmacro %}

@@ -1,0 +1,2 @@
+{# One threshold for every stay. #}
+{% macro rule_pooled() %} {{ return({"cell": "'all'"}) }} {% endmacro %}

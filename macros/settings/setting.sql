@@ -1,0 +1,57 @@
+{% macro setting(name) %}
+    {% set spec = sitecover.variables()[name] %}
+    {% set value = var("sitecover_" ~ name, none) %}
+    {% if value is none %} {{ return(sitecover.implied_default(name, spec[0])) }} {% endif %}
+    {{ return(sitecover.checked("sitecover_" ~ name, value, spec)) }}
+{% endmacro %}
+
+{# A numeric setting as a SQL double. #}
+{% macro number_setting(name) %} {{ return(sitecover.double(sitecover.setting(name))) }} {% endmacro %}
+
+{# A list of numbers as a one-column SQL relation. #}
+{% macro list_setting(name, column) %}
+    {% set rows = [] %}
+    {% for value in sitecover.setting(name) %} {% do rows.append([sitecover.double(value)]) %} {% endfor %}
+    {{ return(sitecover.rows(rows, [column], name)) }}
+{% endmacro %}
+
+{# The model, seed or [source, table] that a variable names. #}
+{% macro relation_setting(name) %}
+    {% set value = sitecover.setting(name) %}
+    {{ return(ref(value) if value is string else source(value[0], value[1])) }}
+{% endmacro %}
+
+{# A mapping variable, with the defaults of `specs` filled in. A default of "required" must be given. #}
+{% macro with_defaults(name, given, specs) %}
+    {% set result = {} %}
+    {% do sitecover.checked(name, given, [none, "mapping"]) %}
+    {% for key in given if key not in specs %}
+        {% do sitecover.fail(name ~ " has no setting " ~ tojson(key) ~ ". It takes " ~ specs | join(", ") ~ ".") %}
+    {% endfor %}
+    {% for key, spec in specs.items() %}
+        {% if given.get(key) is not none %}
+            {% do result.update({key: sitecover.checked(name ~ "." ~ key, given[key], spec)}) %}
+        {% elif spec[0] == "required" %} {% do sitecover.fail(name ~ " needs " ~ key ~ ".") %}
+        {% else %} {% do result.update({key: spec[0]}) %}
+        {% endif %}
+    {% endfor %}
+    {{ return(result) }}
+{% endmacro %}
+
+{% macro fit_settings() %}
+    {% set specs = sitecover.fit_variables() %}
+    {% set sections = {} %}
+    {% for predictor in specs %} {% do sections.update({predictor: [{}, "mapping"]}) %} {% endfor %}
+    {% set result = sitecover.with_defaults("sitecover_fit_settings", sitecover.setting("fit_settings"), sections) %}
+    {% for predictor, spec in specs.items() %}
+        {% do result.update({
+            predictor: sitecover.with_defaults("sitecover_fit_settings." ~ predictor, result[predictor], spec)
+        }) %}
+    {% endfor %}
+    {{ return(result) }}
+{% endmacro %}
+
+{% macro fail(message) %} {% do exceptions.raise_compiler_error("sitecover: " ~ message) %} {% endmacro %}
+
+{# True while dbt is running nodes, when their parents exist; false while it parses, compiles or writes docs. #}
+{% macro is_running() %} {{ return(execute and flags.WHICH in ["build", "run", "test", "retry"]) }} {% endmacro %}

@@ -1,0 +1,94 @@
+{# `value` if it is what `spec` asks for (see `variables`); otherwise an error that names the variable. #}
+{% macro checked(name, value, spec) %}
+    {% set kind, limits = spec[1], spec[2] %}
+    {% if kind.startswith("list of ") %}
+        {% if value is string or value is mapping or value is not sequence %}
+            {% do sitecover.fail(name ~ " must be a list, such as [" ~ value ~ "].") %}
+        {% endif %}
+        {% set items = [] %}
+        {% for given in value %}
+            {% set item = sitecover.checked("each item of " ~ name, given, [none, kind[8:], limits]) %}
+            {% if item in items %} {% do sitecover.fail(name ~ " lists " ~ item ~ " twice.") %} {% endif %}
+            {% do items.append(item) %}
+        {% endfor %}
+        {{ return(items) }}
+    {% endif %}
+
+    {# YAML reads 1e-4 as text, and env_var() gives text. #}
+    {% if kind in ["number", "whole"] and value is string %} {% set value = value | float(value) %} {% endif %}
+    {% set is_number = value is number and value is not boolean %}
+    {% set is_text = value is string and value != "" %}
+    {% set is_list = value is sequence and value is not string and value is not mapping %}
+    {% if kind == "whole" %}
+        {% set is_valid = is_number and limits[0] <= value <= limits[1] and value == value | int %}
+        {% set wanted = "a whole number from " ~ limits | join(" to ") %}
+    {% elif kind == "number" %}
+        {% set is_valid = is_number and limits[0] <= value <= limits[1] %}
+        {% set wanted = "a number from " ~ limits | join(" to ") %}
+    {% elif kind == "choice" %} {% set is_valid, wanted = value in limits, "one of " ~ limits | join(", ") %}
+    {% else %}
+        {% set is_valid, wanted = {
+            "text": [is_text, "text"],
+            "flag": [value is boolean, "true or false"],
+            "scalar": [is_text or value is number, "one value"],
+            "mapping": [value is mapping, "a mapping"],
+            "codes": [is_list or value is mapping, "a list of values, or a mapping from a column to such a list"],
+            "relation": [
+                is_text or (is_list and value | length == 2 and value[0] is string and value[1] is string),
+                "the name of a model or seed, or [source, table]",
+            ],
+        }[kind] %}
+    {% endif %}
+    {% if not is_valid %} {% do sitecover.fail(name ~ " must be " ~ wanted ~ ", not " ~ value ~ ".") %} {% endif %}
+    {{ return(value | int if kind == "whole" else value) }}
+{% endmacro %}
+
+{# Jinja cannot list variables, so the names come from the projects that dbt loaded and from the command line. #}
+{% macro reject_unknown_variables() %}
+    {% set names = [] %}
+    {% for project in var.packages_for_node() %}
+        {% set given = project.vars.to_dict() %}
+        {% do names.extend(given) %}
+        {% do names.extend(given.get("sitecover") or {}) %}
+        {% do names.extend(project.cli_vars or {}) %}
+    {% endfor %}
+    {% set known = sitecover.variables() %}
+    {% for name in names
+        if name is string and name.lower().startswith("sitecover_")
+        and (name[10:] not in known or name != name.lower()) and name != project_name %}
+        {% set similar = [] %}
+        {% for other in known if other[:4] == name[10:14] | lower %}
+            {% do similar.append("sitecover_" ~ other) %}
+        {% endfor %}
+        {% do sitecover.fail(
+            "unknown variable " ~ name ~ "." ~ (" Did you mean " ~ similar | join(" or ") ~ "?" if similar else "")
+        ) %}
+    {% endfor %}
+{% endmacro %}
+
+{# Every setting, after the checks that concern more than one. #}
+{% macro all_settings() %}
+    {% do sitecover.reject_unknown_variables() %}
+    {% set s = {} %}
+    {% for name in sitecover.variables() %} {% do s.update({name: sitecover.setting(name)}) %} {% endfor %}
+    {% do s.update({"fit_settings": sitecover.fit_settings(), "rules": sitecover.active_rules() | list}) %}
+    {% for is_wrong, message in [
+        [not s.stays and not s.source,
+            "set sitecover_stays to your model with one row a stay, or sitecover_source to a built-in cohort."],
+        [s.stays and s.source, "set sitecover_stays or sitecover_source, not both."],
+        [s.source not in [none, "demo"] and not s.source_path,
+            "sitecover_source " ~ s.source ~ " needs sitecover_source_path, the folder that holds its files."],
+        [s.roles and s.design != "auto", "set sitecover_roles or sitecover_design, not both."],
+        [not s.predictors and not s.risk_columns, "sitecover_predictors and sitecover_risk_columns are both empty."],
+        [s.risk_columns | select("in", s.predictors) | list,
+            "sitecover_risk_columns has a column with the name of one of sitecover_predictors. Rename the column."],
+        [not s.rules, "sitecover_rules is empty."],
+        [not s.alphas, "sitecover_alphas is empty."],
+        [not s.odds_factors, "sitecover_odds_factors is empty."],
+        [s.min_missing_share > s.max_missing_share, "sitecover_min_missing_share is above sitecover_max_missing_share."],
+        [s.source == "demo" and s.demo_stays < s.demo_sites, "sitecover_demo_stays is below sitecover_demo_sites."],
+    ] if is_wrong %}
+        {% do sitecover.fail(message) %}
+    {% endfor %}
+    {{ return(s) }}
+{% endmacro %}

@@ -1,0 +1,86 @@
+{# Every variable, without its sitecover_ prefix: [default, kind, the kind's bounds or choices]. #}
+{% macro variables() %}
+    {{ return({
+        "stays": [none, "relation"],
+        "source": [none, "choice", ["demo", "physionet2012"]],
+        "source_path": [none, "text"],
+        "window_hours": [24, "number", [0.01, 100000]],
+        "simulated": [false, "flag"],
+        "demo_stays": [16000, "whole", [1, 1000000000]],
+        "demo_sites": [40, "whole", [1, 100000]],
+        "demo_predictors": [40, "whole", [12, 2000]],
+
+        "stay_id": ["stay_id", "text"],
+        "site": ["site_id", "text"],
+        "outcome": ["outcome", "text"],
+        "patient_id": [none, "text"],
+        "admitted_at": [none, "text"],
+        "event": [none, "scalar"],
+        "missing_codes": [[], "codes"],
+        "exclude": [[], "list of text"],
+        "measurements": [none, "list of text"],
+        "site_descriptors": [[], "list of text"],
+        "clinical_measurement": [none, "text"],
+        "risk_columns": [[], "list of text"],
+        "min_site_stays": [1, "whole", [1, 1000000000]],
+
+        "design": ["auto", "choice", ["auto", "random_sites", "rotate_sites", "split_patients"]],
+        "roles": [none, "relation"],
+        "assignments": [10, "whole", [1, 1000]],
+        "seed": [0, "whole", [0, 2147483647]],
+        "min_missing_share": [0.1, "number", [0, 1]],
+        "max_missing_share": [0.9, "number", [0, 1]],
+        "min_state_stays": [100, "whole", [1, 1000000000]],
+
+        "predictors": [["lr", "xgboost"], "list of choice", ["lr", "xgboost", "mlp"]],
+        "fit_settings": [{}, "mapping"],
+        "jobs": [none, "whole", [1, 1024]],
+
+        "rules": [none, "list of text"],
+        "alphas": [[0.1], "list of number", [0.000001, 0.999999]],
+        "odds_factors": [[1], "list of number", [0.000001, 1000000]],
+        "min_cell_stays": [30, "whole", [1, 1000000000]],
+    }) }}
+{% endmacro %}
+
+{# The paper's predictor settings, which sitecover_fit_settings overrides one by one: [default, kind, bounds]. #}
+{% macro fit_variables() %}
+    {{ return({
+        "lr": {
+            "C": [1.0, "number", [0.000000001, 1000000000]],
+            "class_weight": ["balanced", "choice", ["balanced", "none"]],
+            "solver": ["liblinear", "choice", ["liblinear", "lbfgs", "newton-cholesky"]],
+            "max_iter": [1000, "whole", [1, 1000000]],
+            "tol": [0.0001, "number", [0.000000000001, 1]],
+        },
+        "xgboost": {
+            "n_estimators": [64, "whole", [1, 100000]],
+            "max_depth": [3, "whole", [1, 30]],
+            "learning_rate": [0.08, "number", [0.000001, 1]],
+            "subsample": [0.9, "number", [0.01, 1]],
+            "colsample_bytree": [0.9, "number", [0.01, 1]],
+            "min_child_weight": [1, "number", [0, 1000000]],
+            "reg_lambda": [1, "number", [0, 1000000]],
+        },
+        "mlp": {
+            "hidden_units": [64, "whole", [1, 4096]],
+            "alpha": [0.0001, "number", [0, 1000]],
+            "learning_rate_init": [0.001, "number", [0.000000001, 1]],
+            "batch_size": [200, "whole", [1, 1000000]],
+            "tol": [0.0001, "number", [0, 1]],
+            "n_iter_no_change": [10, "whole", [1, 100000]],
+            "max_iter": [2000, "whole", [1, 1000000]],
+        },
+    }) }}
+{% endmacro %}
+
+{# Defaults that follow from other variables. python_models/_models.yml, which cannot call macros, repeats the ones
+   that switch a Python model on. #}
+{% macro implied_default(name, default) %}
+    {% if name == "source" %}
+        {{ return("demo" if project_name == "sitecover" and var("sitecover_stays", none) is none else none) }}
+    {% elif name == "predictors" and sitecover.setting("risk_columns") %} {{ return([]) }}
+    {% elif name == "rules" %} {{ return(sitecover.default_rules()) }}
+    {% endif %}
+    {{ return(sitecover.source_defaults().get(name, default)) }}
+{% endmacro %}

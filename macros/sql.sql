@@ -1,0 +1,44 @@
+{# Small pieces of portable SQL. #}
+{% macro double(value) %} {{ return("cast('" ~ value ~ "' as double)") }} {% endmacro %}
+
+{% macro infinity() %} {{ return("cast('Infinity' as double)") }} {% endmacro %}
+
+{# The columns that name one calibration. #}
+{% macro key() %} {{ return("assignment, predictor, rule, alpha, odds_factor") }} {% endmacro %}
+
+{# Rows of SQL expressions as a relation. #}
+{% macro rows(rows, columns, alias) %}
+    {% set tuples = [] %}
+    {% for row in rows %} {% do tuples.append("(" ~ row | join(", ") ~ ")") %} {% endfor %}
+    {{ return("(values " ~ tuples | join(", ") ~ ") as " ~ alias ~ " (" ~ columns | join(", ") ~ ")") }}
+{% endmacro %}
+
+{# The whole numbers from `low` to `high` as a relation. #}
+{% macro numbers(low, high, column) %}
+    {{ return("(select " ~ sitecover.series(low, high) ~ " as " ~ column ~ ") as " ~ column ~ "_numbers") }}
+{% endmacro %}
+
+{# A seeded 60-bit hash of ids. It is every random draw in SQL, so row order, threads and engine change nothing. #}
+{% macro draw(purpose, ids) %}
+    {% set parts = ["'" ~ sitecover.setting("seed") ~ "'", "'" ~ purpose ~ "'"] %}
+    {% for id in ids %} {% do parts.append("cast(" ~ id ~ " as string)") %} {% endfor %}
+    {{ return(sitecover.hex_to_bigint("substr(md5(concat_ws('|', " ~ parts | join(", ") ~ ")), 1, 15)")) }}
+{% endmacro %}
+
+{# Sums and means of doubles, taken in fixed point so that they do not depend on the order of the rows. #}
+{% macro total(expression, over="") %}
+    {{ return("cast(sum(cast(" ~ expression ~ " as decimal(36, 18))) " ~ over ~ " as double)") }}
+{% endmacro %}
+
+{% macro mean(expression) %}
+    {{ return("(" ~ sitecover.total(expression) ~ " / nullif(count(" ~ expression ~ "), 0))") }}
+{% endmacro %}
+
+{# A sum of counts, over the rows `where` a condition holds; 0 when there are none. #}
+{% macro tally(expression, where=none) %}
+    {% set term = "case when " ~ where ~ " then " ~ expression ~ " end" if where else expression %}
+    {{ return("cast(coalesce(sum(" ~ term ~ "), 0) as bigint)") }}
+{% endmacro %}
+
+{# An aggregate over int_sitecover__fold_profile: whether the feature takes two values or more. #}
+{% macro is_varying() %} coalesce(min(least(lowest, highest)) <> max(greatest(lowest, highest)), false) {% endmacro %}

@@ -1,0 +1,26 @@
+{# Reading int_sitecover__sets, joined to int_sitecover__keys. #}
+{% macro includes(label, bit="rule_bit") %}
+    {{ return("((rules_with_" ~ label ~ " & " ~ bit ~ ") <> 0)") }}
+{% endmacro %}
+
+{% macro is_covered() %} {{ return("((if(outcome = 1, rules_with_1, rules_with_0) & rule_bit) <> 0)") }} {% endmacro %}
+
+{# Aggregates over int_sitecover__set_counts. A rate of no stays is null. #}
+{% macro coverage_columns() %}
+    {{ sitecover.tally("n") }} as n,
+    {{ sitecover.tally("n", "outcome = 1") }} as n_events,
+    {{ sitecover.tally("n_covered") }} as n_covered,
+    sum(n_covered) / sum(n) as coverage,
+    {% for label in [0, 1] %}
+        sum(case when outcome = {{ label }} then n_covered end)
+        / sum(case when outcome = {{ label }} then n end) as coverage_{{ label }},
+    {% endfor %}
+    sum(n_only_0 + n_only_1 + 2 * n_both) / sum(n) as set_size
+{% endmacro %}
+
+{# Aggregates over groups with a signed `error`: the largest deviation, shortfall U and excess O. #}
+{% macro gap_columns(prefix) %}
+    max(abs(error)) as {{ prefix }}_gap,
+    max(case when error < 0 then - error when error >= 0 then 0 end) as {{ prefix }}_shortfall,
+    max(case when error > 0 then error when error <= 0 then 0 end) as {{ prefix }}_excess
+{% endmacro %}

@@ -1,0 +1,34 @@
+models:
+  - name: sitecover__risk_cuts
+    description: >-
+      A row an assignment and predictor: the median and terciles of risk in the selection sample, linearly
+      interpolated.
+    config: &mart {schema: null, contract: {enforced: true}}
+    columns:
+      - &assignment
+        name: assignment
+        data_type: int
+        description: The number of one division of the sites or patients into roles.
+      - &predictor
+        name: predictor
+        data_type: string
+        description: lr, xgboost, mlp, or the name of a column of supplied probabilities.
+      - {name: lower_tercile, data_type: double, description: The risk at which the middle third begins.}
+      - {name: median_risk, data_type: double, description: The risk at which the upper half begins.}
+      - {name: upper_tercile, data_type: double, description: The risk at which the highest third begins.}
+
+  - name: sitecover__thresholds
+    description: A row a key and calibration cell.
+    config: *mart
+    columns:
+      - *assignment
+      - *predictor
+      - {name: rule, data_type: string, description: The calibration rule.}
+      - {name: alpha, data_type: double, description: The error allowance. Target coverage is 1 - alpha.}
+      - {name: odds_factor, data_type: double, description: What the predicted odds were multiplied by before scoring.}
+      - {name: cell, data_type: string, description: The calibration cell.}
+      - {name: n, data_type: bigint, description: Calibration stays in the cell.}
+      - {name: rank, data_type: bigint, description: The place of the threshold among the cell's scores.}
+      - name: threshold
+        data_type: double
+        description: A label is in the set when its score is at most this. Infinite if the rank exceeds n.

@@ -1,0 +1,18 @@
+-- A row a site and fold, a tenth of its patients: the unit to which designs give roles. Arrays go by feature index.
+{% set n_features = sitecover.n_features() %}
+{% set lowest, highest = [], [] %}
+{% for index in range(1, n_features + 1) %}
+    {% do lowest.append("cast(min(x_" ~ index ~ ") as string)") %}
+    {% do highest.append("cast(max(x_" ~ index ~ ") as string)") %}
+{% endfor %}
+select
+    cohort.site_id,
+    cohort.fold,
+    count(*) as n,
+    {{ sitecover.tally("cohort.outcome") }} as n_events,
+    {{ sitecover.count_missing(n_features) }} as missing_counts,
+    {{ sitecover.array_of(lowest or ["''"]) }} as lowest_values,
+    {{ sitecover.array_of(highest or ["''"]) }} as highest_values
+from {{ ref("int_sitecover__cohort") }} as cohort
+inner join {{ ref("stg_sitecover__stays") }} as stays on cohort.stay_id = stays.stay_id
+group by cohort.site_id, cohort.fold

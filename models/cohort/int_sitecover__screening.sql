@@ -1,0 +1,68 @@
+-- A row an input stay, with its mask and the first reason, if any, for which the cohort leaves it out.
+{% do sitecover.stop_on_errors(ref("int_sitecover__input_findings")) %}
+{% set n_features, risks = sitecover.n_features(), sitecover.setting("risk_columns") %}
+
+with
+    usable as (
+        select
+            *,
+            case
+                when exclusion is not null
+                then exclusion
+                when site_id is null
+                then 'no site'
+                when outcome is null
+                then 'no outcome'
+                {% for risk in risks %} when risk_{{ loop.index }} is null then 'no supplied probability' {% endfor %}
+            end as unusable
+        from {{ ref("stg_sitecover__stays") }}
+    ),
+    masked as (
+        select
+            stay_id,
+            patient_id,
+            site_id,
+            outcome,
+            unusable,
+            {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
+            {{ sitecover.pack_masks(n_features) }}
+        from usable
+    ),
+    sized as (
+        select
+            *,
+            case
+                when unusable is not null
+                then unusable
+                {% if sitecover.setting("min_site_stays") > 1 %}
+                    when
+                        count_if(unusable is null) over (partition by site_id)
+                        < {{ sitecover.setting("min_site_stays") }}
+                    then 'site too small'
+                {% endif %}
+            end as reason
+        from masked
+    )
+select
+    stay_id,
+    patient_id,
+    site_id,
+    outcome,
+    case
+        when reason is not null
+        then reason
+        {% if sitecover.setting("patient_id") %}
+            -- A stay with no patient id counts as a patient of its own.
+            when
+                row_number() over (
+                    partition by reason, patient_id, case when patient_id is null then stay_id end
+                    order by {{ sitecover.draw("stay", ["stay_id"]) }}, stay_id
+                )
+                > 1
+            then 'another stay of the patient kept'
+        {% endif %}
+    end as exclusion,
+    cast({{ sitecover.draw("fold", ["coalesce(patient_id, stay_id)"]) }} % 10 as int) as fold,
+    {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
+    {{ sitecover.mask_words(n_features) | join(", ") }}
+from sized

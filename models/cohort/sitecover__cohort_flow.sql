@@ -1,0 +1,18 @@
+-- A row a step from the input to the cohort.
+{% set steps = [] %}
+{% for step in ["input"] + sitecover.source_defaults().get("exclusions", [])
+    + ["no site", "no outcome", "no supplied probability", "site too small", "another stay of the patient kept"] %}
+    {% do steps.append([loop.index, sitecover.literal(step)]) %}
+{% endfor %}
+
+with
+    reasons as (select exclusion as step, count(*) as n from {{ ref("int_sitecover__screening") }} group by exclusion),
+    removals as (
+        select step_number, step, coalesce(n, 0) as n_removed
+        from {{ sitecover.rows(steps, ["step_number", "step"], "steps") }}
+        left join reasons using (step)
+    )
+select step_number, step, cast(n_input - sum(n_removed) over (order by step_number) as bigint) as n_stays, n_removed
+from removals
+cross join (select {{ sitecover.tally("n") }} as n_input from reasons) as totals
+order by step_number

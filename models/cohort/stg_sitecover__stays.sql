@@ -1,0 +1,19 @@
+-- A row an input stay, typed, with missing values as null and features named by index.
+{{ config(materialized="view") }}
+{% set columns, codes = sitecover.input_columns(), sitecover.setting("missing_codes") %}
+{% set described = sitecover.describe(ref("stg_sitecover__input")) if codes is mapping %}
+{% for name in (codes if codes is mapping else []) %}
+    {% do sitecover.column_named(described, name, "sitecover_missing_codes") %}
+{% endfor %}
+select
+    {{ sitecover.as_id(columns.roles.stay_id) }} as stay_id,
+    {{ sitecover.as_id(columns.roles.patient_id) if columns.roles.patient_id else "cast(null as string)" }}
+    as patient_id,
+    {{ sitecover.as_id(columns.roles.site) }} as site_id,
+    {{ sitecover.as_outcome(columns.roles.outcome, sitecover.setting("event")) }} as outcome,
+    {% for risk in columns.risks %} {{ sitecover.as_risk(risk) }} as risk_{{ loop.index }}, {% endfor %}
+    {% for feature in columns.features %}
+        {{ sitecover.as_feature(feature, codes) }} as x_{{ feature.index }},
+    {% endfor %}
+    cast({{ "exclusion" if sitecover.source_defaults().exclusions else "null" }} as string) as exclusion
+from {{ ref("stg_sitecover__input") }}

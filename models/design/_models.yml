@@ -1,0 +1,57 @@
+models:
+  - name: sitecover__measurement_candidates
+    description: >-
+      A row an assignment and predictor column: its missingness in the selection sample, and whether it is eligible.
+    config: &mart {schema: null, contract: {enforced: true}}
+    columns:
+      - &assignment
+        name: assignment
+        data_type: int
+        description: The number of one division of the sites or patients into roles.
+      - {name: column_index, data_type: int, description: "The column's place in name order, from 1."}
+      - &measurement {name: measurement, data_type: string, description: The measurement's column.}
+      - {name: n_sites, data_type: bigint, description: Selection sites.}
+      - {name: n, data_type: bigint, description: Selection stays.}
+      - {name: n_missing, data_type: bigint, description: Stays that lack the measurement.}
+      - {name: spread, data_type: double, description: The highest share missing at a selection site minus the lowest.}
+      - name: is_retained
+        data_type: boolean
+        description: False if the column is constant or wholly missing in the training data.
+      - name: is_eligible
+        data_type: boolean
+        description: Whether it may be selected. Eligible measurements are the audit panel.
+
+  - name: sitecover__selected_measurement
+    description: A row an assignment in which a measurement was selected.
+    config: *mart
+    columns:
+      - *assignment
+      - *measurement
+      - name: spread
+        data_type: double
+        description: The highest share missing at a selection site minus the lowest. Null with one such site.
+      - {name: selected_by, data_type: string, description: "spread; or, with one selection site, clinical or name."}
+      - {name: n_eligible, data_type: bigint, description: Eligible measurements.}
+      - name: random_measurement
+        data_type: string
+        description: The eligible measurement drawn for the random control.
+
+  - name: sitecover__site_roles
+    description: A row an assignment, site and role.
+    config: *mart
+    columns:
+      - *assignment
+      - &site_id {name: site_id, data_type: string, description: The hospital or unit.}
+      - &role {name: role, data_type: string, description: "train, select, calibrate or test."}
+      - {name: n, data_type: bigint, description: Stays.}
+      - {name: n_events, data_type: bigint, description: Stays that ended in the event.}
+      - {name: design, data_type: string, description: "random_sites, rotate_sites, split_patients, or given."}
+
+  - name: sitecover__stay_roles
+    description: A row an assignment and cohort stay.
+    columns:
+      - *assignment
+      - {name: stay_id, data_type: string, description: The stay.}
+      - {name: patient_id, data_type: string, description: "The patient, if the input names one."}
+      - *site_id
+      - *role

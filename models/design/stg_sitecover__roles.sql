@@ -1,0 +1,28 @@
+-- A row an assignment, site and role that the user gives. Assignments keep their numbers, or are numbered in name
+-- order.
+{{ config(enabled=sitecover.setting("roles") is not none) }}
+{% set roles = sitecover.relation_setting("roles") if sitecover.setting("roles") %}
+{% set columns = sitecover.describe(roles) if roles else {} %}
+{% for name in ["assignment", "site_id", "role"] if columns and name not in columns %}
+    {% do sitecover.fail("sitecover_roles is missing the column " ~ name ~ ".") %}
+{% endfor %}
+
+with
+    given as (
+        select distinct
+            cast(assignment as string) as assignment_name,
+            cast(site_id as string) as site_id,
+            lower(trim(cast(role as string))) as role
+        from {{ roles }}
+    )
+select
+    case
+        when assignment_name is null
+        then null
+        when bool_and(assignment_name is not distinct from cast(try_cast(assignment_name as int) as string)) over ()
+        then try_cast(assignment_name as int)
+        else cast(dense_rank() over (order by assignment_name) as int)
+    end as assignment,
+    site_id,
+    role
+from given

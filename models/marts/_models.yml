@@ -1,0 +1,146 @@
+models:
+  - name: sitecover__aggregation
+    description: A row a key and weighting, over the test sites that hold both states.
+    config: &mart {schema: null, contract: {enforced: true}}
+    columns:
+      - &assignment
+        name: assignment
+        data_type: int
+        description: The number of one division of the sites or patients into roles.
+      - &predictor
+        name: predictor
+        data_type: string
+        description: lr, xgboost, mlp, or the name of a column of supplied probabilities.
+      - &rule {name: rule, data_type: string, description: The calibration rule.}
+      - &alpha {name: alpha, data_type: double, description: The error allowance. Target coverage is 1 - alpha.}
+      - &odds_factor
+        name: odds_factor
+        data_type: double
+        description: What the predicted odds were multiplied by before scoring.
+      - &weighting
+        name: weighting
+        data_type: string
+        description: "The common site weights: patient (by stays) or equal."
+      - {name: n_sites, data_type: bigint, description: Sites that hold both states.}
+      - name: pooled_gap
+        data_type: double
+        description: The worst state's absolute error, with patients pooled over sites.
+      - {name: a, data_type: double, description: "A: signed errors averaged over sites, then the worst state."}
+      - {name: d, data_type: double, description: "D: absolute errors averaged over sites, then the worst state."}
+      - name: b
+        data_type: double
+        description: "B, the within-site gap: each site's worst state, averaged over sites."
+
+  - name: sitecover__covariance
+    description: A row a key and state, over the test sites that hold both states.
+    config: *mart
+    columns:
+      - *assignment
+      - *predictor
+      - *rule
+      - *alpha
+      - *odds_factor
+      - name: is_missing
+        data_type: boolean
+        description: Whether the selected measurement is missing. Null if none was selected.
+      - name: pooled_error
+        data_type: double
+        description: The state's signed error, with patients pooled over sites.
+      - {name: common_error, data_type: double, description: Its signed error under common patient weights.}
+      - name: covariance
+        data_type: double
+        description: The covariance over sites of the state's relative share and its error.
+
+  - name: sitecover__coverage_by_site
+    description: >-
+      A row a predictor, rule, alpha, odds factor and tested site. Rates are means over assignments; counts take each
+      patient once.
+    config: *mart
+    columns:
+      - *predictor
+      - *rule
+      - *alpha
+      - *odds_factor
+      - {name: site_id, data_type: string, description: The hospital or unit.}
+      - {name: n, data_type: bigint, description: "Patients tested, each counted once."}
+      - &n_events {name: n_events, data_type: bigint, description: Stays that ended in the event.}
+      - {name: n_assignments, data_type: bigint, description: Assignments averaged over.}
+      - &coverage
+        name: coverage
+        data_type: double
+        description: The share of stays whose set holds their outcome. Null with no stays.
+      - {name: coverage_lower, data_type: double, description: The lower end of the 95% Wilson interval.}
+      - {name: coverage_upper, data_type: double, description: The upper end of the 95% Wilson interval.}
+      - &coverage_0 {name: coverage_0, data_type: double, description: Coverage among survivors. Null with none.}
+      - &coverage_1 {name: coverage_1, data_type: double, description: Coverage among deaths. Null with none.}
+      - &set_size {name: set_size, data_type: double, description: The mean number of labels in a set.}
+      - name: selected_gap
+        data_type: double
+        description: The site's largest absolute error over the states that it has.
+      - name: verdict
+        data_type: string
+        description: under, over, consistent or too_few, at 5% over all the sites tested.
+
+  - name: sitecover__decomposition
+    description: "A row a key and weighting: the rule minus `pooled`, from the pooled gap to the within-site gap."
+    config: *mart
+    columns:
+      - *assignment
+      - *predictor
+      - *alpha
+      - *odds_factor
+      - *rule
+      - *weighting
+      - {name: delta_pooled, data_type: double, description: The difference in pooled gap.}
+      - {name: delta_a, data_type: double, description: The difference in A.}
+      - {name: delta_d, data_type: double, description: The difference in D.}
+      - {name: delta_b, data_type: double, description: The difference in B.}
+      - name: weighting_effect
+        data_type: double
+        description: "delta_a - delta_pooled: from pooled to common weights."
+      - name: cancellation
+        data_type: double
+        description: "delta_d - delta_a: errors of opposite sign no longer offset."
+      - {name: switching, data_type: double, description: "delta_b - delta_d: sites differ in their worst state."}
+
+  - name: sitecover__rule_metrics
+    description: A row a key, over all its test stays.
+    config: *mart
+    columns:
+      - *assignment
+      - *predictor
+      - *rule
+      - *alpha
+      - *odds_factor
+      - {name: n, data_type: bigint, description: Stays.}
+      - *n_events
+      - *coverage
+      - *coverage_0
+      - *coverage_1
+      - *set_size
+      - name: selected_gap
+        data_type: double
+        description: The largest absolute error over the states of the selected measurement.
+      - name: selected_shortfall
+        data_type: double
+        description: "U over the selected states: the largest shortfall below the target."
+      - name: selected_excess
+        data_type: double
+        description: "O over the selected states: the largest excess above the target."
+      - name: panel_gap
+        data_type: double
+        description: The largest absolute error over both states of every eligible measurement.
+      - name: panel_shortfall
+        data_type: double
+        description: "U over the panel: the largest shortfall below the target."
+      - {name: panel_excess, data_type: double, description: "O over the panel: the largest excess above the target."}
+      - name: panel_gap_standardised
+        data_type: double
+        description: The largest absolute standardised error in the panel.
+      - name: site_shortfall
+        data_type: double
+        description: "Site U: the panel shortfall within each test site, averaged over sites."
+      - {name: share_empty, data_type: double, description: The share of empty sets.}
+      - {name: share_only_0, data_type: double, description: The share of sets with survival alone.}
+      - {name: share_only_1, data_type: double, description: The share of sets with death alone.}
+      - {name: share_both, data_type: double, description: The share of sets with both labels.}

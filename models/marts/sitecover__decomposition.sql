@@ -1,0 +1,2 @@
+-- A row a key and weighting: the rule minus `pooled`, from the pooled gap to the within-site gap.
+{{ sitecover.decomposition(ref("sitecover__cells"), sitecover.key().split(", ")) }}

@@ -1,0 +1,40 @@
+models:
+  - name: int_sitecover__calibration_findings
+    description: A row a check on selection, fits and thresholds.
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_no_measurement, arguments: {check: no_measurement}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_small_calibration_cell, arguments: {check: small_calibration_cell}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_convergence, arguments: {check: convergence}, config: {severity: warn}}
+
+  - name: int_sitecover__design_findings
+    description: >-
+      A row a check on the cohort and its roles. An error here stops the build before anything is fitted or selected.
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_empty_cohort, arguments: {check: empty_cohort}}
+      - sitecover.no_findings: {name: sitecover_role_names, arguments: {check: role_names}}
+      - sitecover.no_findings: {name: sitecover_one_role_per_site, arguments: {check: one_role_per_site}}
+      - sitecover.no_findings: {name: sitecover_empty_role, arguments: {check: empty_role}}
+      - sitecover.no_findings: {name: sitecover_training_data, arguments: {check: training_data}}
+      - sitecover.no_findings: {name: sitecover_category_levels, arguments: {check: category_levels}}
+      - sitecover.no_findings: {name: sitecover_unmatched_site, arguments: {check: unmatched_site}, config: {severity: warn}}
+
+  - name: int_sitecover__input_findings
+    description: A row a check on the input and its subject. An error here stops the build before the cohort.
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_stay_ids, arguments: {check: stay_ids}}
+      - sitecover.no_findings: {name: sitecover_binary_outcome, arguments: {check: binary_outcome}}
+      - sitecover.no_findings: {name: sitecover_probability, arguments: {check: probability}}
+
+  - name: sitecover__findings
+    description: A row a check and subject, with its denominator.
+    config: &mart {schema: null, contract: {enforced: true}}
+    columns:
+      - {name: check_name, data_type: string, description: The check.}
+      - {name: severity, data_type: string, description: "error, which stops the build, or warn."}
+      - {name: subject, data_type: string, description: "The column, rule or table checked."}
+      - {name: status, data_type: string, description: "pass, fail or not_applicable."}
+      - {name: n_affected, data_type: bigint, description: How many show the problem.}
+      - {name: n_checked, data_type: bigint, description: How many were checked.}
+      - {name: unit, data_type: string, description: What the two counts count.}
+      - {name: message, data_type: string, description: "The problem, and what to do about it."}
+      - {name: detail, data_type: string, description: "Up to five examples, or a hint."}

@@ -1,0 +1,38 @@
+-- A row a check on the cohort and its roles. An error here stops the build before anything is fitted or selected.
+{% set roles, is_training = ref("sitecover__site_roles"), sitecover.setting("predictors") | length > 0 %}
+{% set given = ref("stg_sitecover__roles") if sitecover.setting("roles") else none %}
+
+{% set empty_cohort %}
+    select
+        {{ sitecover.finding(
+            "empty_cohort", "error", "'cohort'", "cast(min(n_stays) = 0 as int)", 1, "cohorts", "have no stay left.",
+            sitecover.first_names("case when n_removed > 0 then concat('left out: ', step) end"),
+        ) }}
+    from {{ ref("sitecover__cohort_flow") }}
+{% endset %}
+{% set checks = [
+    empty_cohort,
+    sitecover.check_empty_roles(roles, (["train"] if is_training else []) + ["select", "calibrate", "test"], given),
+] %}
+
+{% if given %}
+    {% set unmatched_sites %}
+        select
+            {{ sitecover.finding(
+                "unmatched_site", "warn", "'site roles'", "count_if(n is null or is_given is null)", "count(*)", "sites",
+                "are in sitecover_roles or in the cohort, but not in both, and take no part.",
+                sitecover.first_names("case when n is null or is_given is null then site_id end"),
+            ) }}
+        from {{ ref("sitecover__sites") }}
+        full join (select distinct site_id, true as is_given from {{ given }}) as given using (site_id)
+    {% endset %}
+    {% set no_roles %}
+        select {{ sitecover.finding("empty_role", "error", "'sitecover_roles'", "cast(count(*) = 0 as int)", 1, "tables", "have no row.") }}
+        from {{ given }}
+    {% endset %}
+    {% do checks.extend([sitecover.check_site_roles(given), sitecover.check_role_names(given), unmatched_sites, no_roles]) %}
+{% endif %}
+
+{% if is_training %} {% do checks.extend(sitecover.training_checks()) %} {% endif %}
+
+{{ sitecover.union_checks(checks) }}

@@ -1,0 +1,8 @@
+-- A row a check on the input and its subject. An error here stops the build before the cohort.
+{% set columns, stays = sitecover.input_columns(), ref("stg_sitecover__input") %}
+{% set checks = [
+    sitecover.check_stay_ids(stays, columns.roles.stay_id),
+    sitecover.check_outcome(stays, columns.roles.outcome, sitecover.setting("event")),
+] %}
+{% for risk in columns.risks %} {% do checks.append(sitecover.check_probability(stays, risk)) %} {% endfor %}
+{{ sitecover.union_checks(checks) }}

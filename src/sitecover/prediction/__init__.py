@@ -1,0 +1,1 @@
+"""The mortality predictors: preprocessing, fitting, and fits stored as JSON."""

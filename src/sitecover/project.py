@@ -1,0 +1,117 @@
+"""Write an ordinary dbt project and build it, without ever putting earlier results at risk."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import yaml
+
+from sitecover import InputError
+
+WAREHOUSE = "warehouse.duckdb"
+PACKAGE_PARTS = ("dbt_project.yml", "analyses", "macros", "models", "python_models", "tests/data", "tests/generic")
+MARKER = "# Written by `sitecover run`. Edit the variables and run `dbt build` in this folder to build it again.\n"
+# All that a run puts in its folder. The warehouse goes last, so it changes only once the rest is in place.
+OUTPUTS = ("dbt_project.yml", "profiles.yml", "dbt_packages/sitecover", "models/stays.sql", "data/stays.parquet")
+
+
+def package_root() -> Path:
+    """The dbt package: inside the installed wheel, or the checkout."""
+    bundled = Path(__file__).parent / "dbt_package"
+    return bundled if bundled.is_dir() else Path(__file__).parents[2]
+
+
+def copy_package(destination: Path) -> None:
+    destination.mkdir(parents=True)
+    for part in PACKAGE_PARTS:
+        source = package_root() / part
+        if source.is_dir():
+            shutil.copytree(source, destination / part, ignore=shutil.ignore_patterns("__pycache__"))
+        elif source.exists():
+            shutil.copyfile(source, destination / part)
+
+
+def as_text(value: Any) -> Any:
+    """dbt renders a variable that is a string as Jinja, so braces in one are quoted. It leaves lists alone."""
+    if isinstance(value, str) and "{" in value:
+        return "{{ " + json.dumps(value, ensure_ascii=False) + " }}"
+    return value
+
+
+def write_project(folder: Path, variables: dict[str, Any]) -> None:
+    project = {
+        "name": "sitecover_run",
+        "version": "1.0.0",
+        "profile": "hospital",
+        "flags": {"send_anonymous_usage_stats": False},
+        "vars": {name: as_text(value) for name, value in variables.items()},
+    }
+    (folder / "dbt_project.yml").write_text(MARKER + yaml.safe_dump(project, sort_keys=False), encoding="utf-8")
+    shutil.copyfile(package_root() / "dbt_project" / "profiles.yml", folder / "profiles.yml")
+    copy_package(folder / "dbt_packages" / "sitecover")
+
+
+def connect(path: Path, read_only: bool = True) -> duckdb.DuckDBPyConnection:
+    if not path.is_file():
+        raise InputError(f"There is no warehouse at {path}. Build it first, with `sitecover run` or `dbt build`.")
+    try:
+        return duckdb.connect(path, read_only=read_only, config={"autoinstall_known_extensions": False})
+    except duckdb.Error as error:
+        if "lock" in str(error).lower() or "another process" in str(error):
+            raise InputError(
+                f"{path} is locked: another program has it open, such as a notebook, a SQL client or a running build. "
+                "Close that program and try again. Nothing was changed."
+            ) from None
+        raise InputError(f"{path} cannot be opened as a DuckDB warehouse: {error}") from None
+
+
+@contextmanager
+def staged(out: Path) -> Iterator[Path]:
+    """A folder to build in, holding a copy of the warehouse. It replaces the results in `out` only on success."""
+    project, stage = out / "dbt_project.yml", out / ".building"
+    is_ours = project.is_file() and project.read_text(encoding="utf-8").startswith(MARKER)
+    if not is_ours and (clashes := [name for name in (*OUTPUTS, WAREHOUSE) if (out / name).exists()]):
+        raise InputError(f"{out} holds a {clashes[0]} that `sitecover run` did not write. Choose another --out.")
+    out.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as held:
+        held.enter_context(_only_run(out))
+        shutil.rmtree(stage, ignore_errors=True)
+        stage.mkdir()
+        held.callback(shutil.rmtree, stage, ignore_errors=True)
+        if (out / WAREHOUSE).exists():
+            connect(out / WAREHOUSE, read_only=False).close()  # Folds in any write-ahead log.
+            shutil.copyfile(out / WAREHOUSE, stage / WAREHOUSE)
+            held.enter_context(connect(out / WAREHOUSE))  # Others may read it meanwhile, but not write.
+        yield stage
+        for name in OUTPUTS:
+            shutil.rmtree(out / name, ignore_errors=True)
+            if (stage / name).exists():
+                (out / name).parent.mkdir(exist_ok=True)
+                (stage / name).replace(out / name)
+            else:
+                (out / name).unlink(missing_ok=True)
+        (stage / WAREHOUSE).replace(out / WAREHOUSE)
+
+
+def _only_run(out: Path) -> duckdb.DuckDBPyConnection:
+    """A lock that the system frees if the run is killed: DuckDB's own, on an empty file."""
+    try:
+        return duckdb.connect(out / ".lock")
+    except duckdb.IOException:
+        raise InputError(f"{out} is locked: another `sitecover run` is building there, or it is read-only.") from None
+
+
+def build(folder: Path, log_folder: Path) -> bool:
+    """Run `dbt build`. The user's own DBT_ settings are meant for other projects, and are left out."""
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
+    environment |= {"DO_NOT_TRACK": "1", "DBT_LOG_PATH": str(log_folder.resolve())}
+    command = [sys.executable, "-c", "from dbt.cli.main import cli; cli()", "build", "--profiles-dir", "."]
+    sys.stdout.flush()
+    return subprocess.run(command, cwd=folder, env=environment, check=False).returncode == 0

@@ -1,0 +1,1 @@
+"""Readers for the files of the built-in cohorts."""

@@ -1,0 +1,19 @@
+import os
+
+import pytest
+from dbt_common.tests import enable_test_caching
+from hypothesis import settings
+
+os.environ["DO_NOT_TRACK"] = "1"
+
+enable_test_caching()  # dbt then parses each Jinja text once, however many builds follow.
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep a module on one worker, since its tests share builds."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(item.module.__name__))

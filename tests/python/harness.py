@@ -1,0 +1,141 @@
+"""Real dbt builds in this process, and the small simulated cohorts that they run on."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+from dbt.cli.main import dbtRunner
+from scipy.special import expit
+
+from sitecover import project
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT.parent / "shared" / "data"
+KEY = ["assignment", "predictor", "rule", "alpha", "odds_factor"]
+
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the open ICU data is not in ../shared/data")
+
+
+@dataclass
+class Run:
+    success: bool
+    output: str
+    statuses: dict = field(default_factory=dict)
+    languages: set = field(default_factory=set)
+
+    def having(self, status):
+        return {name for name, value in self.statuses.items() if value == status}
+
+
+class Project:
+    """A user's project with the package installed. Frames become its models."""
+
+    def __init__(self, folder, variables=None, **frames):
+        self.folder = Path(folder)
+        self.variables = {"stays": "stays", **(variables or {})}
+        (self.folder / "models").mkdir(parents=True)
+        project.write_project(self.folder, {})
+        profile = self.folder / "profiles.yml"
+        profile.write_text(profile.read_text().replace("warehouse.duckdb", str(self.warehouse)))
+        for name, frame in frames.items():
+            self.put(name, frame)
+
+    @property
+    def warehouse(self):
+        return self.folder / "warehouse.duckdb"
+
+    def put(self, name, frame):
+        path = self.folder / f"{name}.parquet"
+        pq.write_table(
+            frame if isinstance(frame, pa.Table) else pa.Table.from_pandas(frame, preserve_index=False), path
+        )
+        self.model(name, f"select * from read_parquet('{path}')")
+
+    def model(self, name, sql):
+        (self.folder / "models" / f"{name}.sql").write_text(sql)
+
+    def dbt(self, *args, **variables):
+        given = {f"sitecover_{k}": v for k, v in (self.variables | variables).items() if v is not None}
+        lines = []
+
+        def collect(event):
+            if event.info.level != "debug":
+                lines.append(event.info.msg)
+
+        folder = str(self.folder)
+        options = ["--project-dir", folder, "--profiles-dir", folder, "--log-level-file", "none", "--no-use-colors"]
+        if "--select" in args:
+            options += ["--indirect-selection", "cautious"]
+        result = dbtRunner(callbacks=[collect]).invoke([*args, *options, "--vars", json.dumps(given)])
+        DuckDBConnectionManager.close_all_connections()
+        nodes = getattr(result.result, "results", [])
+        return Run(
+            result.success,
+            "\n".join([*lines, str(result.exception or "")]),
+            {node.node.name: str(node.status) for node in nodes},
+            {node.node.language for node in nodes},
+        )
+
+    def build(self, *args, **variables):
+        self.run = self.dbt("build", *args, **variables)
+        assert self.run.success, self.run.output[-5000:]
+        return self
+
+    def query(self, sql):
+        return query(self.warehouse, sql)
+
+    def table(self, name):
+        return self.query(f"from sitecover__{name} order by all")
+
+
+def query(warehouse, sql):
+    with duckdb.connect(warehouse, read_only=True) as db:
+        if db.sql("from duckdb_schemas() where schema_name = 'main_sitecover_private'").fetchall():
+            db.execute("set search_path = 'main,main_sitecover_private'")
+        return db.sql(sql).df()
+
+
+def simulated_stays(n_sites=6, n=500, seed=1):
+    """Stays with a supplied `risk`, rounded so that scores tie. `urine` is the measurement that differs most by site."""
+    rng = np.random.default_rng(seed)
+    site = np.repeat(np.arange(n_sites), n)
+    size = len(site)
+    severity = rng.normal(size=size)
+
+    def measured(loading, share):
+        is_recorded = rng.random(size) < share + 0.12 * severity
+        return np.where(is_recorded, (5 + loading * severity + rng.normal(size=size)).round(2), np.nan)
+
+    return pd.DataFrame(
+        {
+            "stay_id": [f"s{i:06}" for i in range(size)],
+            "site_id": [f"h{h:02}" for h in site],
+            "outcome": (rng.random(size) < expit(-2 + 1.4 * severity)).astype(int),
+            "risk": expit(-2 + 1.3 * severity + rng.normal(0, 0.4, size)).round(2),
+            "age": (60 + 4 * severity + rng.normal(0, 12, size)).round(),
+            "ward": rng.choice(["a", "b", "c"], size),
+            "lactate": measured(1, 0.5),
+            "sodium": measured(0.2, 0.7),
+            "urine": measured(-0.7, 0.25 + 0.5 * (site % 2)),
+        }
+    )
+
+
+def roles_frame(*assignments):
+    """Each assignment is a string with a letter a site: t(rain), s(elect), c(alibrate) or x (test)."""
+    names = {"t": "train", "s": "select", "c": "calibrate", "x": "test"}
+    return pd.DataFrame(
+        [
+            (a + 1, f"h{h:02}", names[letter])
+            for a, letters in enumerate(assignments)
+            for h, letter in enumerate(letters)
+        ],
+        columns=["assignment", "site_id", "role"],
+    )
