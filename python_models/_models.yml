@@ -19,3 +19,66 @@ models:
     description: A row a fit and stay outside its training data, with the predicted probability.
     config:
       enabled: *is_fitting
+
+  - name: int_sitecover__learned_cells
+    description: A row a key of a Python rule and calibration or test stay, with its cell and baseline.
+    config:
+      enabled: >-
+        {%- set python = ['score_tree', 'conditional', 'conditional_mask', 'learned_risk', 'learned_mask', 'learned_gated'] -%}
+        {%- set is_demo = var('sitecover_source', none if var('sitecover_stays', none) else 'demo') == 'demo' -%}
+        {%- set is_fitting = var('sitecover_predictors', not var('sitecover_risk_columns', [])) -%}
+        {%- set rules = var('sitecover_rules', python if var('sitecover_paper', false) or (is_demo and is_fitting) else []) -%}
+        {{- (rules is iterable and rules | select('in', python) | list | length > 0) | as_bool -}}
+
+  - name: int_sitecover__detection_residuals
+    description: A row a simulated scenario, repetition, learned rule, state and label.
+    config:
+      enabled: "{{ (var('sitecover_examples', var('sitecover_paper', false)) is true) | as_bool }}"
+
+  - name: sitecover__paired_intervals
+    description: >-
+      A row a predictor, rule, alpha, odds factor and comparison: the rule's selected gap minus that of `pooled`, with
+      paired bootstrap intervals. Fits, thresholds and assignments are held fixed.
+    config: &intervals
+      schema: null
+      enabled: >-
+        {%- set is_fitting = var('sitecover_predictors', not var('sitecover_risk_columns', [])) -%}
+        {{- (true if var('sitecover_intervals', is_fitting or var('sitecover_paper', false)) else false) | as_bool -}}
+    columns:
+      - &predictor {name: predictor, description: "lr, xgboost, mlp, or the name of a column of supplied probabilities."}
+      - &rule {name: rule, description: The calibration rule.}
+      - &alpha {name: alpha, description: The error allowance. Target coverage is 1 - alpha.}
+      - &odds_factor {name: odds_factor, description: What the predicted odds were multiplied by before scoring.}
+      - {name: comparison, description: "pooled patients, or within sites."}
+      - {name: resampled, description: "sites; unit averages, when each assignment tests one site; or site averages."}
+      - {name: interval_type, description: basic or percentile.}
+      - {name: difference, description: The observed mean difference. Negative favours the rule.}
+      - {name: lower, description: The lower end at 95%. Null with one site.}
+      - {name: upper, description: The upper end at 95%. Null with one site.}
+      - {name: adjusted_lower, description: The lower end with tails of 0.05 / (2 n_comparisons).}
+      - {name: adjusted_upper, description: The upper end with tails of 0.05 / (2 n_comparisons).}
+      - {name: n_sites, description: Distinct test sites resampled.}
+      - {name: n_comparisons, description: The number of comparisons adjusted for.}
+      - {name: n_draws, description: Bootstrap draws made.}
+      - {name: n_dropped, description: Draws left out because an assignment lost all stays of a state.}
+
+  - name: sitecover__coverage_bands
+    description: >-
+      A row a key and cell with a conformal threshold: Beta bands for realised coverage that hold for all the key's
+      cells at once, with probability 1 - sitecover_band_beta.
+    config: *intervals
+    columns:
+      - {name: assignment, description: The number of one division of the sites or patients into roles.}
+      - *predictor
+      - *rule
+      - *alpha
+      - *odds_factor
+      - {name: cell, description: The calibration cell.}
+      - {name: n, description: Calibration stays in the cell.}
+      - {name: rank, description: The place of the threshold among the cell's scores.}
+      - {name: n_cells, description: Cells in the key.}
+      - {name: band_lower, description: "The lower end, given no shift. 1 for an infinite threshold."}
+      - {name: band_upper, description: "The upper end, given no shift and no ties."}
+      - {name: coverage_sd, description: "The standard deviation of realised coverage, given no shift and no ties."}
+      - {name: shifted_lower_estimate, description: "For missingness, the lower end less the estimated shift."}
+      - {name: shifted_upper_estimate, description: "For missingness, the upper end plus the estimated shift and atom."}

@@ -6,12 +6,26 @@
     {{ return({
         "pooled": sitecover.rule_pooled(),
         "missingness": sitecover.rule_missingness(),
+        "random_measurement": sitecover.rule_random_measurement(),
+        "clinical_measurement": sitecover.rule_clinical_measurement(),
+        "risk_2": sitecover.rule_risk_2(),
+        "risk_3": sitecover.rule_risk_3(),
+        "mask_weighting": sitecover.rule_mask_weighting(),
+        "label": sitecover.rule_label(),
+        "risk_label": sitecover.rule_risk_label(),
+        "score_tree": sitecover.python_rule(),
+        "conditional": sitecover.python_rule(),
+        "conditional_mask": sitecover.python_rule(),
+        "learned_risk": sitecover.python_rule(),
+        "learned_mask": sitecover.python_rule(),
+        "learned_gated": sitecover.python_rule(),
     }) }}
 {% endmacro %}
 
 {% macro default_rules() %}
     {% set names = [] %}
-    {% for name, rule in sitecover.rules().items() if not rule.needs or sitecover.setting(rule.needs) %}
+    {% set runs_all = sitecover.setting("paper") or (sitecover.setting("source") == "demo" and sitecover.setting("predictors")) %}
+    {% for name, rule in sitecover.rules().items() if (runs_all or not rule.is_python) and (not rule.needs or sitecover.setting(rule.needs)) %}
         {% do names.append(name) %}
     {% endfor %}
     {{ return(names) }}

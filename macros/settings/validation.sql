@@ -83,6 +83,7 @@
         [s.risk_columns | select("in", s.predictors) | list,
             "sitecover_risk_columns has a column with the name of one of sitecover_predictors. Rename the column."],
         [not s.rules, "sitecover_rules is empty."],
+        [not s.panel_min_stays, "sitecover_panel_min_stays is empty."],
         [not s.alphas, "sitecover_alphas is empty."],
         [not s.odds_factors, "sitecover_odds_factors is empty."],
         [s.min_missing_share > s.max_missing_share, "sitecover_min_missing_share is above sitecover_max_missing_share."],

@@ -40,6 +40,15 @@
         "alphas": [[0.1], "list of number", [0.000001, 0.999999]],
         "odds_factors": [[1], "list of number", [0.000001, 1000000]],
         "min_cell_stays": [30, "whole", [1, 1000000000]],
+
+        "paper": [false, "flag"],
+        "intervals": [none, "flag"],
+        "bootstrap_draws": [10000, "whole", [1, 1000000]],
+        "comparisons": [none, "whole", [1, 1000000]],
+        "band_beta": [0.05, "number", [0.000001, 0.999999]],
+        "panel_min_stays": [[1, 500, 1000], "list of whole", [1, 1000000000]],
+        "matched_stays": [0, "whole", [0, 1000000000]],
+        "examples": [false, "flag"],
     }) }}
 {% endmacro %}
 
@@ -74,12 +83,28 @@
     }) }}
 {% endmacro %}
 
+{# What sitecover_paper sets, besides every rule. #}
+{% macro paper_defaults() %}
+    {{ return({
+        "predictors": ["lr", "xgboost", "mlp"],
+        "alphas": [0.05, 0.1, 0.2],
+        "odds_factors": [0.25, 1, 4],
+        "comparisons": 6,
+        "matched_stays": 2000,
+        "examples": true,
+    }) }}
+{% endmacro %}
+
 {# Defaults that follow from other variables. python_models/_models.yml, which cannot call macros, repeats the ones
    that switch a Python model on. #}
 {% macro implied_default(name, default) %}
     {% if name == "source" %}
         {{ return("demo" if project_name == "sitecover" and var("sitecover_stays", none) is none else none) }}
     {% elif name == "predictors" and sitecover.setting("risk_columns") %} {{ return([]) }}
+    {% elif name == "intervals" %}
+        {{ return(sitecover.setting("predictors") | length > 0 or sitecover.setting("paper")) }}
+    {% elif name in sitecover.paper_defaults() and sitecover.setting("paper") %}
+        {{ return(sitecover.paper_defaults()[name]) }}
     {% elif name == "rules" %} {{ return(sitecover.default_rules()) }}
     {% endif %}
     {{ return(sitecover.source_defaults().get(name, default)) }}

@@ -13,9 +13,9 @@
     {% set by, parts = by | join(", "), on | reject("in", by) | list %}
     with
         bins as (
-            select {{ by }}, rank, bin, sum(weight * n) as mass
+            select {{ by }}, rank, bin, sum(weight * histogram.n) as mass
             from {{ targets }}
-            inner join {{ histogram }} using ({{ on | join(", ") }})
+            inner join {{ histogram }} as histogram using ({{ on | join(", ") }})
             group by {{ by }}, rank, bin
         ),
         ranks_in_bins as (

@@ -15,6 +15,8 @@
         sum(case when outcome = {{ label }} then n_covered end)
         / sum(case when outcome = {{ label }} then n end) as coverage_{{ label }},
     {% endfor %}
+    -- max(0, 1 - (1 - C) / mortality): death coverage if every miss were a death.
+    case when sum(outcome * n) > 0 then greatest(0, 1 - sum(n - n_covered) / sum(outcome * n)) end as coverage_1_bound,
     sum(n_only_0 + n_only_1 + 2 * n_both) / sum(n) as set_size
 {% endmacro %}
 

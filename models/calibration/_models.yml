@@ -31,4 +31,7 @@ models:
       - {name: rank, data_type: bigint, description: The place of the threshold among the cell's scores.}
       - name: threshold
         data_type: double
-        description: A label is in the set when its score is at most this. Infinite if the rank exceeds n.
+        description: A label is in the set when its score, less a learned rule's baseline, is at most this. Infinite if the rank exceeds n.
+      - name: method
+        data_type: string
+        description: conformal; weighted, with no rank; per stay, with no one threshold; or sites, where n and rank count sites.

@@ -22,6 +22,12 @@ with
         select *, cast({{ sitecover.conformal_rank("n_cell", "alpha") }} as bigint) as rank, 1 as weight from members
     ),
     quantiles as ({{ sitecover.calibration_quantiles("ranked") }})
-select {{ sitecover.key() }}, cell, n_cell as n, rank, coalesce(value, {{ sitecover.infinity() }}) as threshold
+select
+    {{ sitecover.key() }},
+    cell,
+    n_cell as n,
+    rank,
+    coalesce(value, {{ sitecover.infinity() }}) as threshold,
+    'conformal' as method
 from (select distinct {{ sitecover.key() }}, cell, n_cell, rank from ranked) as cells
 left join quantiles using ({{ sitecover.key() }}, cell)

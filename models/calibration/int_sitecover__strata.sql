@@ -4,6 +4,7 @@ select
     assignment,
     {{ sitecover.stratum("selected_bit", "random_bit", "clinical_bit", "half", "tercile") }} as stratum,
     cast(outcome as int) as outcome,
+    tercile,
     {% for name, column in [["selected", "state"], ["random", "random_state"], ["clinical", "clinical_state"]] %}
         case when {{ name }}_index is not null then if({{ name }}_bit = 1, 'missing', 'observed') end as {{ column }},
     {% endfor %}

@@ -34,6 +34,9 @@ models:
       - &error {name: error, data_type: double, description: Coverage minus its target.}
       - {name: coverage_0, data_type: double, description: Coverage among survivors. Null with none.}
       - {name: coverage_1, data_type: double, description: Coverage among deaths. Null with none.}
+      - name: coverage_1_bound
+        data_type: double
+        description: The least death coverage that overall coverage and mortality allow. Null with no deaths.
       - {name: set_size, data_type: double, description: The mean number of labels in a set.}
 
   - name: sitecover__panel

@@ -14,7 +14,7 @@ select
     risk_tercile,
     outcome,
     {% for label in [0, 1] %}
-        cast(0 as bigint)
+        {{ "coalesce(learned_with_" ~ label ~ ", 0)" if sitecover.has_python_rules() else "cast(0 as bigint)" }}
         {% for name, rule in rules.items() if rule.cell %}
             + if(score_{{ label }} <= {{ name }}_{{ label }}, {{ rule.bit }}, 0)
         {% endfor %} as rules_with_{{ label }},
@@ -25,4 +25,10 @@ inner join
     {{ ref("int_sitecover__stratum_thresholds").include(database=false) }} using (
         assignment, predictor, odds_factor, stratum
     )
+{% if sitecover.has_python_rules() %}
+    left join
+        {{ ref("int_sitecover__learned_sets").include(database=false) }} using (
+            assignment, predictor, alpha, odds_factor, stay_id
+        )
+{% endif %}
 where role = 'test'

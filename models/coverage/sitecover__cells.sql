@@ -26,6 +26,7 @@ select
     coverage - (1 - alpha) as error,
     coverage_0,
     coverage_1,
+    coverage_1_bound,
     set_size
 from grid
 left join filled using ({{ sitecover.key() }}, site_id, state)

@@ -21,6 +21,23 @@ models:
         data_type: boolean
         description: Whether it may be selected. Eligible measurements are the audit panel.
 
+  - name: sitecover__populations
+    description: >-
+      A row an assignment, role (calibrate or test) and population: all its stays, a state, or a state at a site.
+      Empty ones are kept.
+    config: *mart
+    columns:
+      - *assignment
+      - {name: role, data_type: string, description: calibrate or test.}
+      - {name: population, data_type: string, description: "all, state, or site and state."}
+      - {name: site_id, data_type: string, description: The site. Null over all sites.}
+      - name: is_missing
+        data_type: boolean
+        description: Whether the selected measurement is missing. Null over both states.
+      - &n {name: n, data_type: bigint, description: Stays.}
+      - &n_events {name: n_events, data_type: bigint, description: Stays that ended in the event.}
+      - {name: mortality, data_type: double, description: n_events / n. Null with no stays.}
+
   - name: sitecover__selected_measurement
     description: A row an assignment in which a measurement was selected.
     config: *mart
@@ -43,8 +60,8 @@ models:
       - *assignment
       - &site_id {name: site_id, data_type: string, description: The hospital or unit.}
       - &role {name: role, data_type: string, description: "train, select, calibrate or test."}
-      - {name: n, data_type: bigint, description: Stays.}
-      - {name: n_events, data_type: bigint, description: Stays that ended in the event.}
+      - *n
+      - *n_events
       - {name: design, data_type: string, description: "random_sites, rotate_sites, split_patients, or given."}
 
   - name: sitecover__stay_roles

@@ -22,12 +22,14 @@ models:
         data_type: string
         description: "The common site weights: patient (by stays) or equal."
       - {name: n_sites, data_type: bigint, description: Sites that hold both states.}
-      - name: pooled_gap
+      - &pooled_gap
+        name: pooled_gap
         data_type: double
         description: The worst state's absolute error, with patients pooled over sites.
-      - {name: a, data_type: double, description: "A: signed errors averaged over sites, then the worst state."}
-      - {name: d, data_type: double, description: "D: absolute errors averaged over sites, then the worst state."}
-      - name: b
+      - &a {name: a, data_type: double, description: "A: signed errors averaged over sites, then the worst state."}
+      - &d {name: d, data_type: double, description: "D: absolute errors averaged over sites, then the worst state."}
+      - &b
+        name: b
         data_type: double
         description: "B, the within-site gap: each site's worst state, averaged over sites."
 
@@ -40,7 +42,8 @@ models:
       - *rule
       - *alpha
       - *odds_factor
-      - name: is_missing
+      - &is_missing
+        name: is_missing
         data_type: boolean
         description: Whether the selected measurement is missing. Null if none was selected.
       - name: pooled_error
@@ -64,7 +67,7 @@ models:
       - {name: site_id, data_type: string, description: The hospital or unit.}
       - {name: n, data_type: bigint, description: "Patients tested, each counted once."}
       - &n_events {name: n_events, data_type: bigint, description: Stays that ended in the event.}
-      - {name: n_assignments, data_type: bigint, description: Assignments averaged over.}
+      - &n_assignments {name: n_assignments, data_type: bigint, description: Assignments averaged over.}
       - &coverage
         name: coverage
         data_type: double
@@ -81,6 +84,29 @@ models:
         data_type: string
         description: under, over, consistent or too_few, at 5% over all the sites tested.
 
+  - name: sitecover__coverage_by_state
+    description: A row a key and state of the selected measurement that has test stays, over all test sites.
+    config: *mart
+    columns:
+      - *assignment
+      - *predictor
+      - *rule
+      - *alpha
+      - *odds_factor
+      - *is_missing
+      - &n {name: n, data_type: bigint, description: Stays.}
+      - *n_events
+      - {name: n_covered, data_type: bigint, description: Stays whose set holds their outcome.}
+      - *coverage
+      - {name: error, data_type: double, description: Coverage minus its target.}
+      - *coverage_0
+      - *coverage_1
+      - &coverage_1_bound
+        name: coverage_1_bound
+        data_type: double
+        description: The least death coverage that overall coverage and mortality allow. Null with no deaths.
+      - *set_size
+
   - name: sitecover__decomposition
     description: "A row a key and weighting: the rule minus `pooled`, from the pooled gap to the within-site gap."
     config: *mart
@@ -91,17 +117,22 @@ models:
       - *odds_factor
       - *rule
       - *weighting
-      - {name: delta_pooled, data_type: double, description: The difference in pooled gap.}
+      - &delta_pooled {name: delta_pooled, data_type: double, description: The difference in pooled gap.}
       - {name: delta_a, data_type: double, description: The difference in A.}
       - {name: delta_d, data_type: double, description: The difference in D.}
-      - {name: delta_b, data_type: double, description: The difference in B.}
-      - name: weighting_effect
+      - &delta_b {name: delta_b, data_type: double, description: The difference in B.}
+      - &weighting_effect
+        name: weighting_effect
         data_type: double
         description: "delta_a - delta_pooled: from pooled to common weights."
-      - name: cancellation
+      - &cancellation
+        name: cancellation
         data_type: double
         description: "delta_d - delta_a: errors of opposite sign no longer offset."
-      - {name: switching, data_type: double, description: "delta_b - delta_d: sites differ in their worst state."}
+      - &switching
+        name: switching
+        data_type: double
+        description: "delta_b - delta_d: sites differ in their worst state."
 
   - name: sitecover__rule_metrics
     description: A row a key, over all its test stays.
@@ -112,35 +143,94 @@ models:
       - *rule
       - *alpha
       - *odds_factor
-      - {name: n, data_type: bigint, description: Stays.}
+      - *n
       - *n_events
       - *coverage
       - *coverage_0
       - *coverage_1
+      - *coverage_1_bound
       - *set_size
-      - name: selected_gap
+      - &selected_gap
+        name: selected_gap
         data_type: double
         description: The largest absolute error over the states of the selected measurement.
-      - name: selected_shortfall
+      - &selected_shortfall
+        name: selected_shortfall
         data_type: double
         description: "U over the selected states: the largest shortfall below the target."
-      - name: selected_excess
+      - &selected_excess
+        name: selected_excess
         data_type: double
         description: "O over the selected states: the largest excess above the target."
-      - name: panel_gap
+      - &panel_gap
+        name: panel_gap
         data_type: double
         description: The largest absolute error over both states of every eligible measurement.
-      - name: panel_shortfall
+      - &panel_shortfall
+        name: panel_shortfall
         data_type: double
         description: "U over the panel: the largest shortfall below the target."
       - {name: panel_excess, data_type: double, description: "O over the panel: the largest excess above the target."}
       - name: panel_gap_standardised
         data_type: double
         description: The largest absolute standardised error in the panel.
-      - name: site_shortfall
+      - &site_shortfall
+        name: site_shortfall
         data_type: double
         description: "Site U: the panel shortfall within each test site, averaged over sites."
-      - {name: share_empty, data_type: double, description: The share of empty sets.}
-      - {name: share_only_0, data_type: double, description: The share of sets with survival alone.}
-      - {name: share_only_1, data_type: double, description: The share of sets with death alone.}
-      - {name: share_both, data_type: double, description: The share of sets with both labels.}
+      - &share_empty {name: share_empty, data_type: double, description: The share of empty sets.}
+      - &share_only_0 {name: share_only_0, data_type: double, description: The share of sets with survival alone.}
+      - &share_only_1 {name: share_only_1, data_type: double, description: The share of sets with death alone.}
+      - &share_both {name: share_both, data_type: double, description: The share of sets with both labels.}
+
+  - name: sitecover__rule_pairs
+    description: A row a key and other rule, on the same test stays. A delta is the rule minus the other rule.
+    config: *mart
+    columns:
+      - *assignment
+      - *predictor
+      - *rule
+      - *alpha
+      - *odds_factor
+      - {name: other_rule, data_type: string, description: The rule compared with.}
+      - *n
+      - name: share_sets_differ
+        data_type: double
+        description: The share of test stays whose set differs between the two rules.
+      - {name: delta_selected_gap, data_type: double, description: The difference in selected gap.}
+      - {name: delta_panel_gap, data_type: double, description: The difference in panel gap.}
+
+  - name: sitecover__rule_summary
+    description: >-
+      A row a predictor, rule, alpha and odds factor: means over assignments. Pooled gap, A, D, B and their
+      differences from the pooled rule use patient weights.
+    config: *mart
+    columns:
+      - *predictor
+      - *rule
+      - *alpha
+      - *odds_factor
+      - *n_assignments
+      - *coverage
+      - *coverage_0
+      - *coverage_1
+      - *set_size
+      - *selected_gap
+      - *selected_shortfall
+      - *selected_excess
+      - *panel_gap
+      - *panel_shortfall
+      - *site_shortfall
+      - *share_empty
+      - *share_only_0
+      - *share_only_1
+      - *share_both
+      - *pooled_gap
+      - *a
+      - *d
+      - *b
+      - *delta_pooled
+      - *weighting_effect
+      - *cancellation
+      - *switching
+      - *delta_b

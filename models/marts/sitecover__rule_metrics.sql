@@ -10,14 +10,11 @@ with
         from {{ ref("int_sitecover__set_counts") }}
         group by {{ sitecover.key() }}
     ),
-    states as (
-        select {{ sitecover.key() }}, sum(n_covered) / nullif(sum(n), 0) - (1 - alpha) as error
-        from {{ ref("sitecover__cells") }}
-        where is_missing is not null
-        group by {{ sitecover.key() }}, is_missing
-    ),
+
     selected as (
-        select {{ sitecover.key() }}, {{ sitecover.gap_columns("selected") }} from states group by {{ sitecover.key() }}
+        select {{ sitecover.key() }}, {{ sitecover.gap_columns("selected") }}
+        from {{ ref("sitecover__coverage_by_state") }}
+        group by {{ sitecover.key() }}
     ),
     panel as (
         select
@@ -50,6 +47,7 @@ select
     coverage,
     coverage_0,
     coverage_1,
+    coverage_1_bound,
     set_size,
     selected_gap,
     selected_shortfall,

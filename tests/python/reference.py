@@ -1,9 +1,13 @@
 """The method written again, plainly, from the paper. It shares no code with the product."""
 
 from fractions import Fraction
+from itertools import product
 from math import ceil, inf
 
 import numpy as np
+from scipy.optimize import linprog
+from sklearn.ensemble import HistGradientBoostingRegressor
+from sklearn.metrics import mean_pinball_loss
 
 
 def rank(n, alpha):
@@ -23,10 +27,10 @@ def mondrian_sets(calibration, test, cell, alpha):
     """Stays by labels. `cell(stays, labels)` gives each stay's cell as a string."""
     scores, cells = true_scores(calibration), cell(calibration, calibration.outcome.to_numpy())
     sets = []
-    for label, candidate_scores in enumerate([test.risk, 1 - test.risk]):
+    for label, candidates in enumerate(candidate_scores(test).T):
         test_cells = cell(test, np.full(len(test), label))
         thresholds = {name: quantile(scores[cells == name], alpha) for name in set(test_cells)}
-        sets.append(candidate_scores.to_numpy() <= np.array([thresholds[name] for name in test_cells]))
+        sets.append(candidates <= np.array([thresholds[name] for name in test_cells]))
     return np.column_stack(sets)
 
 
@@ -56,3 +60,83 @@ def gaps(n, error, weighting):
         "d": (w @ np.abs(error)).max(),
         "b": w @ np.abs(error).max(axis=1),
     }
+
+
+def weighted_sets(calibration, test, name, alpha):
+    """Mask weighting, in fractions."""
+    scores, states = true_scores(calibration), calibration[name].isna().to_numpy()
+    test_states = test[name].isna().to_numpy()
+    weight = {
+        g: Fraction(int(sum(test_states == g)) + 1, len(test) + 2)
+        / Fraction(int(sum(states == g)) + 1, len(states) + 2)
+        for g in (False, True)
+    }
+    order = np.argsort(scores)
+    running = np.cumsum([weight[g] for g in states[order]])
+    needed = {g: (1 - Fraction(str(alpha))) * (running[-1] + weight[g]) for g in weight}
+    thresholds = {
+        g: next((s for s, w in zip(scores[order], running, strict=True) if w >= needed[g]), inf) for g in weight
+    }
+    return candidate_scores(test) <= np.array([thresholds[g] for g in test_states])[:, None]
+
+
+def candidate_scores(stays):
+    return np.column_stack([stays.risk, 1 - stays.risk])
+
+
+def is_in_conditional_set(basis, scores, row, score, alpha):
+    """The augmented LP, solved afresh: a label is in when the test point's dual variable is below 1 - alpha.
+
+    The score is taken a little lower, since a tie with the cutoff is in the set.
+    """
+    rows = np.vstack([basis, row])
+    tight = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}
+    objective = -np.r_[scores, score - 1e-7]
+    result = linprog(objective, A_eq=rows.T, b_eq=np.zeros(len(row)), bounds=(-alpha, 1 - alpha), options=tight)
+    return result.x[-1] < 1 - alpha - 1e-8
+
+
+def learned_thresholds(selection, names, alpha):
+    """The risk learner, the mask learner and the chosen lambda."""
+
+    def learner(stays, columns):
+        def inputs(part):
+            return np.column_stack([part.risk, *(part[name].isna() for name in columns)])
+
+        model = HistGradientBoostingRegressor(
+            loss="quantile",
+            quantile=1 - alpha,
+            max_iter=40,
+            max_leaf_nodes=4,
+            min_samples_leaf=100,
+            l2_regularization=10,
+            early_stopping=False,
+        ).fit(inputs(stays), true_scores(stays))
+        return lambda part: model.predict(inputs(part))
+
+    sites, worst = sorted(set(selection.site_id)), dict.fromkeys([0, 0.5, 1], 0)
+    for fold in (sites[::2], sites[1::2]):
+        by_risk, by_mask = (learner(selection[~selection.site_id.isin(fold)], columns) for columns in ([], names))
+        for site, weight in product(fold, worst):
+            part = selection[selection.site_id == site]
+            blend = (1 - weight) * by_risk(part) + weight * by_mask(part)
+            worst[weight] = max(worst[weight], mean_pinball_loss(true_scores(part), blend, alpha=1 - alpha))
+    return learner(selection, []), learner(selection, names), min(worst, key=lambda weight: round(worst[weight], 11))
+
+
+def residual_sets(calibration, test, baseline, alpha):
+    threshold = quantile(true_scores(calibration) - baseline(calibration), alpha)
+    return candidate_scores(test) - baseline(test)[:, None] <= threshold
+
+
+# A, D and B in the paper's population table, by (w0, shift, rule).
+POPULATION_TABLE = {
+    (0.5, 0.0, "pooled"): (0.0190, 0.1190, 0.1190),
+    (0.5, 0.0, "mask"): (0.0000, 0.1000, 0.1000),
+    (0.5, 0.12, "pooled"): (0.0736, 0.1736, 0.1736),
+    (0.5, 0.12, "mask"): (0.0545, 0.1545, 0.1545),
+    (0.8, 0.0, "pooled"): (0.0524, 0.1076, 0.1076),
+    (0.8, 0.0, "mask"): (0.0600, 0.1000, 0.1000),
+    (0.8, 0.12, "pooled"): (0.0306, 0.1294, 0.1294),
+    (0.8, 0.12, "mask"): (0.0600, 0.1218, 0.1218),
+}

@@ -10,17 +10,6 @@ from harness import Project
 from scipy.optimize import brentq
 from scipy.stats import binom
 
-# A, D and B in the paper's population table, by (w0, shift, rule).
-PAPER = {
-    (0.5, 0.0, "pooled"): (0.0190, 0.1190, 0.1190),
-    (0.5, 0.0, "mask"): (0.0000, 0.1000, 0.1000),
-    (0.5, 0.12, "pooled"): (0.0736, 0.1736, 0.1736),
-    (0.5, 0.12, "mask"): (0.0545, 0.1545, 0.1545),
-    (0.8, 0.0, "pooled"): (0.0524, 0.1076, 0.1076),
-    (0.8, 0.0, "mask"): (0.0600, 0.1000, 0.1000),
-    (0.8, 0.12, "pooled"): (0.0306, 0.1294, 0.1294),
-    (0.8, 0.12, "mask"): (0.0600, 0.1218, 0.1218),
-}
 WIDTHS = np.array([[1, 0.5], [0.7, 1.1]])
 
 
@@ -28,7 +17,7 @@ def population_cells():
     def quantile(widths):
         return brentq(lambda q: np.minimum(q / widths, 1).mean() - 0.9, 0, 2, xtol=1e-14)
 
-    for (w0, shift, rule), h, g in product(PAPER, (0, 1), (0, 1)):
+    for (w0, shift, rule), h, g in product(reference.POPULATION_TABLE, (0, 1), (0, 1)):
         threshold = quantile(WIDTHS if rule == "pooled" else WIDTHS[:, g])
         error = min((threshold - shift * h * g) / WIDTHS[h, g], 1) - 0.9
         yield {
@@ -100,7 +89,9 @@ def arrays(built):
 
 def test_the_papers_population_table(built):
     found = built.query("from gaps_population where weighting = 'patient'").set_index(["w0", "shift", "rule"])
-    assert {key: tuple(found.loc[key, ["a", "d", "b"]].astype(float).round(4)) for key in PAPER} == PAPER
+    assert {
+        key: tuple(found.loc[key, ["a", "d", "b"]].astype(float).round(4)) for key in reference.POPULATION_TABLE
+    } == reference.POPULATION_TABLE
 
 
 def test_keys_are_optional(built):

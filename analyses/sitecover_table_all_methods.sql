@@ -1,0 +1,5 @@
+-- Coverage, set size and gaps of every rule.
+select predictor, rule, coverage, set_size, selected_gap, panel_gap
+from {{ ref("sitecover__rule_summary") }}
+where alpha = 0.1 and odds_factor = 1
+order by predictor, rule

@@ -1,0 +1,25 @@
+-- A row a predictor, rule, alpha and odds factor: means over assignments. Pooled gap, A, D, B and their differences
+-- from
+-- the pooled rule use patient weights.
+{% set means = [
+    "coverage", "coverage_0", "coverage_1", "set_size", "selected_gap", "selected_shortfall", "selected_excess", "panel_gap",
+    "panel_shortfall", "site_shortfall", "share_empty", "share_only_0", "share_only_1", "share_both", "pooled_gap", "a", "d", "b",
+    "delta_pooled", "weighting_effect", "cancellation", "switching", "delta_b",
+] %}
+select
+    predictor,
+    rule,
+    alpha,
+    odds_factor,
+    count(*) as n_assignments
+    {% for name in means %}, {{ sitecover.mean(name) }} as {{ name }} {% endfor %}
+from {{ ref("sitecover__rule_metrics") }}
+left join
+    (select * from {{ ref("sitecover__aggregation") }} where weighting = 'patient') as gaps using (
+        {{ sitecover.key() }}
+    )
+left join
+    (select * from {{ ref("sitecover__decomposition") }} where weighting = 'patient') as terms using (
+        {{ sitecover.key() }}
+    )
+group by predictor, rule, alpha, odds_factor
