@@ -36,8 +36,8 @@
         {% set levels %}
             select
                 {{ sitecover.finding(
-                    "category_levels", "error", sitecover.literal(feature.name), "greatest(count(*) - 1000, 0)", "count(*)", "levels",
-                    "are past the limit of 1,000 for a category. If it is an id, a date or free text, add it to sitecover_exclude.",
+                    "category_levels", "error", sitecover.literal(feature.name), "greatest(count(*) - 2000, 0)", "count(*)", "levels",
+                    "are past the limit of 2,000 for a category. If it is an id, a date or free text, add it to sitecover_exclude.",
                 ) }}
             from (select distinct x_{{ feature.index }} from {{ stays }} where x_{{ feature.index }} is not null) as levels
         {% endset %}

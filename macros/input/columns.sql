@@ -27,6 +27,12 @@
     {{ return(columns.get(name | lower, {"name": name, "sql": sitecover.identifier(name), "type": "text"})) }}
 {% endmacro %}
 
+{# A model's column by a name that dbt may have quoted. #}
+{% macro column_of(model, name) %}
+    {% set columns = sitecover.describe(model) %}
+    {{ return(sitecover.column_named(columns, name if name | lower in columns else name.strip('"`'), "the test")) }}
+{% endmacro %}
+
 {# The input's columns by what they are for: `roles` (by variable), `risks`, `features` and `unused`. Features are
    numbered in name order, and past staging a feature is x_<index>, so no user's name reaches later SQL. #}
 {% macro input_columns() %}
@@ -73,7 +79,7 @@
         {% if column.type == "other" %} {% do result.unused.append(column) %}
         {% else %}
             {% set is_default = column.type == "number" and column.name not in listed.site_descriptors
-                and not modules.re.fullmatch(source.get("not_measurements", ""), column.name) %}
+                and modules.re.fullmatch(source.get("measurement_pattern", ".*"), column.name) is not none %}
             {% do column.update({
                 "index": result.features | length + 1,
                 "is_candidate": column.name in listed.measurements if has_list else is_default,

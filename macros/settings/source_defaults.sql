@@ -1,5 +1,6 @@
 {# What a built-in cohort sets. `model` holds its stays; `exclusions` are the reasons in that model's `exclusion`
-   column; `never_predictors` may be named as risk columns and are otherwise left out. #}
+   column; `never_predictors` may be named as risk columns and are otherwise left out; `measurement_pattern`
+   matches the names of its candidate measurements. #}
 {% macro source_defaults() %}
     {{ return({
         "demo": {
@@ -12,5 +13,30 @@
             "never_predictors": ["supplied_risk", "outcome_at"],
         },
         "physionet2012": {"model": "stg_sitecover__physionet2012", "clinical_measurement": "lactate_max"},
+        "gossis_eicu": {
+            "model": "stg_sitecover__gossis_eicu",
+            "patient_id": "patient_id",
+            "min_site_stays": 500,
+            "clinical_measurement": "d1_lactate_max",
+            "measurement_pattern": "(d1|h1)_.*|.*_apache",
+            "never_predictors": ["apache_3j_hospital_death_prob", "apache_4a_hospital_death_prob"],
+        },
+        "mimic_iv": {
+            "model": "stg_sitecover__mimic_iv",
+            "patient_id": "patient_id",
+            "admitted_at": "admitted_at",
+            "min_site_stays": 10000,
+            "clinical_measurement": "bg_lactate_max",
+            "measurement_pattern": ".*_(min|max|mean)|urineoutput",
+            "exclusions": ["not known to be an adult"],
+        },
+        "eicu": {
+            "model": "stg_sitecover__eicu",
+            "patient_id": "patient_id",
+            "clinical_measurement": "ph",
+            "measurement_pattern": "urine|wbc|temperature|respiratoryrate|sodium|heartrate|meanbp|ph|hematocrit|creatinine"
+                ~ "|albumin|pao2|pco2|bun|glucose|bilirubin|fio2|eyes|motor|verbal",
+            "never_predictors": ["predictedhospitalmortality"],
+        },
     }.get(sitecover.setting("source"), {})) }}
 {% endmacro %}

@@ -76,8 +76,10 @@
         [not s.stays and not s.source,
             "set sitecover_stays to your model with one row a stay, or sitecover_source to a built-in cohort."],
         [s.stays and s.source, "set sitecover_stays or sitecover_source, not both."],
-        [s.source not in [none, "demo"] and not s.source_path,
-            "sitecover_source " ~ s.source ~ " needs sitecover_source_path, the folder that holds its files."],
+        [s.source not in [none, "demo"] and not s.source_path and (not s.source_schemas or s.source == "physionet2012"),
+            "sitecover_source " ~ s.source ~ " needs sitecover_source_path, the folder that holds its files"
+            ~ ("." if s.source == "physionet2012" else ", or sitecover_source_schemas, the schemas that hold its tables.")],
+        [s.source_path and s.source_schemas, "set sitecover_source_path or sitecover_source_schemas, not both."],
         [s.roles and s.design != "auto", "set sitecover_roles or sitecover_design, not both."],
         [not s.predictors and not s.risk_columns, "sitecover_predictors and sitecover_risk_columns are both empty."],
         [s.risk_columns | select("in", s.predictors) | list,

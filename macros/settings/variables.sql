@@ -2,8 +2,9 @@
 {% macro variables() %}
     {{ return({
         "stays": [none, "relation"],
-        "source": [none, "choice", ["demo", "physionet2012"]],
+        "source": [none, "choice", ["demo", "physionet2012", "eicu", "gossis_eicu", "mimic_iv"]],
         "source_path": [none, "text"],
+        "source_schemas": [[], "list of text"],
         "window_hours": [24, "number", [0.01, 100000]],
         "simulated": [false, "flag"],
         "demo_stays": [16000, "whole", [1, 1000000000]],
@@ -40,6 +41,7 @@
         "alphas": [[0.1], "list of number", [0.000001, 0.999999]],
         "odds_factors": [[1], "list of number", [0.000001, 1000000]],
         "min_cell_stays": [30, "whole", [1, 1000000000]],
+        "gates": [{}, "mapping"],
 
         "paper": [false, "flag"],
         "intervals": [none, "flag"],

@@ -32,7 +32,10 @@ with
             count_if(is_eligible) as n_eligible,
             min_by(
                 column_index,
-                case when is_eligible then {{ sitecover.draw("measurement", ["assignment", "measurement"]) }} end
+                case
+                    when is_eligible
+                    then {{ sitecover.draw("measurement", ["assignment", "lower(replace(measurement, ' ', '_'))"]) }}
+                end
             ) as random_index,
             max(case when is_clinical then column_index end) as clinical_index
         from candidates

@@ -6,6 +6,19 @@ models:
       - sitecover.no_findings: {name: sitecover_small_calibration_cell, arguments: {check: small_calibration_cell}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_convergence, arguments: {check: convergence}, config: {severity: warn}}
 
+  - name: int_sitecover__column_findings
+    description: >-
+      A row a check on the predictors and sites, and its subject. Values are checked on a sample of about 10,000
+      stays.
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_never_recorded, arguments: {check: never_recorded}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_sentinel, arguments: {check: sentinel}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_leak, arguments: {check: leak}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_id_like, arguments: {check: id_like}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_numbers_as_text, arguments: {check: numbers_as_text}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_no_deaths, arguments: {check: no_deaths}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_unused_column, arguments: {check: unused_column}, config: {severity: warn}}
+
   - name: int_sitecover__design_findings
     description: >-
       A row a check on the cohort and its roles. An error here stops the build before anything is fitted or selected.
@@ -26,8 +39,22 @@ models:
       - sitecover.no_findings: {name: sitecover_probability, arguments: {check: probability}}
 
   - name: sitecover__findings
-    description: A row a check and subject, with its denominator.
+    description: >-
+      A row a check and subject, with its denominator. As a view, it also shows the error that stopped a later build.
     config: &mart {schema: null, contract: {enforced: true}}
+    data_tests:
+      - sitecover.no_findings:
+          name: sitecover_gate_site_coverage
+          arguments: {check: gate_site_coverage}
+          config: {enabled: "{{ ('site_coverage' in var('sitecover_gates', {}) | string) | as_bool }}"}
+      - sitecover.no_findings:
+          name: sitecover_gate_selected_gap
+          arguments: {check: gate_selected_gap}
+          config: {enabled: "{{ ('selected_gap' in var('sitecover_gates', {}) | string) | as_bool }}"}
+      - sitecover.no_findings:
+          name: sitecover_gate_death_coverage
+          arguments: {check: gate_death_coverage}
+          config: {enabled: "{{ ('death_coverage' in var('sitecover_gates', {}) | string) | as_bool }}"}
     columns:
       - {name: check_name, data_type: string, description: The check.}
       - {name: severity, data_type: string, description: "error, which stops the build, or warn."}

@@ -1,9 +1,10 @@
--- A row a check and subject, with its denominator.
+-- A row a check and subject, with its denominator. As a view, it also shows the error that stopped a later build.
+{{ config(materialized="view") }}
 with
     findings as (
-        {% for stage in ["input", "design", "calibration"] %}
+        {% for stage in ["input", "column", "design", "calibration"] + (["gate"] if sitecover.setting("gates") else []) %}
             select *
-            from {{ ref("int_sitecover__" ~ stage ~ "_findings") }}
+            from {{ ref("int_sitecover__" ~ stage ~ "_findings").include(database=false) }}
             {% if not loop.last %}
                 union all
             {% endif %}

@@ -1,0 +1,29 @@
+-- A row a check on the predictors and sites, and its subject. Values are checked on a sample of about 10,000 stays.
+{% set columns, features = sitecover.input_columns(), [] %}
+{% for feature in columns.features %} {% do features.append(dict(feature, sql="x_" ~ feature.index)) %} {% endfor %}
+{% set unused %}
+    select
+        {{ sitecover.finding(
+            "unused_column", "warn", "'predictors'", columns.unused | length, columns.unused | length + features | length, "columns",
+            "are neither numbers nor text, and are not used. Cast them, or list them in sitecover_exclude.",
+            sitecover.literal(columns.unused[:5] | map(attribute="name") | join(", ")),
+        ) }}
+{% endset %}
+
+with
+    sampled as (
+        select stays.*
+        from {{ ref("stg_sitecover__stays") }} as stays
+        cross join (select greatest(max(n_stays), 1) as n_input from {{ ref("sitecover__cohort_flow") }}) as sizes
+        where {{ sitecover.draw("sample", ["stay_id"]) }} % n_input < 10000
+    ),
+    value_counts as ({{ sitecover.value_counts("sampled", features, "outcome") }})
+    {{ sitecover.union_checks([
+    sitecover.check_sentinels("value_counts"),
+    sitecover.check_leaks("value_counts"),
+    sitecover.check_id_like("value_counts"),
+    sitecover.check_numbers_as_text("value_counts"),
+    sitecover.check_never_recorded(ref("sitecover__missingness_by_site")),
+    sitecover.check_no_deaths(ref("sitecover__sites")),
+    unused,
+]) }}

@@ -1,0 +1,73 @@
+"""The rows of a CSV or TSV file, whatever its encoding and delimiter."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from sitecover import InputError
+
+DELIMITERS = ",;\t|"
+MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+    encoding = encoding or next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
+    if encoding is None and content[:400].count(0) > len(content[:400]) / 4:
+        encoding = "utf-16-le" if content[1:400:2].count(0) > content[:400:2].count(0) else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"--encoding {encoding} is not a known encoding.") from None
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        text = content.decode("cp1252", errors="replace")
+        # Windows-1252 is assumed only where it gives Western words: an accent here and there, and no UTF-8 beside them.
+        if encoding or re.search("\ufffd|[\xc0-\xff]{4}|[\xc2\xc3][\xa0-\xbf]", text):
+            raise InputError(
+                f"Line {line} is not {encoding or 'UTF-8 or Windows-1252'} text. Name the encoding with --encoding."
+            ) from None
+        notes.append("The file is not UTF-8, and was read as Windows-1252. If accents look wrong, give --encoding.")
+    if "\0" in text.rstrip("\0"):
+        raise InputError("The file is not text. Give CSV, TSV, their gzip, Parquet or xlsx.")
+    return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def find_delimiter(text: str) -> str:
+    """The one that Excel's sep= line names, or that splits the most lines into the same number of fields."""
+    if declared := re.match(r'"?sep=(.)"?\s*[\r\n]', text, re.IGNORECASE):
+        return declared[1]
+
+    def evidence(delimiter: str) -> tuple[int, int]:
+        rows = csv.reader(io.StringIO(text[:2_000_000], newline=""), delimiter=delimiter)
+        try:
+            widths = Counter(len(row) for row in islice(rows, 200) if len(row) > 1)
+        except csv.Error:
+            return 0, 0
+        return max(((count, width) for width, count in widths.items()), default=(0, 0))
+
+    return max(DELIMITERS, key=evidence)
+
+
+def rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """Each row with the line on which it starts."""
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    line = 1
+    try:
+        for row in reader:
+            yield line, row
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"Line {line} has a quote that is not closed, or text after a closing quote ({error})."
+        ) from None

@@ -1,0 +1,45 @@
+"""How to read a file, and the limits on what is read."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from sitecover import InputError
+
+# The dbt package states the same limits, in macros/input/columns.sql and macros/checks/training.sql.
+MAX_COLUMNS = 2000
+MAX_LEVELS = 2000
+
+
+@dataclass(frozen=True)
+class Options:
+    """`missing` holds VALUE or COLUMN=VALUE. `ids`, `categories` and `unused` name columns that stay text.
+
+    `expected` names columns by which to know the header.
+    """
+
+    encoding: str | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    missing: tuple[str, ...] = ()
+    ids: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+    expected: tuple[str, ...] = ()
+
+
+def loosely(name: str) -> str:
+    """A column name without its case, spaces, hyphens and underscores."""
+    return re.sub(r"[\s_-]+", "", unicodedata.normalize("NFC", name).casefold())
+
+
+def find_column(names: Iterable[str], wanted: str) -> str:
+    names = list(names)
+    matches = [name for name in names if name == wanted] or [name for name in names if loosely(name) == loosely(wanted)]
+    if len(matches) > 1:
+        raise InputError(f"{wanted!r} could be any of the columns {matches}. Spell it as the file does.")
+    if not matches:
+        raise InputError(f"The column {wanted!r} is missing from the file. Its columns are: {', '.join(names)[:600]}")
+    return matches[0]
