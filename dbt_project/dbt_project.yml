@@ -13,11 +13,19 @@ vars:
   sitecover_site: hospital
   sitecover_outcome: died
   sitecover_admitted_at: admitted
-  sitecover_exclude: [discharged]
+  sitecover_outcome_at: discharged
   sitecover_clinical_measurement: lactate
 
   # The probability that your own model gives. Move the column to sitecover_exclude to fit predictors instead.
   sitecover_risk_columns: [ward_score]
+
+  # Freeze one of the study's calibrators. A frozen version never changes; to freeze again, raise the version.
+  sitecover_freeze: {name: ward, version: 1, rule: risk_missingness, alpha: 0.1, assignment: 1}
+
+  # Apply it to new stays, and monitor them by site and month.
+  sitecover_apply: {name: ward, version: 1}
+  sitecover_new_stays: new_icu_stays
+  sitecover_local_recalibration: false
 
   # Remove this once the stays are real.
   sitecover_simulated: true

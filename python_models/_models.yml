@@ -20,6 +20,14 @@ models:
     config:
       enabled: *is_fitting
 
+  - name: int_sitecover__new_risks
+    description: A row a distinct input among the new stays, with the frozen fit's probability.
+    config:
+      tags: [sitecover_monitor]
+      enabled: >-
+        {%- set is_fitting = var('sitecover_predictors', not var('sitecover_risk_columns', [])) -%}
+        {{- (true if is_fitting and var('sitecover_apply', {}) else false) | as_bool -}}
+
   - name: int_sitecover__learned_cells
     description: A row a key of a Python rule and calibration or test stay, with its cell and baseline.
     config:

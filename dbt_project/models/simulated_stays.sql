@@ -1,4 +1,5 @@
 -- Simulated stays at 16 hospitals over two years, standing in for a warehouse. No value comes from a patient.
+-- Hospital C has unexplained deaths in 2024, Hospital F from July 2025, and Hospital K's lactate stops in October 2025.
 {{ config(materialized="table") }}
 with
     draws as (
@@ -23,11 +24,21 @@ select
     'Hospital ' || chr(cast(64 + hospital_number as int)) as hospital,
     admitted,
     admitted + cast(1 + floor(14 * u_length) as int) as discharged,
-    u_death < 1 / (1 + exp(3.1 - 1.4 * severity - if(hospital_number = 3, 0.9, 0))) as died,
+    u_death
+    < 1
+    / (
+        1 + exp(
+            3.1
+            - 1.4 * severity
+            - if(hospital_number = 3 and admitted < date '2025-01-01', 1.2, 0)
+            - if(hospital_number = 6 and admitted >= date '2025-07-01', 1.8, 0)
+        )
+    ) as died,
     1 / (1 + exp(3 - 1.3 * severity - (u_noise - 0.5))) as ward_score,
     round(20 + 70 * sqrt(u_age)) as age,
     case
-        when u_lactate < 0.4 + 0.15 * severity then round(exp(0.3 + 0.3 * severity + 0.8 * u_length), 1)
+        when u_lactate < 0.4 + 0.15 * severity and not (hospital_number = 11 and admitted >= date '2025-10-01')
+        then round(exp(0.3 + 0.3 * severity + 0.8 * u_length), 1)
     end as lactate,
     case
         when u_urine < 0.2 + hospital_number / 24 + 0.1 * severity then round(exp(7 - 0.2 * severity + u_noise))

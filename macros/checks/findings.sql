@@ -54,3 +54,17 @@
     {% set lines = sitecover.finding_lines("select * from " ~ findings ~ " where severity = 'error' and n_affected > 0") %}
     {% if lines %} {% do sitecover.fail(lines | join("\n")) %} {% endif %}
 {% endmacro %}
+
+{% macro with_status(findings) %}
+    select
+        check_name,
+        severity,
+        subject,
+        case when n_affected > 0 then 'fail' when n_checked = 0 then 'not_applicable' else 'pass' end as status,
+        n_affected,
+        n_checked,
+        unit,
+        message,
+        detail
+    from ({{ findings }}) as findings
+{% endmacro %}

@@ -54,6 +54,9 @@
     {% for name in sitecover.setting("exclude") %}
         {% do taken.setdefault(sitecover.column_named(columns, name, "sitecover_exclude").name, "sitecover_exclude") %}
     {% endfor %}
+    {% if (sitecover.setting("outcome_at") or "") | lower in columns %}
+        {% do taken.setdefault(columns[sitecover.setting("outcome_at") | lower].name, "sitecover_outcome_at") %}
+    {% endif %}
     {% for name in source.get("never_predictors", []) + (["exclusion"] if source else []) %}
         {% do taken.setdefault(name, "the built-in cohort") %}
     {% endfor %}

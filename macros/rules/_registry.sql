@@ -1,7 +1,8 @@
 {# Every rule. Its file returns:
    cell        SQL over the columns of int_sitecover__strata, naming the cell of a (stay, candidate label);
    thresholds  the model that sets its cells' thresholds, if they are not the cells' own conformal quantiles;
-   needs       a variable without which it cannot run. #}
+   needs       a variable without which it cannot run;
+   needs_test_stays  true if its thresholds depend on the stays that it is applied to, so that it cannot be frozen. #}
 {% macro rules() %}
     {{ return({
         "pooled": sitecover.rule_pooled(),
@@ -13,6 +14,8 @@
         "mask_weighting": sitecover.rule_mask_weighting(),
         "label": sitecover.rule_label(),
         "risk_label": sitecover.rule_risk_label(),
+        "risk_missingness": sitecover.rule_risk_missingness(),
+        "new_site": sitecover.rule_new_site(),
         "score_tree": sitecover.python_rule(),
         "conditional": sitecover.python_rule(),
         "conditional_mask": sitecover.python_rule(),

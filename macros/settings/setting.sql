@@ -15,10 +15,12 @@
     {{ return(sitecover.rows(rows, [column], name)) }}
 {% endmacro %}
 
-{# The model, seed or [source, table] that a variable names. #}
+{# The model or seed of the user's project, the package.model, or the [source, table] that a variable names. #}
 {% macro relation_setting(name) %}
     {% set value = sitecover.setting(name) %}
-    {{ return(ref(value) if value is string else source(value[0], value[1])) }}
+    {% if value is not string %} {{ return(source(value[0], value[1])) }} {% endif %}
+    {% set package, _, model = value.rpartition(".") %}
+    {{ return(ref(package or project_name, model)) }}
 {% endmacro %}
 
 {# A mapping variable, with the defaults of `specs` filled in. A default of "required" must be given. #}

@@ -10,7 +10,8 @@
             "admitted_at": "admitted_at",
             "clinical_measurement": "lactate_max",
             "predictors": ["lr", "xgboost", "mlp"],
-            "never_predictors": ["supplied_risk", "outcome_at"],
+            "outcome_at": "outcome_at",
+            "never_predictors": ["supplied_risk"],
         },
         "physionet2012": {"model": "stg_sitecover__physionet2012", "clinical_measurement": "lactate_max"},
         "gossis_eicu": {

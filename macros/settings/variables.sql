@@ -41,6 +41,7 @@
         "alphas": [[0.1], "list of number", [0.000001, 0.999999]],
         "odds_factors": [[1], "list of number", [0.000001, 1000000]],
         "min_cell_stays": [30, "whole", [1, 1000000000]],
+        "new_site_delta": [0.2, "number", [0.000001, 0.999999]],
         "gates": [{}, "mapping"],
 
         "paper": [false, "flag"],
@@ -51,6 +52,14 @@
         "panel_min_stays": [[1, 500, 1000], "list of whole", [1, 1000000000]],
         "matched_stays": [0, "whole", [0, 1000000000]],
         "examples": [false, "flag"],
+
+        "freeze": [{}, "mapping"],
+        "apply": [{}, "mapping"],
+        "new_stays": [none, "relation"],
+        "outcome_at": [none, "text"],
+        "false_alarm_rate": [0.05, "number", [0.000001, 0.999999]],
+        "local_recalibration": [false, "flag"],
+        "local_delta": [0.1, "number", [0.000001, 0.999999]],
     }) }}
 {% endmacro %}
 

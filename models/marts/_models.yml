@@ -32,6 +32,10 @@ models:
         name: b
         data_type: double
         description: "B, the within-site gap: each site's worst state, averaged over sites."
+      - &noise_floor
+        name: noise_floor
+        data_type: double
+        description: The B that binomial noise alone would give at these cell sizes, on average.
 
   - name: sitecover__covariance
     description: A row a key and state, over the test sites that hold both states.
@@ -182,6 +186,12 @@ models:
       - &share_only_0 {name: share_only_0, data_type: double, description: The share of sets with survival alone.}
       - &share_only_1 {name: share_only_1, data_type: double, description: The share of sets with death alone.}
       - &share_both {name: share_both, data_type: double, description: The share of sets with both labels.}
+      - &share_sites_at_target
+        name: share_sites_at_target
+        data_type: double
+        description: The share of test sites whose observed coverage is at least 1 - alpha.
+      - &worst_site_id {name: worst_site_id, data_type: string, description: The test site with the lowest coverage.}
+      - &worst_site_coverage {name: worst_site_coverage, data_type: double, description: That site's coverage.}
 
   - name: sitecover__rule_pairs
     description: A row a key and other rule, on the same test stays. A delta is the rule minus the other rule.
@@ -211,6 +221,8 @@ models:
       - *alpha
       - *odds_factor
       - *n_assignments
+      - *worst_site_id
+      - *worst_site_coverage
       - *coverage
       - *coverage_0
       - *coverage_1
@@ -229,6 +241,8 @@ models:
       - *a
       - *d
       - *b
+      - *noise_floor
+      - *share_sites_at_target
       - *delta_pooled
       - *weighting_effect
       - *cancellation

@@ -35,6 +35,25 @@ with
         from {{ ref("int_sitecover__site_panel") }}
         group by {{ sitecover.key() }}, site_id
     ),
+    site_coverage as (
+        select
+            {{ sitecover.key() }},
+            site_id,
+            sum(n_covered) / sum(n) as coverage,
+            sum(n_covered) >= {{ sitecover.conformal_rank("sum(n)", "alpha", own_weight=0) }} as is_at_target,
+            row_number() over (partition by {{ sitecover.key() }} order by sum(n_covered) / sum(n), site_id) as place
+        from {{ ref("sitecover__cells") }}
+        group by {{ sitecover.key() }}, site_id
+    ),
+    reach as (
+        select
+            {{ sitecover.key() }},
+            avg(cast(is_at_target as int)) as share_sites_at_target,
+            min_by(site_id, place) as worst_site_id,
+            min(coverage) as worst_site_coverage
+        from site_coverage
+        group by {{ sitecover.key() }}
+    ),
     within_sites as (
         select {{ sitecover.key() }}, {{ sitecover.mean("shortfall") }} as site_shortfall
         from sites
@@ -60,8 +79,12 @@ select
     share_empty,
     share_only_0,
     share_only_1,
-    share_both
+    share_both,
+    share_sites_at_target,
+    worst_site_id,
+    worst_site_coverage
 from overall
+inner join reach using ({{ sitecover.key() }})
 left join selected using ({{ sitecover.key() }})
 left join panel using ({{ sitecover.key() }})
 left join within_sites using ({{ sitecover.key() }})

@@ -4,14 +4,29 @@
 {% set means = [
     "coverage", "coverage_0", "coverage_1", "set_size", "selected_gap", "selected_shortfall", "selected_excess", "panel_gap",
     "panel_shortfall", "site_shortfall", "share_empty", "share_only_0", "share_only_1", "share_both", "pooled_gap", "a", "d", "b",
+    "noise_floor", "share_sites_at_target",
     "delta_pooled", "weighting_effect", "cancellation", "switching", "delta_b",
 ] %}
+with
+    worst_sites as (
+        select
+            predictor,
+            rule,
+            alpha,
+            odds_factor,
+            site_id,
+            coverage as site_coverage,
+            row_number() over (partition by predictor, rule, alpha, odds_factor order by coverage, site_id) as place
+        from {{ ref("sitecover__coverage_by_site") }}
+    )
 select
     predictor,
     rule,
     alpha,
     odds_factor,
-    count(*) as n_assignments
+    count(*) as n_assignments,
+    max(site_id) as worst_site_id,
+    max(site_coverage) as worst_site_coverage
     {% for name in means %}, {{ sitecover.mean(name) }} as {{ name }} {% endfor %}
 from {{ ref("sitecover__rule_metrics") }}
 left join
@@ -22,4 +37,6 @@ left join
     (select * from {{ ref("sitecover__decomposition") }} where weighting = 'patient') as terms using (
         {{ sitecover.key() }}
     )
+inner join worst_sites using (predictor, rule, alpha, odds_factor)
+where place = 1
 group by predictor, rule, alpha, odds_factor

@@ -5,6 +5,7 @@ models:
       - sitecover.no_findings: {name: sitecover_no_measurement, arguments: {check: no_measurement}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_small_calibration_cell, arguments: {check: small_calibration_cell}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_convergence, arguments: {check: convergence}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_new_site, arguments: {check: new_site}, config: {severity: warn}}
 
   - name: int_sitecover__column_findings
     description: >-

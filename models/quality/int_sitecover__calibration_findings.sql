@@ -19,9 +19,23 @@
         ) }}
     from {{ groupings }}
 {% endset %}
+{% set n_needed = (1 / sitecover.setting("new_site_delta") - 1 - 0.000000001) | round(0, "ceil") | int %}
+{% set few_sites %}
+    select
+        {{ sitecover.finding(
+            "new_site", "warn", "'rule new_site'", "count_if(threshold = " ~ sitecover.infinity() ~ ")", "count(*)", "thresholds",
+            "are infinite, which gives both labels. At sitecover_new_site_delta " ~ sitecover.setting("new_site_delta") ~ " the rule needs "
+            ~ n_needed ~ " calibration sites or more, nearly all with enough stays in each state for a threshold of their own.",
+            "concat('fewest calibration sites: ', min(n))",
+        ) }}
+    from {{ ref("sitecover__thresholds") }}
+    where method = 'sites'
+{% endset %}
+{% set stay_cells = "(select * from " ~ ref("sitecover__thresholds") ~ " where method <> 'sites') as cells" %}
 {{ sitecover.union_checks([
+    few_sites,
     no_measurement,
     no_spread,
-    sitecover.check_calibration_cells(ref("sitecover__thresholds"), sitecover.setting("min_cell_stays")),
+    sitecover.check_calibration_cells(stay_cells, sitecover.setting("min_cell_stays")),
     sitecover.check_convergence(ref("sitecover__predictor_metrics")),
 ]) }}

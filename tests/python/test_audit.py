@@ -10,7 +10,7 @@ import reference
 from crepes import ConformalClassifier
 from harness import KEY, Project, roles_frame, simulated_stays
 from mapie.classification import SplitConformalClassifier
-from scipy.stats import binomtest
+from scipy.stats import binom, binomtest
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.metrics import brier_score_loss, roc_auc_score
 
@@ -201,3 +201,29 @@ def test_the_structural_tests_fail_on_broken_tables(audit, tmp_path):
         "sitecover_covariance_identity_holds",
         "sitecover_decomposition_holds",
     }
+
+
+def test_new_site(audit, stays, sets):
+    """Two calibration sites are too few at the default delta, and the warning says how many are needed."""
+    assert sets_of(sets, 1, "new_site", 0.1).all()
+    assert "needs 4 calibration sites or more" in audit.run.output
+
+
+def test_sites_that_reach_the_target(audit, sets):
+    metrics = audit.table("rule_metrics").set_index(KEY)
+    for key, group in sets.groupby(KEY):
+        sites = group.groupby("site_id").is_covered.mean()
+        assert metrics.share_sites_at_target[key] == pytest.approx((sites >= 1 - key[3] - 1e-12).mean())
+        assert (metrics.worst_site_id[key], metrics.worst_site_coverage[key]) == (sites.idxmin(), sites.min())
+
+
+def test_the_noise_floor_equals_a_sum_over_both_binomials(audit):
+    cells = audit.query("from sitecover__cells where assignment = 2 and rule = 'pooled' and alpha = 0.1")
+    floors = []
+    for _, site in cells.groupby("site_id"):
+        errors, chances = zip(
+            *((np.abs(np.arange(n + 1) / n - 0.9), binom.pmf(np.arange(n + 1), n, 0.9)) for n in site.n), strict=True
+        )
+        floors.append(chances[0] @ np.maximum.outer(*errors) @ chances[1])
+    found = audit.query("from sitecover__aggregation where assignment = 2 and alpha = 0.1 and weighting = 'equal'")
+    assert found.noise_floor.tolist() == pytest.approx([np.mean(floors)] * len(found), abs=1e-9)

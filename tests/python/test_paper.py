@@ -72,6 +72,7 @@ def cell_functions(selection, random_measurement):
         "risk_3": tercile,
         "label": lambda part, label: label,
         "risk_label": lambda part, label: 2 * tercile(part, label) + label,
+        "risk_missingness": lambda part, label: 2 * tercile(part, label) + selected(part, label),
         "score_tree": lambda part, label: tree.apply(tree_inputs(part)),
     }
 

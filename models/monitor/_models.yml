@@ -1,0 +1,179 @@
+models:
+  - name: int_sitecover__new_findings
+    description: A row a check on the new stays. An error here stops the build before any set is made.
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_new_stay_ids, arguments: {check: stay_ids}}
+      - sitecover.no_findings: {name: sitecover_new_binary_outcome, arguments: {check: binary_outcome}}
+      - sitecover.no_findings: {name: sitecover_new_probability, arguments: {check: probability}}
+      - sitecover.no_findings: {name: sitecover_new_times, arguments: {check: times}}
+
+  - name: sitecover__applied_sets
+    description: A row a new stay, with its prediction set and the thresholds that made it.
+    columns:
+      - &name {name: name, data_type: string, description: The frozen calibrator's name.}
+      - &version {name: version, data_type: int, description: Its version.}
+      - &stay_id {name: stay_id, data_type: string, description: The stay.}
+      - &site_id {name: site_id, data_type: string, description: The hospital or unit.}
+      - &month {name: month, data_type: date, description: The first day of the month of admission.}
+      - &risk {name: risk, data_type: double, description: The predicted probability of the event.}
+      - &is_missing
+        name: is_missing
+        data_type: boolean
+        description: Whether the selected measurement is missing. Null if none was selected.
+      - &includes_0 {name: includes_0, data_type: boolean, description: Whether the set holds survival.}
+      - &includes_1 {name: includes_1, data_type: boolean, description: Whether the set holds death.}
+      - name: prediction_set
+        data_type: string
+        description: survival, death, both labels, empty, or no probability.
+      - {name: threshold_0, data_type: double, description: The threshold that survival met.}
+      - {name: threshold_1, data_type: double, description: The threshold that death met.}
+      - name: threshold_source
+        data_type: string
+        description: frozen, local, local for survival, or local for death.
+      - {name: outcome, data_type: int, description: "1 for the event, 0 for its absence, null while pending."}
+      - {name: is_covered, data_type: boolean, description: Whether the set holds the outcome.}
+      - name: is_seen
+        data_type: boolean
+        description: Whether the stay trained, selected or calibrated the calibrator.
+
+  - name: sitecover__calibrator_thresholds
+    description: A row a frozen calibrator and cell.
+    config: &mart {schema: null, contract: {enforced: true}}
+    columns:
+      - *name
+      - *version
+      - &cell {name: cell, data_type: string, description: The calibration cell.}
+      - {name: n, data_type: bigint, description: "Calibration stays in the cell, or sites for new_site."}
+      - &rank {name: rank, data_type: bigint, description: The place of the threshold among the cell's scores.}
+      - {name: threshold, data_type: double, description: A label is in the set when its score is at most this.}
+
+  - name: sitecover__calibrators
+    description: A row a frozen calibrator.
+    config: *mart
+    columns:
+      - *name
+      - *version
+      - {name: format_version, data_type: int, description: The version of the stored format.}
+      - {name: assignment, data_type: int, description: The number of one division of the sites or patients into roles.}
+      - name: predictor
+        data_type: string
+        description: lr, xgboost, mlp, or the name of a column of supplied probabilities.
+      - {name: rule, data_type: string, description: The calibration rule.}
+      - &alpha {name: alpha, data_type: double, description: The error allowance. Target coverage is 1 - alpha.}
+      - {name: odds_factor, data_type: double, description: What the predicted odds were multiplied by before scoring.}
+      - {name: is_fitted, data_type: boolean, description: Whether it holds a predictor that sitecover fitted.}
+      - {name: measurement, data_type: string, description: The selected measurement.}
+      - name: control_measurement
+        data_type: string
+        description: The random or clinical measurement, if the rule groups by it.
+      - {name: lower_tercile, data_type: double, description: The risk at which the middle third begins.}
+      - {name: median_risk, data_type: double, description: The risk at which the upper half begins.}
+      - {name: upper_tercile, data_type: double, description: The risk at which the highest third begins.}
+      - {name: n_calibration, data_type: bigint, description: Calibration stays.}
+      - {name: n_seen, data_type: bigint, description: "Stays that trained, selected or calibrated it."}
+      - {name: frozen_at, data_type: timestamp, description: "When the build that froze it began, in UTC."}
+      - {name: invocation_id, data_type: string, description: That dbt invocation.}
+      - {name: sitecover_version, data_type: string, description: The version of the package.}
+      - {name: is_simulated, data_type: boolean, description: Whether the stays are simulated.}
+      - {name: settings, data_type: string, description: That build's variables as JSON.}
+
+  - name: sitecover__local_thresholds
+    description: >-
+      A row a site, month and cell that has a threshold of its own, from the outcomes known before that month began.
+    config: *mart
+    columns:
+      - *name
+      - *version
+      - *site_id
+      - *month
+      - *cell
+      - {name: n, data_type: bigint, description: The site's labelled stays in the cell.}
+      - *rank
+      - {name: threshold, data_type: double, description: The local score at that rank.}
+
+  - name: sitecover__monitor
+    description: >-
+      A row a site and month of admission, over the new stays that have a set and that the calibrator has not seen.
+      Coverage counts known outcomes alone, so it is provisional while any are pending.
+    config: *mart
+    columns:
+      - *name
+      - *version
+      - *alpha
+      - *site_id
+      - *month
+      - &n {name: n, data_type: bigint, description: Stays.}
+      - {name: n_pending, data_type: bigint, description: Stays whose outcome is not yet known.}
+      - {name: n_labelled, data_type: bigint, description: Stays whose outcome is known.}
+      - {name: n_events, data_type: bigint, description: Stays that ended in the event.}
+      - {name: n_covered, data_type: bigint, description: Stays whose set holds their outcome.}
+      - name: coverage
+        data_type: double
+        description: The share of stays whose set holds their outcome. Null with no stays.
+      - {name: coverage_lower, data_type: double, description: The lower end of the 95% Wilson interval.}
+      - {name: coverage_upper, data_type: double, description: The upper end of the 95% Wilson interval.}
+      - {name: coverage_1, data_type: double, description: Coverage among deaths. Null with none.}
+      - {name: set_size, data_type: double, description: The mean number of labels in a set.}
+      - {name: share_empty, data_type: double, description: The share of empty sets.}
+      - {name: share_both, data_type: double, description: The share of sets with both labels.}
+      - {name: missing_share, data_type: double, description: The share that lack the selected measurement.}
+      - {name: n_local, data_type: bigint, description: Stays whose set used a local threshold.}
+      - {name: evidence, data_type: double, description: The CUSUM of evidence that misses have doubled.}
+      - {name: alarm_at, data_type: double, description: The evidence that raises an alarm.}
+      - {name: has_coverage_alarm, data_type: boolean, description: Whether coverage has fallen.}
+      - {name: has_missingness_alarm, data_type: boolean, description: Whether any measurement's missingness has moved.}
+
+  - name: sitecover__monitor_findings
+    description: A row a check on the new stays, and on the alarms of each site's last three months.
+    config: *mart
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_coverage_alarm, arguments: {check: coverage_alarm}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_missingness_alarm, arguments: {check: missingness_alarm}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_unmonitored, arguments: {check: unmonitored}, config: {severity: warn}}
+    columns:
+      - {name: check_name, data_type: string, description: The check.}
+      - {name: severity, data_type: string, description: "error, which stops the build, or warn."}
+      - {name: subject, data_type: string, description: "The column, rule or table checked."}
+      - {name: status, data_type: string, description: "pass, fail or not_applicable."}
+      - {name: n_affected, data_type: bigint, description: How many show the problem.}
+      - {name: n_checked, data_type: bigint, description: How many were checked.}
+      - {name: unit, data_type: string, description: What the two counts count.}
+      - {name: message, data_type: string, description: "The problem, and what to do about it."}
+      - {name: detail, data_type: string, description: "Up to five examples, or a hint."}
+
+  - name: sitecover__monitor_missingness
+    description: A row a site, month and measurement, over the new stays that the calibrator has not seen.
+    config: *mart
+    columns:
+      - *name
+      - *version
+      - *site_id
+      - *month
+      - {name: measurement, data_type: string, description: The measurement's column.}
+      - *n
+      - {name: n_missing, data_type: bigint, description: Stays that lack the measurement.}
+      - {name: missing_share, data_type: double, description: The share of stays that lack the measurement.}
+      - name: n_reference
+        data_type: bigint
+        description: "Stays in the reference: the study's at this site, or else those of its first three months."
+      - {name: reference_share, data_type: double, description: The share missing in the reference.}
+      - {name: has_alarm, data_type: boolean, description: Whether the share has moved by more than chance allows.}
+
+  - name: sitecover__set_history
+    description: >-
+      A row a calibrator, new stay and version of its inputs, with the frozen rule's set. A build adds only the stays
+      that are new or corrected.
+    columns:
+      - *name
+      - *version
+      - *stay_id
+      - {name: input_hash, data_type: string, description: A hash of the stay's probability and features.}
+      - *risk
+      - *is_missing
+      - {name: score_0, data_type: double, description: The score of survival. That of death is 1 - score_0.}
+      - {name: cell_0, data_type: string, description: The cell of survival.}
+      - {name: cell_1, data_type: string, description: The cell of death.}
+      - {name: frozen_threshold_0, data_type: double, description: The frozen threshold of survival.}
+      - {name: frozen_threshold_1, data_type: double, description: The frozen threshold of death.}
+      - *includes_0
+      - *includes_1

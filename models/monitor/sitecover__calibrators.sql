@@ -1,0 +1,29 @@
+-- A row a frozen calibrator.
+{{ config(enabled=sitecover.has_calibrators(), tags=["sitecover_monitor"]) }}
+with
+    sizes as (
+        select name, version, {{ sitecover.tally(1, "role = 'calibrate'") }} as n_calibration, count(stay_id) as n_seen
+        from {{ ref("int_sitecover__calibrator_store") }}
+        group by name, version
+    )
+select
+    name,
+    version,
+    format_version,
+    {{ sitecover.key() }},
+    fit is not null as is_fitted,
+    measurement,
+    coalesce(random_measurement, clinical_measurement) as control_measurement,
+    lower_tercile,
+    median_risk,
+    upper_tercile,
+    n_calibration,
+    n_seen,
+    frozen_at,
+    invocation_id,
+    sitecover_version,
+    is_simulated,
+    settings
+from {{ ref("int_sitecover__calibrator_store") }}
+inner join sizes using (name, version)
+where part = 'calibrator'

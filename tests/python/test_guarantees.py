@@ -1,0 +1,190 @@
+"""The guarantees, by seeded simulation through the product's own SQL. `pytest -s` prints the figures in docs/."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import reference
+from harness import Project
+from scipy.special import expit, logit
+
+N_RUNS, N_SITES, N_MONTHS = 1000, 20, 24
+GRID = (np.arange(2000) + 0.5) / 2000
+
+
+def risk_at(quantile, is_missing):
+    return expit(np.where(is_missing, -3.0, -2.0) + 0.7 * logit(quantile))
+
+
+def mortality(risk, shift):
+    return expit(logit(risk) + shift)
+
+
+def true_coverage(threshold, is_missing, shift):
+    """Exact coverage and set size of a threshold in one state at one site."""
+    risk = risk_at(GRID, is_missing)
+    has_0, has_1, died = risk <= threshold, 1 - risk <= threshold, mortality(risk, shift)
+    return (has_0 * (1 - died) + has_1 * died).mean(), has_0.mean() + has_1.mean()
+
+
+def simulated_sites(rng, shifts, n, prefix):
+    site, is_missing = np.repeat(np.arange(len(shifts)), n), np.arange(n * len(shifts)) % 2
+    risk = risk_at(rng.random(len(site)), is_missing)
+    return pd.DataFrame(
+        {
+            "stay_id": [f"{prefix}{i}" for i in range(len(site))],
+            "site_id": [f"{prefix}{h}" for h in site],
+            "risk": risk,
+            "outcome": rng.random(len(site)) < mortality(risk, shifts[site, is_missing]),
+            "lab": np.where(is_missing, np.nan, risk),
+        }
+    )
+
+
+@pytest.fixture(scope="module")
+def shifted(tmp_path_factory):
+    """Sites differ in excess mortality, state by state. 100 runs each calibrate on nine sites of their own."""
+    rng = np.random.default_rng(0)
+    shifts, new_shifts = rng.normal(0, 0.6, (902, 2)), rng.normal(0, 0.6, (300, 2))
+    stays = simulated_sites(rng, shifts, 300, "h").assign(admitted=pd.Timestamp("2024-01-01"))
+    roles = [(run, f"h{9 * run + k}", "calibrate") for run in range(100) for k in range(9)]
+    roles += [
+        (run, site, role)
+        for run in range(100)
+        for site, role in [("h900", "select"), ("h901", "select"), (f"h{(9 * run + 9) % 900}", "test")]
+    ]
+    new = simulated_sites(rng, new_shifts, 402, "n")
+    new["admitted"] = pd.to_datetime(np.where(new.index % 402 < 400, "2025-01-10", "2025-02-10"))
+    variables = {
+        "risk_columns": ["risk"],
+        "roles": "roles",
+        "rules": ["pooled", "missingness", "new_site"],
+        "admitted_at": "admitted",
+        "outcome_at": "admitted",
+        "freeze": {"name": "c", "version": 1, "rule": "missingness"},
+        "apply": {"name": "c", "version": 1},
+        "new_stays": "new",
+        "local_recalibration": True,
+    }
+    roles = pd.DataFrame(roles, columns=["assignment", "site_id", "role"])
+    built = Project(tmp_path_factory.mktemp("shifted"), variables, stays=stays, roles=roles, new=new)
+    return built.build("--select", "+sitecover__local_thresholds"), stays, new_shifts
+
+
+def reach(name, results):
+    coverage, size = np.array(results).T
+    print(
+        f"{name}: {np.mean(coverage >= 0.9):.3f} reach the target; coverage {coverage.mean():.3f}, set size {size.mean():.3f}"
+    )
+    return np.mean(coverage >= 0.9)
+
+
+def test_new_site_equals_its_definition(shifted):
+    built, stays, _ = shifted
+    for row in built.query("from sitecover__thresholds where rule = 'new_site' and assignment < 5").itertuples():
+        cell = stays[
+            stays.site_id.isin([f"h{9 * row.assignment + k}" for k in range(9)])
+            & (stays.lab.isna() == (row.cell == "missing"))
+        ]
+        own = [reference.quantile(reference.true_scores(site), 0.1) for _, site in cell.groupby("site_id")]
+        assert (row.n, row.rank, row.threshold) == (9, 8, reference.quantile(own, 0.2))
+
+
+@pytest.mark.parametrize("state", [0, 1])
+def test_new_site_reaches_the_target_at_most_new_sites(shifted, state):
+    rng, thresholds = np.random.default_rng(1), shifted[0].table("thresholds")
+    thresholds = thresholds[thresholds.cell.isin(["all", ["observed", "missing"][state]])]
+    shares = {
+        rule: reach(
+            f"{rule}, state {state}",
+            [true_coverage(q, state, shift) for q in part.threshold for shift in rng.normal(0, 0.6, 40)],
+        )
+        for rule, part in thresholds.groupby("rule")
+    }
+    assert shares["new_site"] >= 0.8 - 3 * 0.013  # A run's share has an SD of about 0.13, and there are 100.
+    assert shares["missingness"] < 0.7
+
+
+def test_local_recalibration_reaches_the_target_in_most_cells(shifted):
+    built, _, shifts = shifted
+    local = built.table("local_thresholds")
+    assert (len(local), set(local.n)) == (600, {200})
+    for state, cells in local.groupby(local.cell.map({"observed": 0, "missing": 1})):
+        results = [
+            true_coverage(row.threshold, state, shifts[int(row.site_id[1:]), state]) for row in cells.itertuples()
+        ]
+        assert reach(f"local, state {state}", results) >= 0.9 - 3 * np.sqrt(0.09 / 300)
+
+
+@pytest.fixture(scope="module")
+def networks(tmp_path_factory):
+    """Runs of 20 sites with 20 to 400 stays a month. In `falling`, one site with 100 falls to 80% in month 7."""
+    rng = np.random.default_rng(2)
+    run, site, month = (axis.ravel() for axis in np.indices((N_RUNS, N_SITES, N_MONTHS)))
+    n = 20 * (site + 1)
+    months = pd.DataFrame(
+        {"run": run, "site_id": site, "month": month + 1, "alpha": 0.1, "n": n, "n_misses": rng.binomial(n, 0.1)}
+    )
+    share, has_study = 0.05 + site / 25, site % 2 == 0
+    study = rng.binomial(1000, share[::N_MONTHS]).repeat(N_MONTHS)
+    missing = months.assign(
+        measurement="lab",
+        n_missing=rng.binomial(n, share),
+        n_study=np.where(has_study, 1000, np.nan),
+        n_study_missing=np.where(has_study, study, np.nan),
+    )
+    falling = months.assign(n_misses=np.where((site == 4) & (month >= 6), rng.binomial(n, 0.2), months.n_misses))
+    # A study's sites, each covered at exactly 0.9, or through a threshold from 1,000 exchangeable stays.
+    sites = months.groupby(["run", "site_id"], as_index=False)[["n", "n_misses"]].sum()
+    sites["n_noisy"] = rng.binomial(sites.n, rng.beta(901, 100, N_RUNS).repeat(N_SITES))
+
+    built = Project(
+        tmp_path_factory.mktemp("networks"),
+        {"stays": "months"},
+        months=months,
+        missing=missing,
+        falling=falling,
+        sites=sites,
+    )
+    for name, macro in [
+        ("months", "coverage_alarms"),
+        ("falling", "coverage_alarms"),
+        ("missing", "missingness_alarms"),
+    ]:
+        built.model(f"{name}_alarms", f"{{{{ sitecover.{macro}(ref('{name}'), ['run']) }}}}")
+    built.model(
+        "verdicts",
+        "select run, {{ sitecover.verdict('(n - n_misses) / n', 'n', '0.1e0', 20) }} as exact, "
+        "{{ sitecover.verdict('n_noisy / n', 'n', '0.1e0', 20, '1000') }} as noisy from {{ ref('sites') }}",
+    )
+    return built.build("--select", "package:sitecover_run")
+
+
+@pytest.mark.parametrize("kind", ["exact", "noisy"])
+def test_few_runs_raise_a_false_verdict(networks, kind):
+    share = len(networks.query(f"select distinct run from verdicts where {kind} = 'under'")) / N_RUNS
+    print(f"runs with a false under, {kind} threshold: {share:.3f}")
+    assert 0 < share <= 0.05
+
+
+def test_few_runs_raise_a_false_alarm_in_24_months(networks):
+    share = (
+        len(
+            networks.query(
+                "select run from months_alarms where has_alarm union select run from missing_alarms where has_alarm"
+            )
+        )
+        / N_RUNS
+    )
+    print(f"runs with a false alarm: {share:.3f}")
+    assert 0 < share <= 0.05
+
+
+def test_a_fall_to_80_percent_is_caught(networks):
+    delays = networks.query(
+        "select min(month) - 6 as months from falling_alarms where has_alarm and site_id = 4 and month > 6 group by run"
+    ).months
+    print(
+        f"months to catch a fall at 100 stays a month: median {delays.median()}, 95th percentile {delays.quantile(0.95)}"
+    )
+    assert len(delays) == N_RUNS
+    assert delays.median() <= 3

@@ -1,0 +1,173 @@
+"""Freeze, apply and monitor, through `dbt build`."""
+
+from pathlib import Path
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pytest
+import reference
+from harness import Project, roles_frame, simulated_stays
+from scipy.stats import binom
+
+MONITOR = ["--select", "+stg_sitecover__new_input", "tag:sitecover_monitor"]
+FORMAT_1 = Path(__file__).parent / "fixtures" / "calibrators_format_1.json"
+WARD = {"name": "ward's", "version": 1}
+SETS = ["stay_id", "includes_0", "includes_1"]
+
+
+def dated(stays):
+    admitted = pd.Timestamp("2025-01-01") + pd.to_timedelta(stays.index * 7 % 120, "D")
+    return stays.assign(admitted=admitted, known=admitted + pd.Timedelta(days=10), outcome=stays.outcome.astype(float))
+
+
+STAYS = dated(simulated_stays(6, 400))
+
+
+def make_project(folder, **variables):
+    common = {
+        "roles": "roles",
+        "admitted_at": "admitted",
+        "outcome_at": "known",
+        "apply": WARD,
+        "new_stays": "new",
+        "jobs": 1,
+    }
+    return Project(folder, common | variables, stays=STAYS, roles=roles_frame("tsscxx"), new=STAYS)
+
+
+def stored(built):
+    return built.query("from int_sitecover__calibrator_store order by all")
+
+
+def assert_gives_the_studys_sets(built, predictor, rule):
+    study = built.query(
+        f"from sitecover__prediction_sets where predictor = '{predictor}' and rule = '{rule}' order by stay_id"
+    )
+    applied = built.query("from sitecover__applied_sets where site_id in ('h04', 'h05') order by stay_id")
+    assert len(study) == 800
+    pd.testing.assert_frame_equal(applied[SETS], study[SETS])
+
+
+@pytest.fixture(scope="module")
+def supplied(tmp_path_factory):
+    built = make_project(tmp_path_factory.mktemp("supplied"), risk_columns=["risk"], odds_factors=[4])
+    return built.build(freeze=WARD | {"rule": "risk_missingness", "odds_factor": 4})
+
+
+def test_a_frozen_calibrator_gives_the_studys_sets_in_pure_sql(supplied):
+    assert_gives_the_studys_sets(supplied, "risk", "risk_missingness")
+    assert supplied.run.languages == {"sql"}
+    row = supplied.table("calibrators").iloc[0]
+    assert (row["name"], row.format_version, row.measurement, row.n_calibration, row.n_seen) == (
+        "ward's",
+        1,
+        "urine",
+        400,
+        1200,
+    )
+    assert set(supplied.table("monitor").site_id) == {"h00", "h04", "h05"}  # The others were seen.
+
+
+def test_late_outcomes_corrections_and_removals_equal_a_full_rebuild(supplied):
+    frozen = stored(supplied)
+    new = STAYS[1:].copy()
+    new.loc[1:10, "risk"], new.loc[11:12, "risk"], new.loc[13:40, "outcome"], new.loc[41:45, "site_id"] = (
+        0.55,
+        np.nan,
+        np.nan,
+        "new site",
+    )
+    supplied.put("new", new)
+    supplied.build(*MONITOR)
+    assert len(supplied.table("set_history")) == len(STAYS) + (new.risk != STAYS.risk[1:]).sum()
+    incremental = {name: supplied.table(name) for name in ("applied_sets", "monitor", "monitor_missingness")}
+
+    sets = incremental["applied_sets"]
+    assert sets.stay_id.tolist() == new.stay_id.tolist()
+    assert (sets.prediction_set == "no probability").sum() == 2
+    names = {(False, False): "empty", (True, False): "survival", (False, True): "death", (True, True): "both labels"}
+    assert all(names[s.includes_0, s.includes_1] == s.prediction_set for s in sets[sets.risk.notna()].itertuples())
+    assert incremental["monitor"].n_pending.sum() == 28
+    months = sets[~sets.is_seen & sets.risk.notna()].groupby(["site_id", "month"]).is_covered.mean()
+    assert incremental["monitor"].coverage.tolist() == pytest.approx(months.tolist())
+
+    # The study changes too, and the frozen version does not.
+    supplied.put("stays", STAYS.assign(risk=1 - STAYS.risk))
+    supplied.build("--full-refresh", freeze=WARD | {"rule": "risk_missingness", "odds_factor": 4})
+    pd.testing.assert_frame_equal(stored(supplied), frozen)
+    assert len(supplied.table("set_history")) == len(new)
+    for name, table in incremental.items():
+        pd.testing.assert_frame_equal(supplied.table(name), table)
+
+
+def test_a_version_cannot_be_frozen_again_with_other_settings(supplied):
+    run = supplied.dbt(
+        "build", "--select", "int_sitecover__calibrator_store", freeze=WARD | {"rule": "pooled", "odds_factor": 4}
+    )
+    assert "ward's version 1 is already frozen with other settings" in run.output
+
+
+def test_an_absent_input_column_is_an_error(supplied):
+    supplied.put("new", STAYS.drop(columns="urine"))
+    run = supplied.dbt("build", *MONITOR)
+    assert not run.success
+    assert "version 1 names the column urine, which is missing" in run.output
+
+
+def test_local_recalibration_uses_only_outcomes_known_beforehand(supplied):
+    supplied.put("stays", STAYS)
+    supplied.put("new", STAYS)
+    second = {"name": "by label", "version": 2}
+    supplied.build(freeze=second | {"rule": "label"}, apply=second, odds_factors=[1], local_recalibration=True)
+    assert len(supplied.table("calibrators")) == 2
+    frozen = supplied.query("from sitecover__calibrator_thresholds where version = 2 order by cell").threshold
+    sets = supplied.query("from sitecover__applied_sets where not is_seen")
+    for (site, month), found in sets.groupby(["site_id", "month"]):
+        for label in (0, 1):
+            scores = np.sort(
+                reference.true_scores(STAYS[(STAYS.site_id == site) & (STAYS.known < month) & (STAYS.outcome == label)])
+            )
+            ranks = np.flatnonzero(binom.cdf(np.arange(len(scores)), len(scores), 0.9) >= 0.9)
+            assert len(ranks) or len(scores) < 22
+            assert set(found[f"threshold_{label}"]) == {scores[ranks[0]] if len(ranks) else frozen[label]}
+    assert set(sets.threshold_source) == {"frozen", "local for survival", "local"}
+
+
+def test_a_frozen_fit_gives_the_studys_sets_and_meets_unseen_categories(tmp_path):
+    built = make_project(tmp_path, predictors=["lr"], exclude=["risk"], missing_codes=[-99])
+    built.build(freeze=WARD | {"rule": "random_measurement"})
+    assert_gives_the_studys_sets(built, "lr", "random_measurement")
+
+    first = STAYS[:1]
+    odd = pd.concat([first.assign(ward="unseen", age=-99), first.assign(ward=None, age=np.nan)]).assign(
+        stay_id=["x", "y"], site_id="new"
+    )
+    built.put("new", pd.concat([odd, STAYS]))
+    built.build(*MONITOR, missing_codes=None)  # The frozen codes still apply.
+    assert_gives_the_studys_sets(built, "lr", "random_measurement")
+    risks = built.table("applied_sets").set_index("stay_id").risk
+    assert risks["x"] == risks["y"] != risks["s000000"]
+
+
+def test_format_1_still_opens(tmp_path):
+    """The fixture is never regenerated. Its fit is expit(-1 + 0.5 (lactate - 2) / 2 + [ward is a])."""
+    new = pd.DataFrame(
+        {
+            "stay_id": ["1", "2", "3", "seen"],
+            "site_id": "h",
+            "outcome": [0, 1, None, 0],
+            "lactate": [2, None, 14, 2],
+            "ward": ["b", "a", "a", "b"],
+        }
+    )
+    built = Project(tmp_path, {"apply": {"name": "fixture", "version": 1}, "new_stays": "stays"}, stays=new)
+    built.build("--select", "int_sitecover__calibrator_store")
+    with duckdb.connect(built.warehouse) as db:
+        db.execute(
+            f"insert into main_sitecover_private.int_sitecover__calibrator_store by name from read_json('{FORMAT_1}')"
+        )
+    sets = built.build(*MONITOR).table("applied_sets")
+    assert sets.risk.tolist() == pytest.approx(1 / (1 + np.exp([1, 0.5, -3, 1])))
+    assert sets.prediction_set.tolist() == ["survival", "both labels", "death", "survival"]
+    assert sets.is_seen.tolist() == [False, False, False, True]
