@@ -9,6 +9,7 @@ export DO_NOT_TRACK := 1
 demo: .venv/.installed
 	$(BIN)/dbt build
 	$(BIN)/sitecover show sitecover.duckdb
+	$(BIN)/sitecover report sitecover.duckdb
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup

@@ -7,9 +7,9 @@
         "source_schemas": [[], "list of text"],
         "window_hours": [24, "number", [0.01, 100000]],
         "simulated": [false, "flag"],
-        "demo_stays": [16000, "whole", [1, 1000000000]],
-        "demo_sites": [40, "whole", [1, 100000]],
-        "demo_predictors": [40, "whole", [12, 2000]],
+        "demo_stays": [12000, "whole", [1, 1000000000]],
+        "demo_sites": [36, "whole", [1, 100000]],
+        "demo_predictors": [68, "whole", [12, 2000]],
 
         "stay_id": ["stay_id", "text"],
         "site": ["site_id", "text"],
@@ -63,13 +63,14 @@
     }) }}
 {% endmacro %}
 
-{# The paper's predictor settings, which sitecover_fit_settings overrides one by one: [default, kind, bounds]. #}
+{# The paper's predictor settings, which sitecover_fit_settings overrides one by one: [default, kind, bounds].
+   Newton's method reaches the optimum of the paper's liblinear many times sooner. #}
 {% macro fit_variables() %}
     {{ return({
         "lr": {
             "C": [1.0, "number", [0.000000001, 1000000000]],
             "class_weight": ["balanced", "choice", ["balanced", "none"]],
-            "solver": ["liblinear", "choice", ["liblinear", "lbfgs", "newton-cholesky"]],
+            "solver": ["liblinear" if sitecover.setting("paper") else "newton-cholesky", "choice", ["liblinear", "lbfgs", "newton-cholesky"]],
             "max_iter": [1000, "whole", [1, 1000000]],
             "tol": [0.0001, "number", [0.000000000001, 1]],
         },

@@ -68,16 +68,22 @@ models:
       - *rule
       - *alpha
       - *odds_factor
-      - {name: site_id, data_type: string, description: The hospital or unit.}
-      - {name: n, data_type: bigint, description: "Patients tested, each counted once."}
+      - &site_id {name: site_id, data_type: string, description: The hospital or unit.}
+      - &n {name: n, data_type: bigint, description: "Patients tested, each counted once."}
       - &n_events {name: n_events, data_type: bigint, description: Stays that ended in the event.}
       - &n_assignments {name: n_assignments, data_type: bigint, description: Assignments averaged over.}
       - &coverage
         name: coverage
         data_type: double
         description: The share of stays whose set holds their outcome. Null with no stays.
-      - {name: coverage_lower, data_type: double, description: The lower end of the 95% Wilson interval.}
-      - {name: coverage_upper, data_type: double, description: The upper end of the 95% Wilson interval.}
+      - &coverage_lower
+        name: coverage_lower
+        data_type: double
+        description: The lower end of the 95% Wilson interval.
+      - &coverage_upper
+        name: coverage_upper
+        data_type: double
+        description: The upper end of the 95% Wilson interval.
       - &coverage_0 {name: coverage_0, data_type: double, description: Coverage among survivors. Null with none.}
       - &coverage_1 {name: coverage_1, data_type: double, description: Coverage among deaths. Null with none.}
       - &set_size {name: set_size, data_type: double, description: The mean number of labels in a set.}
@@ -87,6 +93,28 @@ models:
       - name: verdict
         data_type: string
         description: under, over, consistent or too_few, at 5% over all the sites tested.
+
+  - name: sitecover__coverage_by_site_state
+    description: >-
+      A row a predictor, rule, alpha, odds factor, tested site, selected measurement and state that has stays.
+      Coverage is a mean over the assignments that selected that measurement; counts take each patient once.
+    config: *mart
+    columns:
+      - *predictor
+      - *rule
+      - *alpha
+      - *odds_factor
+      - *site_id
+      - {name: measurement, data_type: string, description: The selected measurement.}
+      - *is_missing
+      - *n
+      - *n_assignments
+      - *coverage
+      - *coverage_lower
+      - *coverage_upper
+      - name: verdict
+        data_type: string
+        description: under, over, consistent or too_few, at 5% over all the site and state groups tested.
 
   - name: sitecover__coverage_by_state
     description: A row a key and state of the selected measurement that has test stays, over all test sites.
@@ -98,7 +126,7 @@ models:
       - *alpha
       - *odds_factor
       - *is_missing
-      - &n {name: n, data_type: bigint, description: Stays.}
+      - &n_of_coverage_by_state {name: n, data_type: bigint, description: Stays.}
       - *n_events
       - {name: n_covered, data_type: bigint, description: Stays whose set holds their outcome.}
       - *coverage
@@ -147,7 +175,7 @@ models:
       - *rule
       - *alpha
       - *odds_factor
-      - *n
+      - *n_of_coverage_by_state
       - *n_events
       - *coverage
       - *coverage_0
@@ -193,6 +221,23 @@ models:
       - &worst_site_id {name: worst_site_id, data_type: string, description: The test site with the lowest coverage.}
       - &worst_site_coverage {name: worst_site_coverage, data_type: double, description: That site's coverage.}
 
+  - name: sitecover__rule_pair_summary
+    description: >-
+      A row a predictor, rule, alpha, odds factor and other rule: sitecover__rule_pairs over assignments. Assignments
+      share sites, so a standard deviation is not an interval.
+    config: *mart
+    columns:
+      - *predictor
+      - *rule
+      - *alpha
+      - *odds_factor
+      - &other_rule {name: other_rule, data_type: string, description: The rule compared with.}
+      - *n_assignments
+      - {name: delta_selected_gap, data_type: double, description: The mean difference in selected gap.}
+      - {name: sd_selected_gap, data_type: double, description: Its standard deviation over assignments.}
+      - {name: delta_panel_gap, data_type: double, description: The mean difference in panel gap.}
+      - {name: sd_panel_gap, data_type: double, description: Its standard deviation over assignments.}
+
   - name: sitecover__rule_pairs
     description: A row a key and other rule, on the same test stays. A delta is the rule minus the other rule.
     config: *mart
@@ -202,8 +247,8 @@ models:
       - *rule
       - *alpha
       - *odds_factor
-      - {name: other_rule, data_type: string, description: The rule compared with.}
-      - *n
+      - *other_rule
+      - *n_of_coverage_by_state
       - name: share_sets_differ
         data_type: double
         description: The share of test stays whose set differs between the two rules.

@@ -103,15 +103,22 @@ models:
       - *site_id
       - *month
       - &n {name: n, data_type: bigint, description: Stays.}
-      - {name: n_pending, data_type: bigint, description: Stays whose outcome is not yet known.}
-      - {name: n_labelled, data_type: bigint, description: Stays whose outcome is known.}
+      - &n_pending {name: n_pending, data_type: bigint, description: Stays whose outcome is not yet known.}
+      - &n_labelled {name: n_labelled, data_type: bigint, description: Stays whose outcome is known.}
       - {name: n_events, data_type: bigint, description: Stays that ended in the event.}
-      - {name: n_covered, data_type: bigint, description: Stays whose set holds their outcome.}
-      - name: coverage
+      - &n_covered {name: n_covered, data_type: bigint, description: Stays whose set holds their outcome.}
+      - &coverage
+        name: coverage
         data_type: double
         description: The share of stays whose set holds their outcome. Null with no stays.
-      - {name: coverage_lower, data_type: double, description: The lower end of the 95% Wilson interval.}
-      - {name: coverage_upper, data_type: double, description: The upper end of the 95% Wilson interval.}
+      - &coverage_lower
+        name: coverage_lower
+        data_type: double
+        description: The lower end of the 95% Wilson interval.
+      - &coverage_upper
+        name: coverage_upper
+        data_type: double
+        description: The upper end of the 95% Wilson interval.
       - {name: coverage_1, data_type: double, description: Coverage among deaths. Null with none.}
       - {name: set_size, data_type: double, description: The mean number of labels in a set.}
       - {name: share_empty, data_type: double, description: The share of empty sets.}
@@ -122,6 +129,21 @@ models:
       - {name: alarm_at, data_type: double, description: The evidence that raises an alarm.}
       - {name: has_coverage_alarm, data_type: boolean, description: Whether coverage has fallen.}
       - {name: has_missingness_alarm, data_type: boolean, description: Whether any measurement's missingness has moved.}
+
+  - name: sitecover__monitor_by_month
+    description: "A row a month of admission: sitecover__monitor over all sites."
+    config: *mart
+    columns:
+      - *name
+      - *version
+      - *alpha
+      - *month
+      - *n_pending
+      - *n_labelled
+      - *n_covered
+      - *coverage
+      - *coverage_lower
+      - *coverage_upper
 
   - name: sitecover__monitor_findings
     description: A row a check on the new stays, and on the alarms of each site's last three months.

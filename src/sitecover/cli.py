@@ -43,6 +43,7 @@ def run(args: argparse.Namespace) -> int:
         project.write_project(stage, {f"sitecover_{name}": value for name, value in variables.items()})
         failed_gates = project.build(stage, args.out / "logs")
     print("", *notes, coverage_summary(args.out / project.WAREHOUSE), sep="\n")
+    _write_report(args.out / project.WAREHOUSE, args.out / "report.html", None, args.suppress)
     if failed_gates:
         print(f"sitecover: gates failed: {', '.join(failed_gates)}", file=sys.stderr)
     return int(bool(failed_gates))
@@ -62,6 +63,32 @@ def init(args: argparse.Namespace) -> int:
 def show(args: argparse.Namespace) -> int:
     print(coverage_summary(_warehouse(args.path)))
     return 0
+
+
+def report(args: argparse.Namespace) -> int:
+    if args.path is None and isinstance(args.csv, Path):  # `report --csv DIR`
+        args.path, args.csv = args.csv, True
+    if args.path is None:
+        raise InputError("Give the folder of a run, or a DuckDB file.")
+    warehouse = _warehouse(args.path)
+    csv_folder = warehouse.parent / "csv" if args.csv is True else args.csv
+    _write_report(warehouse, args.out or warehouse.parent / "report.html", args.schema, args.suppress, csv_folder)
+    return 0
+
+
+def _write_report(warehouse: Path, path: Path, schema: str | None, limit: int, csv_folder: Path | None = None) -> None:
+    from sitecover.report.write import write_report  # Ibis is slow to import, and other commands do without it.
+
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--out {path} must name an .html file.")
+    write_report(warehouse, path, schema, limit, csv_folder)
+    print(f"\nThe report is {path}." + (f" Its tables are in {csv_folder}." if csv_folder else ""))
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, 0 or more")
+    return int(text)
 
 
 def _warehouse(path: Path) -> Path:
@@ -107,8 +134,13 @@ def parser() -> argparse.ArgumentParser:
     add("--date-order", choices=["dmy", "mdy"], help="where 01/02/2024 could be either")
     add("--sheet", help="the sheet of a workbook")
 
+    privacy = argparse.ArgumentParser(add_help=False)
+    privacy.add_argument(
+        "--suppress", type=_count, default=10, metavar="N", help="the report hides counts of 1 to N (10)"
+    )
+
     command = commands.add_parser(
-        "run", parents=[reading], help="write a dbt project, build it, print coverage by site"
+        "run", parents=[reading, privacy], help="write a dbt project, build it, print coverage by site"
     )
     command.set_defaults(action=run)
     add = command.add_argument
@@ -130,6 +162,14 @@ def parser() -> argparse.ArgumentParser:
     command = commands.add_parser("inspect", parents=[reading], help="show how a file is read")
     command.set_defaults(action=inspect)
     command.add_argument("path", type=Path, metavar="FILE")
+
+    command = commands.add_parser("report", parents=[privacy], help="write the HTML report")
+    command.set_defaults(action=report)
+    add = command.add_argument
+    add("path", type=Path, nargs="?", metavar="DIR", help="the folder of a run, or a DuckDB file")
+    add("--schema", help="the schema of the marts, if the warehouse has more than one build")
+    add("--out", type=Path, metavar="FILE", help="default: report.html beside the warehouse")
+    add("--csv", type=Path, nargs="?", const=True, metavar="FOLDER", help="also export the tables; default: DIR/csv")
 
     command = commands.add_parser("init", help="copy the starter dbt project")
     command.set_defaults(action=init)

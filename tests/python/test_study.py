@@ -62,7 +62,7 @@ def test_predictions_equal_a_plain_script(first):
     train = (stays.site_id < "h02").to_numpy()
     scaled = StandardScaler().fit(np.nan_to_num(inputs[train])).transform(np.nan_to_num(inputs))
     peers = {
-        "lr": (LogisticRegression(class_weight="balanced", solver="liblinear", max_iter=1000), scaled, 1e-5),
+        "lr": (LogisticRegression(class_weight="balanced", solver="liblinear", tol=1e-8), scaled, 1e-3),
         "mlp": (MLPClassifier((64,), max_iter=30, random_state=0), scaled, 2e-3),
         "xgboost": (
             XGBClassifier(

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from sitecover import InputError
+from sitecover.prediction import mlp
 from sitecover.prediction.features import Features, encode, learn_encoding, learn_scaling, standardise
 
 FORMAT_VERSION = 1
@@ -40,7 +41,10 @@ def fit(
 
     mean, scale = learn_scaling(inputs)
     inputs = standardise(inputs, mean, scale, np.float32)
-    layers, is_converged, n_iterations = _fit_layers(predictor, inputs, outcomes, dict(settings), seed)
+    if predictor == "lr":
+        layers, is_converged, n_iterations = _fit_lr(inputs, outcomes, settings, seed)
+    else:
+        layers, is_converged, n_iterations = mlp.fit_mlp(inputs, outcomes, mlp.Settings(**settings), seed)
     model |= {
         "mean": mean.tolist(),
         "scale": scale.tolist(),
@@ -49,27 +53,22 @@ def fit(
     return Fit(json.dumps(model), is_converged, n_iterations)
 
 
-def _fit_layers(
-    predictor: str, inputs: np.ndarray, outcomes: np.ndarray, settings: dict[str, Any], seed: int
-) -> tuple[list[tuple[np.ndarray, np.ndarray]], bool, int]:
-    """Logistic regression is a network with no hidden layer, so both are stored as layers."""
+def _fit_lr(
+    inputs: np.ndarray, outcomes: np.ndarray, settings: dict[str, Any], seed: int
+) -> tuple[mlp.Layers, bool, int]:
+    """Logistic regression is a network with no hidden layer, and is stored as one."""
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.linear_model import LogisticRegression
-    from sklearn.neural_network import MLPClassifier
 
-    if predictor == "lr":
-        class_weight = {"none": None, "balanced": "balanced"}[settings.pop("class_weight")]
-        estimator = LogisticRegression(**settings, class_weight=class_weight, random_state=seed)
-    else:
-        settings["batch_size"] = min(settings["batch_size"], len(inputs))
-        estimator = MLPClassifier((settings.pop("hidden_units"),), **settings, random_state=seed)
+    # liblinear penalises the intercept. As a column of ones it is penalised by every solver, and all reach one optimum.
+    inputs = np.hstack([inputs, np.ones((len(inputs), 1))])
+    class_weight = {"none": None, "balanced": "balanced"}[settings["class_weight"]]
+    estimator = LogisticRegression(**settings | {"class_weight": class_weight}, fit_intercept=False, random_state=seed)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         estimator.fit(inputs, outcomes)
     is_converged = not any(issubclass(warning.category, ConvergenceWarning) for warning in caught)
-    if predictor == "lr":
-        return [(estimator.coef_.T, estimator.intercept_)], is_converged, int(estimator.n_iter_[0])
-    return list(zip(estimator.coefs_, estimator.intercepts_, strict=True)), is_converged, estimator.n_iter_
+    return [(estimator.coef_.T[:-1], estimator.coef_[:, -1])], is_converged, int(estimator.n_iter_[0])
 
 
 def predict(stored: str, features: Features, rows: np.ndarray) -> np.ndarray:

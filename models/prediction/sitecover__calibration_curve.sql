@@ -1,0 +1,34 @@
+-- A row a predictor, tested site (or null, for all) and band of predicted risk that has stays. Counts are means over
+-- the
+-- assignments that test the site.
+with
+    bands as (
+        select
+            assignment,
+            predictor,
+            site_id,
+            {{ sitecover.risk_group("risk", ["0.02e0", "0.05e0", "0.1e0", "0.2e0", "0.4e0", "0.7e0"]) }} as risk_band,
+            count(*) as n,
+            sum(outcome) as n_events,
+            {{ sitecover.total("risk") }} as expected_events
+        from {{ ref("int_sitecover__site_risks") }}
+        group by 1, 2, 3, 4
+    ),
+    repeats as (
+        select predictor, site_id, count(distinct assignment) as n_repeats from bands group by predictor, site_id
+    ),
+    means as (
+        select
+            predictor,
+            case when is_site then site_id end as site_id,
+            risk_band
+            {% for name in ["n", "n_events", "expected_events"] %}
+                , {{ sitecover.total(name ~ " / n_repeats") }} as {{ name }}
+            {% endfor %}
+        from bands
+        inner join repeats using (predictor, site_id)
+        cross join (values (true), (false)) as levels(is_site)
+        group by 1, 2, 3
+    )
+select predictor, site_id, risk_band, n, n_events, expected_events / n as mean_risk, n_events / n as mortality
+from means

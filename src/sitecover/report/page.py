@@ -1,0 +1,173 @@
+"""Fill the HTML template. This chooses and formats rows; it computes no statistic."""
+
+import json
+from collections import Counter
+from collections.abc import Callable
+from importlib.resources import files
+from itertools import groupby
+from operator import itemgetter
+from typing import Any
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup
+
+from sitecover.report.marts import Marts
+from sitecover.report.privacy import HIDDEN
+
+RULES = {
+    "pooled": "one threshold for all patients",
+    "missingness": "one threshold for patients with the selected measurement, and one for those without",
+    "random_measurement": "thresholds by whether a randomly drawn measurement is missing",
+    "clinical_measurement": "thresholds by whether the prespecified measurement is missing",
+    "risk_2": "a threshold for each half of predicted risk",
+    "risk_3": "a threshold for each third of predicted risk",
+    "mask_weighting": "all patients, weighted toward the tested sites' missingness",
+    "label": "one threshold for survival and one for death",
+    "risk_label": "thresholds by third of predicted risk and by outcome",
+    "risk_missingness": "thresholds by third of predicted risk and by the selected measurement",
+    "new_site": "thresholds cautious enough for most new sites",
+    "score_tree": "thresholds for up to three groups that a small tree finds",
+    "conditional": "a threshold that varies with risk and overall missingness",
+    "conditional_mask": "a threshold that varies with risk, overall missingness and the selected measurement",
+    "learned_risk": "a threshold learned from risk",
+    "learned_mask": "a threshold learned from risk and missingness",
+    "learned_gated": "a learned threshold that uses missingness only where validation favours it",
+}
+MAX_MEASUREMENTS = 40
+# Settings that say where files lie, or that do not bear on the results.
+UNSHOWN = ("source_path", "jobs")
+
+Rows = list[dict[str, Any]]
+
+
+def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
+    rows = {name: _rows(table) for name, table in tables.items()}
+    choices = [row for row in rows["rule_summary"] if row["odds_factor"] == marts.odds_factor]
+    choices.sort(key=lambda row: (row["predictor"], row["alpha"], _place(row["rule"])))
+    n_sites = tables["coverage_by_site"].groupby(["predictor", "rule", "alpha"]).size()
+    default = min(
+        choices,
+        key=lambda row: (
+            abs(row["alpha"] - 0.1),
+            -n_sites[row["predictor"], row["rule"], row["alpha"]],
+            row["rule"] != "missingness",
+            row["predictor"] != "xgboost",
+        ),
+    )
+    selected = [
+        name for name, _ in Counter(row["measurement"] for row in rows.get("selected_measurement", [])).most_common()
+    ]
+    measurements = _measurements(marts, selected)
+    drawn = {name: table for name, table in rows.items() if not name.endswith(("findings", "flow"))}
+    drawn["missingness_by_site"] = [
+        row for row in rows.get("missingness_by_site", []) if row["measurement"] in measurements
+    ]
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("sitecover.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"percent": percent, "points": points, "number": number, "by_coverage": by_coverage}
+    environment.globals["of"] = _Index(rows).of
+    return environment.get_template("report.html").render(
+        rows=rows,
+        choices=choices,
+        choices_by_target=[list(group) for _, group in groupby(choices, itemgetter("predictor", "alpha"))],
+        default=default,
+        rules=RULES,
+        selected=selected,
+        n_measurements=(len(measurements), len({row["measurement"] for row in rows.get("missingness_by_site", [])})),
+        build=marts.build,
+        settings=marts.settings,
+        shown_settings={
+            name: json.dumps(value, ensure_ascii=False)
+            for name, value in marts.settings.items()
+            if value not in (None, [], {})
+            and name not in UNSHOWN
+            and (marts.settings["source"] == "demo" or not name.startswith("demo_"))
+        },
+        odds_factor=marts.odds_factor,
+        limit=limit,
+        data={
+            "tables": {
+                name: {"columns": list(table[0]), "rows": [list(row.values()) for row in table]}
+                for name, table in drawn.items()
+                if table
+            },
+            "oddsFactor": marts.odds_factor,
+            "selected": selected,
+            "measurements": measurements,
+            "rules": list(RULES),
+        },
+        plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
+    )
+
+
+def percent(value: Any, digits: int = 1) -> str:
+    return _format(value, lambda: f"{100 * value:.{digits}f}%")
+
+
+def points(value: Any, sign: str = "") -> str:
+    return _format(value, lambda: f"{100 * value:{sign}z.1f}")
+
+
+def number(value: Any, digits: int = 0) -> str:
+    return _format(value, lambda: f"{value:,.{digits}f}")
+
+
+def by_coverage(rows: Rows) -> Rows:
+    """Lowest first, with sites that fall short ahead. Hidden values go by name, so their order says nothing."""
+    return sorted(
+        rows,
+        key=lambda row: (
+            row["verdict"] != "under",
+            2 if row["coverage"] == HIDDEN else row["coverage"],
+            row["site_id"],
+        ),
+    )
+
+
+def _format(value: Any, text: Callable[[], str]) -> str:
+    return "\u2013" if value is None else "hidden" if value == HIDDEN else text()
+
+
+def _place(rule: str) -> int:
+    return list(RULES).index(rule) if rule in RULES else len(RULES)
+
+
+def _rows(table: pd.DataFrame) -> Rows:
+    if "month" in table:
+        table = table.assign(month=table["month"].map(lambda month: f"{month:%Y-%m}"))
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def _measurements(marts: Marts, selected: list[str]) -> list[str]:
+    """The selected ones, then those whose missingness differed most between selection sites."""
+    if "missingness_by_site" not in marts.tables:
+        return []
+    names = list(marts.tables["missingness_by_site"]["measurement"].unique())
+    if (candidates := marts.tables.get("measurement_candidates")) is not None:
+        ranked = candidates.sort_values("spread", ascending=False, kind="stable")["measurement"].unique()
+        names = [name for name in ranked if name in names]
+    return list(dict.fromkeys([*selected, *names]))[:MAX_MEASUREMENTS]
+
+
+class _Index:
+    """Finds a table's rows for one predictor, rule and alpha."""
+
+    def __init__(self, tables: dict[str, Rows]) -> None:
+        self._rows: dict[tuple[Any, ...], Rows] = {}
+        for name, rows in tables.items():
+            for row in rows:
+                self._rows.setdefault(self._key(name, row), []).append(row)
+
+    def of(self, name: str, choice: dict[str, Any]) -> Rows:
+        return self._rows.get(self._key(name, choice), [])
+
+    @staticmethod
+    def _key(name: str, row: dict[str, Any]) -> tuple[Any, ...]:
+        return name, row.get("predictor"), row.get("rule"), row.get("alpha")

@@ -1,0 +1,17 @@
+"""From a warehouse to the report's files."""
+
+from pathlib import Path
+
+from sitecover.report import export, marts, page, privacy
+
+
+def write_report(warehouse: Path, path: Path, schema: str | None, limit: int, csv_folder: Path | None = None) -> None:
+    built = marts.read(warehouse, schema)
+    tables = privacy.publishable(built.tables, limit)
+    html = page.render(built, tables, limit)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    partial.write_text(html, encoding="utf-8")
+    partial.replace(path)
+    if csv_folder:
+        export.write_csv(tables, csv_folder, built.build["is_simulated"])
