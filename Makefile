@@ -4,7 +4,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 SQL := analyses macros models tests/data tests/generic dbt_project/models
 export DO_NOT_TRACK := 1
 
-.PHONY: demo test lint format
+.PHONY: demo test benchmark lint format
 
 demo: .venv/.installed
 	$(BIN)/dbt build
@@ -12,7 +12,10 @@ demo: .venv/.installed
 	$(BIN)/sitecover report sitecover.duckdb
 
 test: lint
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+
+benchmark: .venv/.installed-dev
+	$(BIN)/python benchmarks/run.py $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

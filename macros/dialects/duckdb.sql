@@ -13,3 +13,5 @@
 {% macro duckdb__first_names(expression) %}
     {{ return("array_to_string(list_sort(list_distinct(list(" ~ expression ~ ")))[1:5], ', ')") }}
 {% endmacro %}
+
+{% macro duckdb__bit_of(word, place) %} {{ return("((" ~ word ~ " >> (" ~ place ~ ")) & 1)") }} {% endmacro %}

@@ -23,3 +23,6 @@
 {% macro first_names(expression) %}
     {{ return(adapter.dispatch("first_names", "sitecover")(expression)) }}
 {% endmacro %}
+
+{# Bit `place`, from 0, of a bigint. #}
+{% macro bit_of(word, place) %} {{ return(adapter.dispatch("bit_of", "sitecover")(word, place)) }} {% endmacro %}

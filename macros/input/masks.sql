@@ -33,20 +33,20 @@
         case
             {% for word in words %}
                 when {{ index }} <= {{ loop.index * 60 }}
-                then ({{ word }} >> ({{ index }} - {{ loop.index0 * 60 + 1 }})) & 1
+                then {{ sitecover.bit_of(word, index ~ " - " ~ (loop.index0 * 60 + 1)) }}
             {% endfor %}
             else 0
         end as int
     )
 {% endmacro %}
 
-{# An aggregate: the array, by feature index, of how many rows lack each feature. #}
-{% macro count_missing(n_features) %}
+{# Aggregates, by feature index: how many rows lack each feature. #}
+{% macro missing_counts(n_features) %}
     {% set counts = [] %}
     {% for i in range([n_features, 1] | max) %}
-        {% do counts.append("cast(sum((mask_" ~ i // 60 ~ " >> " ~ i % 60 ~ ") & 1) as bigint)") %}
+        {% do counts.append("cast(sum(" ~ sitecover.bit_of("mask_" ~ i // 60, i % 60) ~ ") as bigint)") %}
     {% endfor %}
-    {{ return(sitecover.array_of(counts)) }}
+    {{ return(counts) }}
 {% endmacro %}
 
 {% macro n_features() %}

@@ -25,7 +25,7 @@
         {{ return("case when trim(" ~ value ~ ") not in (" ~ blanks | join(", ") ~ ") then " ~ value ~ " end") }}
     {% endif %}
     {% set value = "cast(" ~ column.sql ~ " as double)" %}
-    {% for code in sitecover.codes_of(column, codes) if code | float(none) is not none %}
+    {% for code in sitecover.codes_of(column, codes) if code | float(none) is not none and code | float | abs < 1e308 %}
         {% do blanks.append(" and " ~ column.sql ~ " <> " ~ code | float) %}
     {% endfor %}
     {# NaN is above infinity on both engines. #}
@@ -62,7 +62,8 @@
         {% else %}
             when {{ text }} = {{ sitecover.literal(event | string | trim | lower) }}
             then 1
-            {% if event | float(none) is not none %} when {{ number }} = {{ event | float }} then 1
+            {% if event | float(none) is not none and event | float | abs < 1e308 %}
+                when {{ number }} = {{ event | float }} then 1
             {% endif %}
             {# YAML reads a bare yes or no as a boolean. #}
             {% if event is boolean %} when {{ text }} in {{ "('yes', 'y')" if event else "('no', 'n')" }} then 1

@@ -25,7 +25,11 @@
     {% elif not calibrator.is_fitted %}
         {% do result.update({"risk": sitecover.column_named(columns, calibrator.predictor, title)}) %}
     {% endif %}
-    {% do result.update({"codes": fromjson(calibrator.settings).missing_codes}) %}
+    {% set frozen = fromjson(calibrator.settings) %}
+    {% if frozen.get("event") != sitecover.setting("event") %}
+        {% do sitecover.fail(title ~ " was frozen with sitecover_event " ~ tojson(frozen.get("event")) ~ ". Keep that, or outcomes could be read the other way.") %}
+    {% endif %}
+    {% do result.update({"codes": frozen.missing_codes}) %}
 
     {% for input in run_query("select column_name, is_category, is_required, is_measurement from " ~ inputs ~ " as inputs order by 1")
         if input.is_required or input.column_name | lower in columns %}

@@ -39,5 +39,6 @@
             ~ "Check its alpha, odds_factor and assignment, and that a measurement was selected there."
         ) %}
     {% endif %}
+    {% do sitecover.stop_on_errors(ref("sitecover__findings")) %}
     {{ return(true) }}
 {% endmacro %}

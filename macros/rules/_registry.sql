@@ -1,6 +1,7 @@
 {# Every rule. Its file returns:
    cell        SQL over the columns of int_sitecover__strata, naming the cell of a (stay, candidate label);
    thresholds  the model that sets its cells' thresholds, if they are not the cells' own conformal quantiles;
+   is_by_state true if each state of the selected measurement is calibrated apart;
    needs       a variable without which it cannot run;
    needs_test_stays  true if its thresholds depend on the stays that it is applied to, so that it cannot be frozen. #}
 {% macro rules() %}

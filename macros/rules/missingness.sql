@@ -1,2 +1,2 @@
 {# One threshold for each state of the selected measurement. #}
-{% macro rule_missingness() %} {{ return({"cell": "state"}) }} {% endmacro %}
+{% macro rule_missingness() %} {{ return({"cell": "state", "is_by_state": true}) }} {% endmacro %}

@@ -96,5 +96,13 @@
     ] if is_wrong %}
         {% do sitecover.fail(message) %}
     {% endfor %}
+    {% for name, is_python in {
+        "source": s.source, "predictors": s.predictors, "rules": sitecover.has_python_rules(), "intervals": s.intervals, "examples": s.examples,
+    }.items() if is_python and target.type != "duckdb" %}
+        {% do sitecover.fail(
+            "sitecover_" ~ name ~ " needs a Python model" ~ (" or a file reader" if name == "source") ~ ", and those run only on DuckDB. On "
+            ~ target.type ~ ", give sitecover_stays, name probabilities fitted elsewhere in sitecover_risk_columns, and use the SQL rules."
+        ) %}
+    {% endfor %}
     {{ return(s) }}
 {% endmacro %}

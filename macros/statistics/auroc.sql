@@ -1,25 +1,40 @@
 {# The chance that an event outranks a non-event, ties counting half; null without both. `predictions` has the `keys`,
-   `risk` and `outcome`. Pairs are counted within bins and then across them, so nothing larger than a bin is sorted. #}
+   `risk` and `outcome`. This is the rank-sum formula, with ranks taken within bins so that nothing larger is sorted. #}
 {% macro auroc(predictions, keys) %}
     {% set keys = keys | join(", ") %}
+    {% set in_bin = "over (partition by " ~ keys ~ ", bin order by risk)" %}
     with
-        risks as (
-            select {{ keys }}, {{ sitecover.bin_of("risk") }} as bin, risk, sum(outcome) as n_1, sum(1 - outcome) as n_0
-            from {{ predictions }}
-            group by {{ keys }}, risk
-        ),
-        ranked_risks as (
-            select *, sum(n_0) over (partition by {{ keys }}, bin order by risk rows unbounded preceding) as n_0_so_far
-            from risks
+        ranked as (
+            select
+                {{ keys }},
+                bin,
+                outcome,
+                rank() {{ in_bin }} as first_rank,
+                cume_dist() {{ in_bin }} as last_share,
+                count(*) over (
+                    partition by {{ keys }}, bin order by risk rows between unbounded preceding and unbounded following
+                ) as n
+            from
+                (
+                    select {{ keys }}, risk, outcome, {{ sitecover.bin_of("risk") }} as bin from {{ predictions }}
+                ) as binned
         ),
         bins as (
-            select {{ keys }}, bin, sum(n_1) as n_1, sum(n_0) as n_0, sum(n_1 * (2 * n_0_so_far - n_0)) as half_wins
-            from ranked_risks
+            select
+                {{ keys }},
+                bin,
+                count(*) as n,
+                sum(outcome) as n_1,
+                {{ sitecover.tally("first_rank + cast(round(last_share * n) as bigint)", "outcome = 1") }}
+                as twice_ranks
+            from ranked
             group by {{ keys }}, bin
         ),
-        ranked_bins as (select *, sum(n_0) over (partition by {{ keys }} order by bin) - n_0 as n_0_below from bins)
+        stacked as (select *, sum(n) over (partition by {{ keys }} order by bin) - n as n_below from bins)
     select
-        {{ keys }}, cast(sum(half_wins + 2 * n_1 * n_0_below) as double) / nullif(2 * sum(n_1) * sum(n_0), 0) as auroc
-    from ranked_bins
+        {{ keys }},
+        (sum(twice_ranks + 2 * n_1 * n_below) - sum(n_1) * (sum(n_1) + 1))
+        / nullif(2 * sum(n_1) * sum(n - n_1), 0) as auroc
+    from stacked
     group by {{ keys }}
 {% endmacro %}

@@ -59,14 +59,14 @@
 {% endmacro %}
 
 {# Two-sided at 5% over `n_tests` tests. A threshold from n_calibration stays is itself noisy, and that variance is
-   added. A site is `too_few` when the evidence is not decisive and fewer than five misses are expected. #}
+   added. A site is `too_few` when the evidence is not decisive and either sample expects under five misses. #}
 {% macro verdict(coverage, n, alpha, n_tests, n_calibration=none) %}
     {% set level = "0.025e0 / " ~ n_tests %}
     {% set n_effective = "1 / (1 / " ~ n ~ " + 1 / (" ~ n_calibration ~ " + 2))" if n_calibration else none %}
     case
         when {{ sitecover.is_below(coverage, n, "1 - " ~ alpha, level, n_effective) }}
         then 'under'
-        when {{ n }} * {{ alpha }} < 5 - 1e-9
+        when least({{ n }}, {{ n_calibration or n }}) * {{ alpha }} < 5 - 1e-9
         then 'too_few'
         when {{ sitecover.is_above(coverage, n, "1 - " ~ alpha, level, n_effective) }}
         then 'over'

@@ -1,4 +1,5 @@
 -- A row an assignment, predictor, alpha, odds factor and stratum, with a column for each SQL rule and candidate label.
+-- A rule that is absent in an assignment has -1, which no score meets.
 with
     thresholds as (
         select {{ sitecover.key() }}, stratum, outcome, threshold
@@ -13,7 +14,10 @@ select
     stratum
     {% for name, rule in sitecover.active_rules().items() if rule.cell %}
         {% for label in [0, 1] %}
-            , max(case when rule = '{{ name }}' and outcome = {{ label }} then threshold end) as {{ name }}_{{ label }}
+            ,
+            max(
+                case when rule = '{{ name }}' and outcome = {{ label }} then threshold else -1 end
+            ) as {{ name }}_{{ label }}
         {% endfor %}
     {% endfor %}
 from {{ ref("int_sitecover__scorings") }}

@@ -10,7 +10,7 @@ select
     cohort.fold,
     count(*) as n,
     {{ sitecover.tally("cohort.outcome") }} as n_events,
-    {{ sitecover.count_missing(n_features) }} as missing_counts,
+    {{ sitecover.array_of(sitecover.missing_counts(n_features)) }} as missing_counts,
     {{ sitecover.array_of(lowest or ["''"]) }} as lowest_values,
     {{ sitecover.array_of(highest or ["''"]) }} as highest_values
 from {{ ref("int_sitecover__cohort") }} as cohort

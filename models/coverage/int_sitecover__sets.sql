@@ -16,7 +16,7 @@ select
     {% for label in [0, 1] %}
         {{ "coalesce(learned_with_" ~ label ~ ", 0)" if sitecover.has_python_rules() else "cast(0 as bigint)" }}
         {% for name, rule in rules.items() if rule.cell %}
-            + if(score_{{ label }} <= {{ name }}_{{ label }}, {{ rule.bit }}, 0)
+            + cast(score_{{ label }} <= {{ name }}_{{ label }} as bigint) * {{ rule.bit }}
         {% endfor %} as rules_with_{{ label }},
     {% endfor %}
     {{ sitecover.mask_words_of(ref("int_sitecover__scores")) | join(", ") }}

@@ -266,6 +266,13 @@ models:
       - *alpha
       - *odds_factor
       - *n_assignments
+      - name: patient_coverage
+        data_type: double
+        description: Coverage over all tested patients, each counted once.
+      - {name: patient_coverage_1, data_type: double, description: The same over those who died.}
+      - name: settings_hash
+        data_type: string
+        description: The MD5 of the settings that these results were built with.
       - *worst_site_id
       - *worst_site_coverage
       - *coverage

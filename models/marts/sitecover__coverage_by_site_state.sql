@@ -2,9 +2,12 @@
 -- is a
 -- mean over the assignments that selected that measurement; counts take each patient once.
 {% set across = "predictor, rule, alpha, odds_factor" %}
+{# Only these rules set a state's threshold from that state's calibration stays alone. #}
+{% set by_state = [] %}
+{% for name, rule in sitecover.rules().items() if rule.is_by_state %} {% do by_state.append(name) %} {% endfor %}
 with
     calibration as (
-        select assignment, is_missing, n as n_calibration
+        select assignment, is_missing, n as n_in_state, sum(n) over (partition by assignment) as n_in_all
         from {{ ref("sitecover__populations") }}
         where role = 'calibrate' and population = 'state'
     ),
@@ -17,7 +20,7 @@ with
             count(*) as n_assignments,
             count(*) over (partition by {{ across }}) as n_tests,
             {{ sitecover.mean("coverage") }} as coverage,
-            avg(n_calibration) as n_calibration
+            avg(if(rule in ('{{ by_state | join("', '") }}'), n_in_state, n_in_all)) as n_calibration
         from {{ ref("sitecover__cells") }}
         inner join {{ ref("sitecover__selected_measurement") }} using (assignment)
         inner join calibration using (assignment, is_missing)

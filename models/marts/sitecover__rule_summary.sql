@@ -8,6 +8,17 @@
     "delta_pooled", "weighting_effect", "cancellation", "switching", "delta_b",
 ] %}
 with
+    patients as (
+        select
+            predictor,
+            rule,
+            alpha,
+            odds_factor,
+            {{ sitecover.total("n * coverage") }} / sum(n) as patient_coverage,
+            {{ sitecover.total("n_events * coverage_1") }} / nullif(sum(n_events), 0) as patient_coverage_1
+        from {{ ref("sitecover__coverage_by_site") }}
+        group by predictor, rule, alpha, odds_factor
+    ),
     worst_sites as (
         select
             predictor,
@@ -25,6 +36,9 @@ select
     alpha,
     odds_factor,
     count(*) as n_assignments,
+    max(patient_coverage) as patient_coverage,
+    max(patient_coverage_1) as patient_coverage_1,
+    max(md5(settings)) as settings_hash,
     max(site_id) as worst_site_id,
     max(site_coverage) as worst_site_coverage
     {% for name in means %}, {{ sitecover.mean(name) }} as {{ name }} {% endfor %}
@@ -38,5 +52,7 @@ left join
         {{ sitecover.key() }}
     )
 inner join worst_sites using (predictor, rule, alpha, odds_factor)
+inner join patients using (predictor, rule, alpha, odds_factor)
+cross join {{ ref("sitecover__settings") }}
 where place = 1
 group by predictor, rule, alpha, odds_factor

@@ -19,4 +19,17 @@
     {% endset %}
     {% do checks.append(times) %}
 {% endfor %}
+{% if sitecover.setting("local_recalibration") and "outcome_at" in columns.roles %}
+    {% set known = columns.roles.outcome_at %}
+    {% set undated %}
+        select
+            {{ sitecover.finding(
+                "times", "error", sitecover.literal(known.name ~ " of known outcomes"), "count(*) - count(" ~ known.sql ~ ")", "count(*)", "stays",
+                "have an outcome but no time for it. Local thresholds would leave them out, and be biased.",
+            ) }}
+        from {{ stays }}
+        where {{ sitecover.as_outcome(columns.roles.outcome, sitecover.setting("event")) }} is not null
+    {% endset %}
+    {% do checks.append(undated) %}
+{% endif %}
 {{ sitecover.union_checks(checks) }}

@@ -38,7 +38,7 @@ with
             {{ sitecover.key() }},
             covered,
             count(*) as n,
-            {{ sitecover.count_missing(sitecover.n_features()) }} as missing_counts
+            {{ sitecover.array_of(sitecover.missing_counts(sitecover.n_features())) }} as missing_counts
         from sets
         group by {{ sitecover.key() }}, covered
     ),

@@ -26,7 +26,7 @@
             "new_site", "warn", "'rule new_site'", "count_if(threshold = " ~ sitecover.infinity() ~ ")", "count(*)", "thresholds",
             "are infinite, which gives both labels. At sitecover_new_site_delta " ~ sitecover.setting("new_site_delta") ~ " the rule needs "
             ~ n_needed ~ " calibration sites or more, nearly all with enough stays in each state for a threshold of their own.",
-            "concat('fewest calibration sites: ', min(n))",
+            "'fewest calibration sites: ' || min(n)",
         ) }}
     from {{ ref("sitecover__thresholds") }}
     where method = 'sites'

@@ -1,6 +1,9 @@
 -- A row a check on the predictors and sites, and its subject. Values are checked on a sample of about 10,000 stays.
 {% set columns, features = sitecover.input_columns(), [] %}
 {% for feature in columns.features %} {% do features.append(dict(feature, sql="x_" ~ feature.index)) %} {% endfor %}
+{# As a constant, the filter runs before the wide rows are cast. #}
+{% set size = "select greatest(max(n_stays), 1) from " ~ ref("sitecover__cohort_flow") %}
+{% set n_input = run_query(size)[0][0] if sitecover.is_running() else 1 %}
 {% set unused %}
     select
         {{ sitecover.finding(
@@ -12,10 +15,9 @@
 
 with
     sampled as (
-        select stays.*
-        from {{ ref("stg_sitecover__stays") }} as stays
-        cross join (select greatest(max(n_stays), 1) as n_input from {{ ref("sitecover__cohort_flow") }}) as sizes
-        where {{ sitecover.draw("sample", ["stay_id"]) }} % n_input < 10000
+        select *
+        from {{ ref("stg_sitecover__stays") }}
+        where {{ sitecover.draw("sample", ["stay_id"]) }} % {{ n_input }} < 10000
     ),
     value_counts as ({{ sitecover.value_counts("sampled", features, "outcome") }})
     {{ sitecover.union_checks([

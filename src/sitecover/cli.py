@@ -103,6 +103,7 @@ def _options(args: argparse.Namespace, variables: dict[str, Any]) -> Options:
         date_order=args.date_order,
         missing=tuple(args.missing),
         ids=tuple(variables[name] for name in ("stay_id", "site", "patient_id") if name in variables),
+        risks=tuple(variables.get("risk_columns", [])),
         categories=tuple(args.category),
         unused=tuple(name for name in variables.get("exclude", []) if name not in variables.get("risk_columns", [])),
         expected=tuple(variables[name] for name in ("site", "outcome") if name in variables),

@@ -136,7 +136,8 @@ def copy_starter(destination: Path) -> None:
     if destination.exists() and (not destination.is_dir() or any(destination.iterdir())):
         raise InputError(f"{destination} already exists and is not an empty folder.")
     starter = package_root() / "dbt_project"
-    shutil.copytree(starter / "models", destination / "models")
+    for name in ("models", "spark"):
+        shutil.copytree(starter / name, destination / name)
     for name in ("README.md", "dbt_project.yml", "profiles.yml"):
         shutil.copyfile(starter / name, destination / name)
     copy_package(destination / "dbt_packages" / "sitecover")

@@ -14,6 +14,7 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep a module on one worker, since its tests share builds."""
+    """Keep a module on one worker, since its tests share builds. Spark's is the longest, and goes first."""
+    items.sort(key=lambda item: item.module.__name__ != "test_spark")
     for item in items:
         item.add_marker(pytest.mark.xdist_group(item.module.__name__))

@@ -227,3 +227,28 @@ def test_the_noise_floor_equals_a_sum_over_both_binomials(audit):
         floors.append(chances[0] @ np.maximum.outer(*errors) @ chances[1])
     found = audit.query("from sitecover__aggregation where assignment = 2 and alpha = 0.1 and weighting = 'equal'")
     assert found.noise_floor.tolist() == pytest.approx([np.mean(floors)] * len(found), abs=1e-9)
+
+
+def test_familiar_measures_by_site(audit, stays):
+    found = audit.table("site_performance").set_index("site_id")
+    for site, part in stays[stays.site_id.isin(found.index)].groupby("site_id"):
+        auroc = roc_auc_score(part.outcome, part.risk) if part.outcome.any() else np.nan
+        expected = [auroc, brier_score_loss(part.outcome, part.risk), part.outcome.sum() / part.risk.sum()]
+        assert found.loc[site, ["auroc", "brier", "observed_to_expected"]].tolist() == pytest.approx(
+            expected, nan_ok=True
+        )
+    tested = stays[stays.site_id.isin(found.index)]
+    bands = tested.groupby(np.digitize(tested.risk, [0.02, 0.05, 0.1, 0.2, 0.4, 0.7]))[["risk", "outcome"]].mean()
+    curve = audit.query("from sitecover__calibration_curve where site_id is null order by risk_band")
+    np.testing.assert_allclose(curve[["mean_risk", "mortality"]], bands)
+
+
+def test_coverage_by_site_and_state(audit, sets):
+    pooled = sets[(sets.rule == "pooled") & (sets.alpha == 0.1)].merge(audit.table("selected_measurement"))
+    groups = ["site_id", "measurement", "is_missing"]
+    found = audit.query("from sitecover__coverage_by_site_state where rule = 'pooled' and alpha = 0.1").set_index(
+        groups
+    )
+    assert found.n.to_dict() == pooled.groupby(groups).stay_id.nunique().to_dict()
+    expected = pooled.groupby([*groups, "assignment"]).is_covered.mean().groupby(groups).mean()
+    assert found.coverage.to_dict() == pytest.approx(expected.to_dict())

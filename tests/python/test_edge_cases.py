@@ -41,6 +41,7 @@ SITES = [
         [0, 0, 1, 1, 0, 1, 0],
         a=[1, 1, 1, 1, 1, 1, NAN],
     ),
+    site("unseen_state", [0.5] * 100, a=NAN),
     site("unused", [NAN, 0.1, 0.1, 0.1], [0, NAN, 0, 0]),
 ]
 CASES = {
@@ -69,6 +70,7 @@ def built(tmp_path_factory):
         ],
         columns=["assignment", "site_id", "role"],
     )
+    roles.loc[len(roles)] = (NUMBER["n299"], "unseen_state", "test")
     with_nan = pa.table({name: pa.array(stays[name].to_numpy(), from_pandas=False) for name in stays})
     variables = {
         "risk_columns": ["risk"],
@@ -109,6 +111,13 @@ def test_a_group_with_no_calibration_stay_gives_both_labels(built):
     cells = rows(built, "thresholds", "n149", "missingness").set_index("cell")
     assert (cells.n["missing"], cells.threshold["missing"]) == (0, np.inf)
     assert sets(built, "n149", rule="missingness")[-1] == {0, 1}
+
+
+def test_a_state_absent_from_calibration_can_still_be_under(built):
+    """The pooled threshold does not rest on that state's stays, so their absence is no excuse."""
+    where = "site_id = 'unseen_state' and is_missing and alpha = 0.1 and odds_factor = 1"
+    found = built.query(f"from sitecover__coverage_by_site_state where {where}").set_index("rule").verdict
+    assert (found["pooled"], found["missingness"]) == ("under", "too_few")
 
 
 def test_no_label_is_forced_into_an_empty_set(built):

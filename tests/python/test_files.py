@@ -119,6 +119,12 @@ def test_declared_codes_are_counted_and_spare_the_ids(load):
     assert file.columns["b"].notes == ["1 '-1' read as missing", "1 'pending' read as missing"]
 
 
+def test_a_general_code_spares_the_outcome_and_probabilities(tmp_path):
+    (tmp_path / "s.csv").write_text("died,p,lab\n0,0,0\n1,0.5,2\n")
+    file = read(tmp_path / "s.csv", Options(missing=("0",), risks=("p",)), outcome="died")
+    assert values(file) == {"died": [0, 1], "p": [0, 0.5], "lab": [None, 2]}
+
+
 def test_none_is_a_level_of_a_category(load):
     assert values(load("id,support\n1,None\n2,mask\n3,NA\n"))["support"] == ["None", "mask", None]
 
@@ -130,6 +136,8 @@ def test_none_is_a_level_of_a_category(load):
             CLEAN.replace("1.5", "haemolysed") + "012,Bern,0,2,\n",
             "Column 'lactate', line 2: 'haemolysed' is not a number",
         ),
+        ("ph;code\n7,350;250.01\n", "either a decimal or thousands"),
+        ('ph,list\n7.350,"1,2"\n', "either a decimal or thousands"),
         ("a;b\n1;1.234\n2;5\n", "either a decimal or thousands"),
         ("a;b\n1;1,5\n2;2.5\n", "written with a decimal comma, while others have a point"),
         (CLEAN + "012,Bern\n", "Line 5 has 2 fields where the header has 5"),

@@ -115,6 +115,20 @@ def test_an_absent_input_column_is_an_error(supplied):
     assert "version 1 names the column urine, which is missing" in run.output
 
 
+@pytest.mark.parametrize(
+    ("variables", "message"),
+    [
+        ({"event": 0}, "was frozen with sitecover_event null"),
+        ({"local_recalibration": True}, "have an outcome but no time for it"),
+    ],
+)
+def test_outcomes_that_would_be_misread_are_refused(supplied, variables, message):
+    supplied.put("new", STAYS.assign(known=STAYS.known.where(STAYS.outcome == 0)))
+    run = supplied.dbt("build", *MONITOR, **variables)
+    assert not run.success
+    assert message in run.output
+
+
 def test_local_recalibration_uses_only_outcomes_known_beforehand(supplied):
     supplied.put("stays", STAYS)
     supplied.put("new", STAYS)

@@ -8,6 +8,7 @@ from harness import DATA, needs_data, query
 
 from sitecover import InputError
 from sitecover.cli import main
+from sitecover.report.page import RULES
 from sitecover.sources import physionet2012
 
 # Stays, deaths, and stays with no lactate and no SaO2 up to 24:00, in sets a and b.
@@ -23,7 +24,8 @@ OUTCOMES = "RecordID,SAPS-I,SOFA,Length_of_stay,Survival,In-hospital_death\n7,6,
 
 @needs_data
 def test_the_command_line_on_the_release(tmp_path, capsys):
-    assert main(["run", "--source", "physionet2012", str(DATA / "physionet2012"), "--out", str(tmp_path)]) == 0
+    command = ["run", "--source", "physionet2012", str(DATA / "physionet2012"), "--out", str(tmp_path)]
+    assert main([*command, "--var", f"rules={list(RULES)}"]) == 0
     printed, warehouse = capsys.readouterr().out, tmp_path / "warehouse.duckdb"
     assert all(unit in printed for unit in COUNTS)
     counts = query(
@@ -33,6 +35,8 @@ def test_the_command_line_on_the_release(tmp_path, capsys):
         from sitecover__sites as sites join sitecover__missingness_by_site using (site_id) group by all""",
     )
     assert {row[0]: tuple(row[1:]) for row in counts.to_numpy()} == COUNTS
+    assert set(query(warehouse, "from sitecover__rule_metrics").rule) == set(RULES)
+    assert "Medical" in (tmp_path / "report.html").read_text(encoding="utf-8")
     aurocs = query(warehouse, "from sitecover__predictor_metrics").groupby("predictor").auroc.mean()
     assert aurocs.between(0.7, 0.83).all()  # Near 0.9 would mean a leak.
 

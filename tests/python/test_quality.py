@@ -146,7 +146,7 @@ def test_planted_design_errors_stop_the_build(user):
     user.put("stays", simulated_stays(5, 500).assign(notes=lambda s: s.stay_id, coded=lambda s: s.lactate.fillna(-1)))
     extra = pd.DataFrame([(2, "h00", "select"), (2, "h09", "validate")], columns=ROLES.columns)
     user.put("roles", pd.concat([ROLES[ROLES.site_id != "h03"], extra]))
-    run = user.dbt("build", predictors=["lr"], missing_codes={"coded": [-1]})
+    run = user.dbt("build", predictors=["lr"], missing_codes={"coded": [-1, "NaN"]})
     assert run.having("fail") == {
         f"sitecover_{name}"
         for name in ("roles_are_disjoint", "one_role_per_site", "role_names", "empty_role", "category_levels")

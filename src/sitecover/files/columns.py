@@ -109,7 +109,7 @@ class TextColumn:
         if len(shown) > 1:
             with_comma = [text for text, number in self.numbers.items() if "." not in number.values]
             raise self._error(with_comma, "written with a decimal comma, while others have a point. Use one mark")
-        mark = shown.pop() if shown else decimal
+        mark = next(iter(shown), decimal)
         if mark is None and (unclear := [text for text, number in self.numbers.items() if number.is_ambiguous]):
             raise self._error(unclear, "either a decimal or thousands. Say which mark is decimal with --decimal")
 
@@ -120,6 +120,10 @@ class TextColumn:
             return self._column("date", times, pa.timestamp("us"), "read as Excel date numbers")
         bounds = [text for text in values if self.numbers[text].is_bound]
         notes = [f"{self._count(bounds)} such as {bounds[0]!r} read as the bound"] if bounds else []
+        if not shown and (
+            grouped := [text for text in values if self.numbers[text].is_ambiguous and str(mark) not in text]
+        ):
+            notes.append(f"{self._count(grouped)} such as {grouped[0]!r} read as thousands; see --decimal")
         return self._column("number", values, pa.float64(), *notes)
 
     def _column(self, kind: str, values: dict[str, Any], type_: pa.DataType, *notes: str) -> Column:

@@ -25,6 +25,7 @@ class Options:
     date_order: str | None = None
     missing: tuple[str, ...] = ()
     ids: tuple[str, ...] = ()
+    risks: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()
     expected: tuple[str, ...] = ()

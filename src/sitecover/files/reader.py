@@ -30,8 +30,9 @@ def read(path: Path, options: Options, outcome: str | None = None) -> StayFile:
     ids, categories, unused = (
         {find_column(names, name) for name in given} for given in (options.ids, options.categories, options.unused)
     )
-    codes = _codes(names, ids, options.missing)
     outcome = outcome and find_column(names, outcome)
+    spared = ids | {find_column(names, name) for name in (outcome, *options.risks) if name}
+    codes = _codes(names, spared, options.missing)
 
     texts, columns = {}, {}
     for name, values in zip(names, table.columns, strict=True):
@@ -76,19 +77,20 @@ def _read_table(path: Path, options: Options, notes: list[str]) -> tuple[pa.Tabl
 
 
 def _decimal_mark(columns: list[TextColumn], delimiter: str | None) -> str | None:
-    """The mark that the file's numbers show. If none does, a point, unless semicolons or `1,234` leave doubt."""
+    """For columns that do not show their own: the file's, if it suits the delimiter. With no sign of one, a point."""
     shown = numbers.marks_shown(number for column in columns for number in column.numbers.values())
     if shown:
-        return shown.pop() if len(shown) == 1 else None
+        is_usual = {",": shown == {"."}, ";": shown == {","}}.get(delimiter or "", len(shown) == 1)
+        return shown.pop() if is_usual else None
     has_commas = any("," in text for column in columns for text in column.numbers)
     return None if delimiter == ";" or has_commas else "."
 
 
-def _codes(names: list[str], ids: set[str], declared: tuple[str, ...]) -> dict[str, set[str]]:
-    """Each column's missing-value codes. An id of 999 is no code, so ids take only those declared for them."""
+def _codes(names: list[str], spared: set[str], declared: tuple[str, ...]) -> dict[str, set[str]]:
+    """Each column's missing-value codes. Ids, the outcome and probabilities take only those declared for them."""
     codes: dict[str, set[str]] = {name: set() for name in names}
     for entry in declared:
         column, _, code = entry.rpartition("=")
-        for name in [find_column(names, column)] if column else set(names) - ids:
+        for name in [find_column(names, column)] if column else set(names) - spared:
             codes[name].add(code.strip())
     return codes

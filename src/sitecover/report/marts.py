@@ -1,5 +1,6 @@
 """Read the marts that the report shows. None of them has a row a stay."""
 
+import hashlib
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -75,6 +76,11 @@ def read(warehouse: Path, schema: str | None = None) -> Marts:
             raise InputError(f"{warehouse} has no sitecover__{absent[0]}. Has `dbt build` finished?")
 
         (build,) = tables.pop("settings").to_pyarrow().to_pylist()
+        digest = hashlib.md5(build["settings"].encode(), usedforsecurity=False).hexdigest()
+        if set(tables["rule_summary"].settings_hash.to_pyarrow().to_pylist()) != {digest}:
+            raise InputError(
+                f"The last build of {warehouse} did not finish, so its tables do not belong together. Build it again."
+            )
         settings = json.loads(build.pop("settings"))
         factors = tables["rule_summary"].odds_factor.to_pyarrow().to_pylist()
         odds_factor = min(factors, key=lambda factor: (max(factor, 1 / factor), factor), default=1.0)

@@ -72,10 +72,13 @@ class _Suppressor:
     def with_complements(
         self, table: pd.DataFrame, by: list[str], is_hidden: pd.Series, rate: str, n: str
     ) -> pd.Series:
-        """Where the total of `by` is shown, hide the smallest other rows until subtraction reveals nothing."""
+        """Hide more rows, small and unflagged ones first, until the total of `by` reveals nothing."""
         is_hidden = is_hidden.copy()
+        table = table.assign(
+            is_flagged=table["verdict"] == "under" if "verdict" in table else table["has_coverage_alarm"]
+        )
         for _, group in table[table[rate].notna()].groupby(by):
-            spare = list(group[~is_hidden[group.index]].sort_values(n, kind="stable").index)
+            spare = list(group[~is_hidden[group.index]].sort_values(["is_flagged", n], kind="stable").index)
             while spare and len(hidden := group[is_hidden[group.index]]):
                 hits, total = (hidden[rate] * hidden[n]).sum(), hidden[n].sum()
                 if len(hidden) > 1 and not self.is_small(pd.Series([hits, total - hits])).any():
@@ -158,8 +161,11 @@ class _Suppressor:
         patients = self.marts["coverage_by_site"].groupby(choice, as_index=False)[["n", "n_events"]].sum()
         table = self.marts["rule_summary"].merge(patients, on=choice)
         n, deaths = table["n"], table["n_events"]
-        is_hidden = self.is_revealing(table["coverage"], n)
-        by_outcome = self.is_revealing(table["coverage_1"], deaths) | self.is_revealing(table["coverage_0"], n - deaths)
+        is_hidden = self.is_revealing(table["patient_coverage"], n)
+        missed_survivors = (1 - table["patient_coverage"]) * n - (1 - table["patient_coverage_1"]) * deaths
+        by_outcome = self.is_revealing(table["patient_coverage_1"], deaths) | self.is_small(missed_survivors)
+        # A mean over assignments weighs the sites in another way, and unrounded would be a second equation for them.
+        table = table.round({"coverage_1": 2})
 
         # The shares add up to 1 and give the set size. Beside a small one they are rounded, if that blurs enough stays.
         is_share_small = {name: self.is_small(table[name] * n) for name in SHARES}
@@ -182,8 +188,8 @@ class _Suppressor:
         return _publish(
             table,
             [*CHOICE, "n_assignments", "share_sites_at_target", "worst_site_id"],
-            (["coverage"], is_hidden),
-            (["coverage_1"], by_outcome),
+            (["patient_coverage"], is_hidden),
+            (["patient_coverage_1", "coverage_1"], by_outcome),
             (["worst_site_coverage"], is_worst_hidden),
             ([*GAPS, *STEPS], are_gaps_hidden),
             (["set_size"], are_shares_hidden),
@@ -191,14 +197,19 @@ class _Suppressor:
         )
 
     def rule_metrics(self) -> pd.DataFrame:
-        """Death coverage by assignment. One that tests a single site is that site's, so it is also rounded."""
+        """Death coverage by assignment. One that tests a single site is that site's, and is hidden with it."""
         table = self.marts["rule_metrics"]
+        sites = self.coverage_by_site()
+        hidden = sites[sites["coverage_1"].isin([HIDDEN])].set_index([*CHOICE[:3], "site_id"]).index
+        is_site_hidden = pd.MultiIndex.from_frame(table[[*CHOICE[:3], "worst_site_id"]]).isin(hidden)
         is_hidden = self.is_revealing(table["coverage_1"], table["n_events"])
+        is_hidden |= (table["coverage"] == table["worst_site_coverage"]) & is_site_hidden
         return _publish(table.round({"coverage_1": 2}), ["assignment", *CHOICE], (["coverage_1"], is_hidden))
 
     def differences(self, name: str, summary: pd.DataFrame) -> pd.DataFrame:
         """Differences between two rules' gaps. They are hidden where the gaps are."""
         table = self.marts[name].drop(columns=["n", "share_sets_differ"], errors="ignore")
+        table = table.round({"delta_selected_gap": 3, "delta_panel_gap": 3})
         hidden = summary[summary["selected_gap"].isin([HIDDEN])].set_index(CHOICE).index
         is_hidden = pd.Series(pd.MultiIndex.from_frame(table[CHOICE]).isin(hidden), table.index)
         figures = [column for column in table if pd.api.types.is_float_dtype(table[column]) and column not in CHOICE]

@@ -50,7 +50,7 @@ function forest(sites, series, alpha) {
       [along]: column(rows, "coverage"),
       [across]: rows.map((row) => place.get(row.site_id) + offset),
       [`error_${along}`]: bars(rows, COVERAGE, { color: isLabelled ? color : `${color}55`, thickness: isLabelled ? 1.5 : 1 }),
-      marker: { color, size: isLabelled ? 8 : 4, line: { color: RED, width: rows.map((row) => (offset && row.verdict === "under" ? 2 : 0)) } },
+      marker: { color, size: isLabelled ? 8 : 4 },
       text: rows.map((row) => plain(row.site_id)),
       hovertemplate: `%{text}: %{${along}}<extra></extra>`,
     }));
@@ -92,7 +92,12 @@ const charts = {
       { name: `With ${short(measurement)}`, color: BLUE, offset: -0.17, rows: state(false) },
       { name: `Without ${short(measurement)}`, color: AMBER, offset: 0.17, rows: state(true) },
     ];
-    return forest(distinct(rows, "site_id"), series, choice.alpha);
+    const sites = distinct(rows, "site_id");
+    const [traces, layout] = forest(sites, series, choice.alpha);
+    const under = series.flatMap(({ rows, offset }) => rows.filter((row) => row.verdict === "under").map((row) => [row.coverage, sites.indexOf(row.site_id) + offset]));
+    const [x, y] = (sites.length <= MAX_LABELS ? [0, 1] : [1, 0]).map((i) => under.map((point) => point[i]));
+    const rings = { name: "Falls short", mode: "markers", x, y, marker: { symbol: "circle-open", color: RED, size: 15, line: { width: 2 } }, hoverinfo: "skip" };
+    return [under.length ? [...traces, rings] : traces, layout];
   },
 
   missingness() {

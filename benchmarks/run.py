@@ -1,0 +1,136 @@
+"""Run sitecover beside its peers on the same simulated stays, check that the answers agree, and print ratios."""
+
+import argparse
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from measure import Build, Cost, measure, simulated_file
+
+HERE = Path(__file__).resolve().parent
+PAPER_STAYS, PAPER_SITES, PAPER_PREDICTORS = 106_488, 82, 183
+MAIN_TABLE = [
+    *("pooled", "missingness", "risk_2", "risk_3", "label", "risk_label"),
+    *("random_measurement", "clinical_measurement", "score_tree", "mask_weighting"),
+]
+STUDY = {"rules": MAIN_TABLE, "exclude": ["patient_id", "admitted_at", "outcome_at", "supplied_risk"]}
+
+
+def say(text: str) -> None:
+    print(text, flush=True)
+
+
+def build_and_profile(build: Build, title: str) -> Cost:
+    cost = build.run()
+    slowest = ", ".join(f"{name.split('__')[-1]} {seconds:.0f}" for name, seconds in build.node_seconds()[:8].items())
+    say(f"{title}: {cost}\n  slowest nodes, s: {slowest}")
+    return cost
+
+
+def beside_peer(build: Build, ours: Cost, job: str, stays: Path, tolerances: dict[str, float]) -> None:
+    roles = build.table("site_roles").merge(build.table("selected_measurement"))
+    roles.to_csv(build.folder / "roles.csv", index=False)
+    peer = measure([sys.executable, HERE / "peer.py", job, stays], build.folder, "peer.txt")
+    say(
+        f"  peer: {peer}; peer / ours: time {peer.seconds / ours.seconds:.2f}, "
+        f"memory {peer.gigabytes / ours.gigabytes:.2f}"
+    )
+
+    key = ["assignment", "predictor", "rule"]
+    gaps = build.table("aggregation").query("weighting == 'patient'")[[*key, "b"]]
+    found = build.table("rule_metrics").merge(gaps).merge(build.table("predictor_metrics")).set_index(key)
+    expected = pd.read_csv(build.folder / "peer.csv").set_index(key)
+    differences = (found[list(tolerances)] - expected[list(tolerances)]).abs().max(skipna=False)
+    say("  largest differences: " + ", ".join(f"{name} {value:.1e}" for name, value in differences.items()))
+    if not (differences <= pd.Series(tolerances)).all():
+        raise SystemExit("The answers do not agree.")
+
+
+def study(args: argparse.Namespace) -> None:
+    stays = simulated_file(args.work, round(PAPER_STAYS * args.scale), PAPER_SITES, PAPER_PREDICTORS)
+    build = Build(
+        args.work / "study", stays, STUDY | {"predictors": ["lr", "xgboost", "mlp"], "assignments": args.assignments}
+    )
+    cold = build_and_profile(build, f"Study, {args.assignments} assignments")
+    say(f"  bootstrap / study: {build.node_seconds()['sitecover__paired_intervals'] / cold.seconds:.3f}")
+    if not args.alone:
+        beside_peer(build, cold, "study", stays, {"auroc": 0.02, "coverage": 0.02})
+    again = build.run("again.txt", alphas=[0.05], rules=[*MAIN_TABLE, "risk_missingness"])
+    if "0 of 0 fits done" not in (build.folder / "again.txt").read_text():
+        raise SystemExit("A predictor was refitted.")
+    say(f"  another alpha and rule: {again}, no refit; rebuild / cold: {again.seconds / cold.seconds:.2f}")
+
+
+def audit(args: argparse.Namespace) -> None:
+    variables = {"risk_columns": ["supplied_risk"], "exclude": ["patient_id", "admitted_at", "outcome_at"]}
+    costs = []
+    for n_stays in (round(1e6 * args.scale), round(1e7 * args.scale)):
+        stays = simulated_file(args.work, n_stays, 1000, 105)  # 100 of the predictors are numbers.
+        build = Build(args.work / "audit", stays, variables)
+        costs.append(build_and_profile(build, f"Audit, {n_stays:,} stays"))
+    say(f"  ten times the stays: time {costs[1].seconds / costs[0].seconds:.1f}")
+    if not args.alone:
+        tolerances = dict.fromkeys(
+            ["auroc", "coverage", "coverage_1", "set_size", "selected_gap", "panel_gap", "b"], 1e-4
+        )
+        beside_peer(build, costs[1], "audit", stays, tolerances)
+
+
+def large_study(args: argparse.Namespace) -> None:
+    costs = []
+    for n_stays in (round(PAPER_STAYS * args.scale), round(10 * PAPER_STAYS * args.scale)):
+        stays = simulated_file(args.work, n_stays, PAPER_SITES, PAPER_PREDICTORS)
+        build = Build(args.work / "large_study", stays, STUDY | {"assignments": args.assignments}, memory_limit="3GB")
+        costs.append(build_and_profile(build, f"Study with lr and xgboost, {n_stays:,} stays"))
+    say(f"  ten times the stays: time {costs[1].seconds / costs[0].seconds:.1f}")
+
+
+def conditional(args: argparse.Namespace) -> None:
+    python = args.work / "peer_environment" / "bin" / "python"
+    if not python.exists():
+        subprocess.run([sys.executable, "-m", "venv", python.parents[1]], check=True)
+    subprocess.run(
+        [python, "-m", "pip", "install", "-q", "conditionalconformal==0.0.5", "numpy<2.4"], check=True
+    )  # It fails on 2.4.
+
+    stays = pd.read_parquet(simulated_file(args.work, PAPER_STAYS, PAPER_SITES, PAPER_PREDICTORS))[:32_000]
+    risk = stays["supplied_risk"].to_numpy()
+    basis = np.column_stack([np.ones(len(risk)), risk, stays.isna().sum(axis=1) / PAPER_PREDICTORS])
+    scores = np.where(stays["outcome"] == 1, 1 - risk, risk)
+    np.savez(args.work / "problem.npz", basis=basis[:11_000], scores=scores[:11_000], rows=basis[11_000:])
+    costs = [
+        measure([program, HERE / "conditional.py", side], args.work, f"{side}.txt")
+        for program, side in ((sys.executable, "ours"), (python, "peer"))
+    ]
+
+    ours, peer = (np.load(args.work / f"{side}.npz") for side in ("ours", "peer"))
+    n, fast, slow = len(peer["cutoffs"]), ours["seconds_a_stay"], peer["seconds_a_stay"]
+    candidates = np.column_stack([risk, 1 - risk])[11_000:][:n]
+    n_different = (
+        ((candidates <= ours["cutoffs"][:n, None] + 1e-9) != (candidates <= peer["cutoffs"][:, None] + 1e-9))
+        .any(axis=1)
+        .sum()
+    )
+    say(f"Conditional, microseconds a stay: ours {1e6 * fast:.1f}, peer {1e6 * slow:.0f}")
+    say(f"  peer / ours: time {slow / fast:.0f}, memory {costs[1].gigabytes / costs[0].gigabytes:.2f}")
+    say(f"  sets that differ: {n_different} of {n}")
+    if n_different > n / 200:  # The peer skips small breakpoints, so a few of its cutoffs run high.
+        raise SystemExit("The answers do not agree.")
+
+
+if __name__ == "__main__":
+    benchmarks = {function.__name__: function for function in (study, conditional, audit, large_study)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=benchmarks, action="append", help="repeatable; default: all")
+    parser.add_argument("--assignments", type=int, default=4, help="in the studies")
+    parser.add_argument("--scale", type=float, default=1, help="multiplies the number of stays")
+    parser.add_argument("--alone", action="store_true", help="skip the study's and the audit's peer")
+    parser.add_argument(
+        "--work", type=lambda text: Path(text).resolve(), default=HERE / "work", help="for data and builds"
+    )
+    arguments = parser.parse_args()
+    arguments.work.mkdir(parents=True, exist_ok=True)
+    for name in arguments.only or benchmarks:
+        benchmarks[name](arguments)

@@ -1,0 +1,29 @@
+{% macro spark__identifier(name) %}
+    {% if "${" in name %}
+        {% do sitecover.fail("Spark substitutes ${...} even in a quoted name. Rename the column " ~ name ~ ".") %}
+    {% endif %}
+    {{ return("`" ~ name | replace("`", "``") ~ "`") }}
+{% endmacro %}
+
+{# Spark would substitute ${...}, so a dollar sign is written as its code point. #}
+{% macro spark__literal(text) %}
+    {{ return("'" ~ text | replace("\\", "\\\\") | replace("'", "\\'") | replace("$", "\\u0024") ~ "'") }}
+{% endmacro %}
+
+{% macro spark__hex_to_bigint(hex) %} {{ return("cast(conv(" ~ hex ~ ", 16, 10) as bigint)") }} {% endmacro %}
+
+{% macro spark__array_of(items) %} {{ return("array(" ~ items | join(", ") ~ ")") }} {% endmacro %}
+
+{% macro spark__array_item(array, index) %}
+    {{ return("element_at(" ~ array ~ ", cast(" ~ index ~ " as int))") }}
+{% endmacro %}
+
+{% macro spark__series(low, high) %}
+    {{ return("explode(sequence(cast(" ~ low ~ " as bigint), cast(" ~ high ~ " as bigint)))") }}
+{% endmacro %}
+
+{% macro spark__first_names(expression) %}
+    {{ return("array_join(slice(sort_array(collect_set(" ~ expression ~ ")), 1, 5), ', ')") }}
+{% endmacro %}
+
+{% macro spark__bit_of(word, place) %} {{ return("(shiftright(" ~ word ~ ", " ~ place ~ ") & 1)") }} {% endmacro %}

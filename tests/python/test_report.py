@@ -1,0 +1,165 @@
+"""The report in headless Chromium."""
+
+import os
+import re
+import shutil
+from contextlib import contextmanager
+
+import duckdb
+import pandas as pd
+import pytest
+from harness import Project, simulated_stays
+from playwright.sync_api import sync_playwright
+
+from sitecover.cli import main
+
+MARKUP = "</script><img src=x onerror=alert(1)><b>{{ 7*7 }}"
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+CHARTS = {
+    "sites",
+    "states",
+    "missingness",
+    "composition",
+    "intervals",
+    "waterfall",
+    "pairs",
+    "deaths",
+    "familiar",
+    "curve",
+    "monitor",
+}
+
+pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="chromium is not installed")
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    stays = simulated_stays(6, 900)[:-893]  # The last site has seven stays.
+    stays.loc[(stays.site_id == "h00") & (stays.index % 5 == 0), "outcome"] = 1
+    stays = stays.assign(
+        site_id=stays.site_id.replace("h00", MARKUP),
+        other=stays.risk**2,
+        admitted=pd.Timestamp("2025-01-01") + pd.to_timedelta(stays.index % 90, "D"),
+    )
+    variables = {
+        "risk_columns": ["risk", "other"],
+        "rules": ["pooled", "missingness", "risk_3"],
+        "alphas": [0.1, 0.2],
+        "intervals": True,
+        "admitted_at": "admitted",
+        "freeze": {"name": "c", "version": 1, "predictor": "risk", "rule": "pooled"},
+        "apply": {"name": "c", "version": 1},
+        "new_stays": "new",
+    }
+    built = Project(
+        tmp_path_factory.mktemp("report"), variables, stays=stays, new=stays.assign(stay_id="n" + stays.stay_id)
+    ).build()
+    assert main(["report", "--csv", str(built.folder)]) == 0
+    return built
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=CHROMIUM, args=["--disable-background-networking", "--disable-component-update"]
+        )
+
+
+@contextmanager
+def opened(browser, path):
+    page, problems = browser.new_page(), []
+    page.on("console", lambda message: message.type in ("error", "warning") and problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("dialog", lambda dialog: problems.append("a script ran") or dialog.dismiss())
+    page.on(
+        "request",
+        lambda request: request.url == path.as_uri() or request.url.startswith("data:") or problems.append(request.url),
+    )
+    page.goto(path.as_uri())
+    yield page
+    page.close()
+    assert problems == []
+
+
+def drawn(page):
+    return set(
+        page.eval_on_selector_all(".chart:has(svg .trace, svg image)", "charts => charts.map(c => c.id.slice(6))")
+    )
+
+
+def test_charts_are_drawn_and_markup_stays_text(built, browser):
+    with opened(browser, built.folder / "report.html") as page:
+        assert drawn(page) == CHARTS
+        assert MARKUP in page.locator(".answer:visible").inner_text()
+        assert MARKUP[:15] in page.locator("#chart-sites").text_content()
+        assert page.locator("img").count() == 0
+
+
+@pytest.mark.parametrize(("predictor", "rule", "alpha"), [("risk", "missingness", "0.1"), ("other", "risk_3", "0.2")])
+def test_the_chooser_shows_the_marts_figures(built, browser, predictor, rule, alpha):
+    where = f"where predictor = '{predictor}' and rule = '{rule}' and alpha = {alpha}"
+    sites = built.query(f"from sitecover__coverage_by_site {where}").set_index("site_id")
+    summary = built.query(f"from sitecover__rule_summary {where}").iloc[0]
+    with opened(browser, built.folder / "report.html") as page:
+        for name, value in [("predictor", predictor), ("rule", rule), ("alpha", alpha)]:
+            page.select_option(f"#{name}", value)
+        answer = page.locator(".answer:visible").inner_text()
+        assert f"{(sites.verdict == 'under').sum()} of 6 sites" in answer
+        assert (
+            f"Among patients who died it is {(sites.coverage_1 * sites.n_events).sum() / sites.n_events.sum():.1%}"
+            in answer
+        )
+        cells = page.locator(".rule-table:visible tr.chosen td").all_inner_texts()
+        assert cells[:6] == [
+            rule,
+            f"{summary.patient_coverage:.1%}",
+            *(f"{100 * summary[name]:.1f}" for name in ("selected_gap", "panel_gap", "b", "noise_floor")),
+        ]
+
+        rows = [row.split("\t") for row in page.locator(".site-table:visible tbody tr").all_inner_texts()]
+        shown = {row[0]: row[2] for row in rows if row[2] != "hidden"}
+        assert shown == {site: f"{sites.coverage[site]:.1%}" for site in shown}
+        assert len(shown) >= 4
+        assert ["h05", "hidden", "hidden", "hidden"] in [row[:4] for row in rows]
+        plotted = page.evaluate("document.getElementById('chart-sites').data.flatMap(trace => trace.x)")
+        assert sorted(plotted) == pytest.approx(sorted(sites.coverage[list(shown)]), abs=1e-6)
+        steps = page.evaluate("document.getElementById('chart-waterfall').data[0].y")
+        assert (steps[0], sum(steps[:4])) == pytest.approx(
+            (100 * summary.delta_pooled, 100 * summary.delta_b), abs=1e-3
+        )
+
+
+def test_no_stay_and_no_small_count_leaves(built):
+    texts = [
+        path.read_text(encoding="utf-8") for path in [built.folder / "report.html", *(built.folder / "csv").iterdir()]
+    ]
+    assert not any(re.search(r"s00\d{4}", text) for text in texts)
+    for path in (built.folder / "csv").iterdir():
+        table = pd.read_csv(path, encoding="utf-8-sig")
+        for name in {"n", "n_events", "n_missing", "n_removed", "n_stays", "n_pending", "n_labelled"} & set(table):
+            assert not pd.to_numeric(table[name], errors="coerce").between(1, 10).any(), (path.name, name)
+
+
+def test_another_schema_with_tables_absent_and_many_sites(built, browser, tmp_path):
+    """A user's own warehouse: only the core marts, with the sites copied to make 504."""
+    with duckdb.connect(tmp_path / "own.duckdb") as db:
+        db.execute(f"attach '{built.warehouse}' as built (read_only); create schema audit")
+        db.execute(
+            "create table audit.sitecover__settings as select * replace (true as is_simulated) from built.sitecover__settings"
+        )
+        for name in ("cohort_flow", "rule_summary"):
+            db.execute(f"create table audit.sitecover__{name} as from built.sitecover__{name}")
+        for name in ("sites", "coverage_by_site", "missingness_by_site"):
+            db.execute(
+                f"create table audit.sitecover__{name} as select t.* replace (site_id || range as site_id) from built.sitecover__{name} t, range(84)"
+            )
+    assert main(["report", str(tmp_path / "own.duckdb"), "--schema", "main"]) == 1
+    assert main(["report", str(tmp_path / "own.duckdb"), "--schema", "audit", "--suppress", "0"]) == 0
+    with opened(browser, tmp_path / "report.html") as page:
+        text = page.inner_text("body")
+        assert text.startswith("Simulated data")
+        assert "Build again with the variable sitecover_intervals: true" in text
+        assert drawn(page) == {"sites", "missingness", "composition", "waterfall"}
+        assert page.locator("#chart-sites .point").count() == 504
+        assert page.locator("#chart-sites").bounding_box()["height"] < 500
