@@ -18,7 +18,7 @@ from sitecover import InputError
 WAREHOUSE = "warehouse.duckdb"
 PACKAGE_PARTS = ("dbt_project.yml", "analyses", "macros", "models", "python_models", "tests/data", "tests/generic")
 MARKER = "# Written by `sitecover run`. Edit the variables and run `dbt build` in this folder to build it again.\n"
-# All that a run puts in its folder. The warehouse goes last, so it changes only once the rest is in place.
+# What a run puts in its folder before the warehouse, which so changes only once the rest is in place.
 OUTPUTS = ("dbt_project.yml", "profiles.yml", "dbt_packages/sitecover", "models/stays.sql", "data/stays.parquet")
 
 
@@ -85,11 +85,14 @@ def staged(out: Path) -> Iterator[Path]:
         shutil.rmtree(stage, ignore_errors=True)
         stage.mkdir()
         held.callback(shutil.rmtree, stage, ignore_errors=True)
+        reading = held.enter_context(ExitStack())
         if (out / WAREHOUSE).exists():
             connect(out / WAREHOUSE, read_only=False).close()  # Folds in any write-ahead log.
             shutil.copyfile(out / WAREHOUSE, stage / WAREHOUSE)
-            held.enter_context(connect(out / WAREHOUSE))  # Others may read it meanwhile, but not write.
+            reading.enter_context(connect(out / WAREHOUSE))  # Others may read it meanwhile, but not write.
         yield stage
+        connect(stage / WAREHOUSE, read_only=False).close()
+        reading.close()
         for name in OUTPUTS:
             shutil.rmtree(out / name, ignore_errors=True)
             if (stage / name).exists():

@@ -130,6 +130,16 @@ def test_the_chooser_shows_the_marts_figures(built, browser, predictor, rule, al
         )
 
 
+def test_the_least_input_still_gives_a_report(browser, tmp_path):
+    """Two sites, and no column but the probability: so no measurement, and no rule that needs one."""
+    stays = simulated_stays(2, 1500)[["stay_id", "site_id", "outcome", "risk"]]
+    Project(tmp_path, {"risk_columns": ["risk"], "intervals": True}, stays=stays).build()
+    assert main(["report", str(tmp_path), "--csv"]) == 0
+    with opened(browser, tmp_path / "report.html") as page:
+        assert "No measurement was selected" in page.locator(".answer:visible").inner_text()
+        assert drawn(page) == {"sites", "composition", "deaths", "familiar", "curve"}
+
+
 def test_no_stay_and_no_small_count_leaves(built):
     texts = [
         path.read_text(encoding="utf-8") for path in [built.folder / "report.html", *(built.folder / "csv").iterdir()]

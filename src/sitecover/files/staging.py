@@ -13,6 +13,9 @@ from sitecover.files.options import MAX_LEVELS, find_column, loosely
 from sitecover.files.reader import StayFile
 
 ROW_NUMBER = "sitecover_row_number"
+STAYS_MODEL = """{{ config(materialized="table", schema="sitecover_private") }}
+select * from read_parquet('data/stays.parquet')
+"""
 ROLES = ("stay_id", "site", "outcome", "patient_id", "admitted_at", "risk_columns", "exclude")
 
 
@@ -48,5 +51,5 @@ def stage(file: StayFile, given: dict[str, Any], folder: Path) -> tuple[dict[str
     for part in ("data", "models"):
         (folder / part).mkdir()
     pq.write_table(pa.table(values), folder / "data" / "stays.parquet")
-    (folder / "models" / "stays.sql").write_text("select * from read_parquet('data/stays.parquet')\n")
+    (folder / "models" / "stays.sql").write_text(STAYS_MODEL)
     return variables, notes

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sitecover import __version__
 from sitecover.parallel import run_tasks
 from sitecover.prediction import predictors
 from sitecover.prediction.features import Features
@@ -48,7 +49,7 @@ def fit_all(study: Study, settings: dict[str, Any], previous: ibis.Table | None)
     data = hashlib.sha256(json.dumps([study.features.names, study.features.levels]).encode())
     data.update(study.features.values.data)
     data.update(outcomes.tobytes())
-    software = [predictors.FORMAT_VERSION, *(version(name) for name in ("sitecover", "scikit-learn", "numpy"))]
+    software = [predictors.FORMAT_VERSION, __version__, *(version(name) for name in ("scikit-learn", "numpy"))]
     is_reusable = previous is not None and not settings["is_full_refresh"]
     kept = {row["fingerprint"]: row for row in rows_of(previous)} if is_reusable else {}
 
