@@ -1,6 +1,7 @@
 """The `sitecover` command."""
 
 import argparse
+import io
 import sys
 from pathlib import Path
 from typing import Any
@@ -184,6 +185,8 @@ def parser() -> argparse.ArgumentParser:
 
 def main(argv: list[str] | None = None) -> int:
     args = parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A site's name may not fit the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return args.action(args)
     except (InputError, OSError) as error:
