@@ -16,10 +16,18 @@ MAIN_TABLE = [
     *("random_measurement", "clinical_measurement", "score_tree", "mask_weighting"),
 ]
 STUDY = {"rules": MAIN_TABLE, "exclude": ["patient_id", "admitted_at", "outcome_at", "supplied_risk"]}
+PROBLEMS: list[str] = []
 
 
 def say(text: str) -> None:
     print(text, flush=True)
+
+
+def require(is_met: bool, problem: str) -> None:
+    """A failed check fails the run at its end, so that the other benchmarks are still measured."""
+    if not is_met:
+        say(f"  {problem}")
+        PROBLEMS.append(problem)
 
 
 def build_and_profile(build: Build, title: str) -> Cost:
@@ -42,10 +50,12 @@ def beside_peer(build: Build, ours: Cost, job: str, stays: Path, tolerances: dic
     gaps = build.table("aggregation").query("weighting == 'patient'")[[*key, "b"]]
     found = build.table("rule_metrics").merge(gaps).merge(build.table("predictor_metrics")).set_index(key)
     expected = pd.read_csv(build.folder / "peer.csv").set_index(key)
+    for table in (found, expected):
+        is_mlp = table.index.get_level_values("predictor") == "mlp"
+        table["mlp_auroc"], table["auroc"] = table["auroc"] * is_mlp, table["auroc"] * ~is_mlp
     differences = (found[list(tolerances)] - expected[list(tolerances)]).abs().max(skipna=False)
     say("  largest differences: " + ", ".join(f"{name} {value:.1e}" for name, value in differences.items()))
-    if not (differences <= pd.Series(tolerances)).all():
-        raise SystemExit("The answers do not agree.")
+    require((differences <= pd.Series(tolerances)).all(), f"The {job}'s answers do not agree.")
 
 
 def study(args: argparse.Namespace) -> None:
@@ -56,11 +66,11 @@ def study(args: argparse.Namespace) -> None:
     cold = build_and_profile(build, f"Study, {args.assignments} assignments")
     say(f"  bootstrap / study: {build.node_seconds()['sitecover__paired_intervals'] / cold.seconds:.3f}")
     if not args.alone:
-        beside_peer(build, cold, "study", stays, {"auroc": 0.02, "coverage": 0.02})
+        # The MLP's initial weights alone move its AUROC by up to 0.05 (docs/performance.md).
+        beside_peer(build, cold, "study", stays, {"auroc": 0.002, "mlp_auroc": 0.05, "coverage": 0.02})
     again = build.run("again.txt", alphas=[0.05], rules=[*MAIN_TABLE, "risk_missingness"])
-    if "0 of 0 fits done" not in (build.folder / "again.txt").read_text():
-        raise SystemExit("A predictor was refitted.")
-    say(f"  another alpha and rule: {again}, no refit; rebuild / cold: {again.seconds / cold.seconds:.2f}")
+    require("0 of 0 fits done" in (build.folder / "again.txt").read_text(), "A predictor was refitted.")
+    say(f"  another alpha and rule: {again}; rebuild / cold: {again.seconds / cold.seconds:.2f}")
 
 
 def audit(args: argparse.Namespace) -> None:
@@ -116,8 +126,8 @@ def conditional(args: argparse.Namespace) -> None:
     say(f"Conditional, microseconds a stay: ours {1e6 * fast:.1f}, peer {1e6 * slow:.0f}")
     say(f"  peer / ours: time {slow / fast:.0f}, memory {costs[1].gigabytes / costs[0].gigabytes:.2f}")
     say(f"  sets that differ: {n_different} of {n}")
-    if n_different > n / 200:  # The peer skips small breakpoints, so a few of its cutoffs run high.
-        raise SystemExit("The answers do not agree.")
+    # The peer skips small breakpoints, so a few of its cutoffs run high.
+    require(n_different <= n / 200, "The conditional sets do not agree.")
 
 
 if __name__ == "__main__":
@@ -134,3 +144,4 @@ if __name__ == "__main__":
     arguments.work.mkdir(parents=True, exist_ok=True)
     for name in arguments.only or benchmarks:
         benchmarks[name](arguments)
+    sys.exit(" ".join(PROBLEMS) or None)

@@ -96,7 +96,7 @@ const charts = {
     const [traces, layout] = forest(sites, series, choice.alpha);
     const under = series.flatMap(({ rows, offset }) => rows.filter((row) => row.verdict === "under").map((row) => [row.coverage, sites.indexOf(row.site_id) + offset]));
     const [x, y] = (sites.length <= MAX_LABELS ? [0, 1] : [1, 0]).map((i) => under.map((point) => point[i]));
-    const rings = { name: "Falls short", mode: "markers", x, y, marker: { symbol: "circle-open", color: RED, size: 15, line: { width: 2 } }, hoverinfo: "skip" };
+    const rings = { name: "Falls short", mode: "markers", x, y, marker: { symbol: "circle-open", color: RED, size: sites.length <= MAX_LABELS ? 15 : 6, line: { width: 1.5 } }, hoverinfo: "skip" };
     return [under.length ? [...traces, rings] : traces, layout];
   },
 
