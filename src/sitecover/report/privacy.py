@@ -5,6 +5,7 @@ rest, so both are checked. A mean over assignments is judged as if it were one r
 """
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,7 @@ class _Suppressor:
         self.marts, self.limit = marts, limit
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"cohort_flow": self.cohort_flow(), "coverage_by_site": self.coverage_by_site()}
+        tables = {"cohort_flow": self.cohort_flow(), "coverage_by_site": self.coverage_by_site}
         tables["rule_summary"] = self.rule_summary(tables["coverage_by_site"])
         for method in (
             self.missingness_by_site,
@@ -107,6 +108,7 @@ class _Suppressor:
             (["n_missing", "missing_share"], is_hidden),
         )
 
+    @cached_property
     def coverage_by_site(self) -> pd.DataFrame:
         table = self.marts["coverage_by_site"]
         n, deaths = table["n"], table["n_events"]
@@ -131,7 +133,7 @@ class _Suppressor:
         is_n_hidden = self.is_small(table["n"]).groupby(pair).transform("any")
         is_hidden = self.is_revealing(table["coverage"], table["n"]).groupby(pair).transform("any")
         # Nor may the states give back a site's coverage that was hidden as a complement.
-        sites = self.coverage_by_site().set_index([*CHOICE, "site_id"])["coverage"].isin([HIDDEN])
+        sites = self.coverage_by_site.set_index([*CHOICE, "site_id"])["coverage"].isin([HIDDEN])
         is_hidden |= sites.reindex(pd.MultiIndex.from_frame(table[[*CHOICE, "site_id"]]), fill_value=False).to_numpy()
         keys = [*CHOICE, "site_id", "measurement", "is_missing", "verdict"]
         return _publish(table, keys, (["n"], is_n_hidden), (COVERAGE, is_hidden))
@@ -199,7 +201,7 @@ class _Suppressor:
     def rule_metrics(self) -> pd.DataFrame:
         """Death coverage by assignment. One that tests a single site is that site's, and is hidden with it."""
         table = self.marts["rule_metrics"]
-        sites = self.coverage_by_site()
+        sites = self.coverage_by_site
         hidden = sites[sites["coverage_1"].isin([HIDDEN])].set_index([*CHOICE[:3], "site_id"]).index
         is_site_hidden = pd.MultiIndex.from_frame(table[[*CHOICE[:3], "worst_site_id"]]).isin(hidden)
         is_hidden = self.is_revealing(table["coverage_1"], table["n_events"])
