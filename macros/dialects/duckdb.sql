@@ -14,4 +14,4 @@
     {{ return("array_to_string(list_sort(list_distinct(list(" ~ expression ~ ")))[1:5], ', ')") }}
 {% endmacro %}
 
-{% macro duckdb__bit_of(word, place) %} {{ return("((" ~ word ~ " >> (" ~ place ~ ")) & 1)") }} {% endmacro %}
+{% macro duckdb__shift_right(word, bits) %} {{ return("(" ~ word ~ " >> (" ~ bits ~ "))") }} {% endmacro %}

@@ -24,5 +24,7 @@
     {{ return(adapter.dispatch("first_names", "sitecover")(expression)) }}
 {% endmacro %}
 
-{# Bit `place`, from 0, of a bigint. #}
-{% macro bit_of(word, place) %} {{ return(adapter.dispatch("bit_of", "sitecover")(word, place)) }} {% endmacro %}
+{# Spark cannot parse >> inside an array. #}
+{% macro shift_right(word, bits) %}
+    {{ return(adapter.dispatch("shift_right", "sitecover")(word, bits)) }}
+{% endmacro %}

@@ -26,4 +26,4 @@
     {{ return("array_join(slice(sort_array(collect_set(" ~ expression ~ ")), 1, 5), ', ')") }}
 {% endmacro %}
 
-{% macro spark__bit_of(word, place) %} {{ return("(shiftright(" ~ word ~ ", " ~ place ~ ") & 1)") }} {% endmacro %}
+{% macro spark__shift_right(word, bits) %} {{ return("shiftright(" ~ word ~ ", " ~ bits ~ ")") }} {% endmacro %}

@@ -21,7 +21,7 @@
         {% set first = loop.index0 * 60 %}
         cast(0 as bigint)
         {% for bit in range([n_features - first, 60] | min) %}
-            + cast(x_{{ first + bit + 1 }} is null as bigint) * {{ 2 ** bit }}
+            + if(x_{{ first + bit + 1 }} is null, {{ 2 ** bit }}, 0)
         {% endfor %} as {{ word }}
         {{ "," if not loop.last }}
     {% endfor %}
@@ -33,18 +33,20 @@
         case
             {% for word in words %}
                 when {{ index }} <= {{ loop.index * 60 }}
-                then {{ sitecover.bit_of(word, index ~ " - " ~ (loop.index0 * 60 + 1)) }}
+                then {{ sitecover.shift_right(word, index ~ " - " ~ (loop.index0 * 60 + 1)) }} & 1
             {% endfor %}
             else 0
         end as int
     )
 {% endmacro %}
 
-{# Aggregates, by feature index: how many rows lack each feature. #}
+{# Aggregates, by feature index: how many rows lack each feature. Two features 30 bits apart share one sum, which halves
+   the work and is exact for groups of up to a billion rows. #}
 {% macro missing_counts(n_features) %}
     {% set counts = [] %}
     {% for i in range([n_features, 1] | max) %}
-        {% do counts.append("cast(sum(" ~ sitecover.bit_of("mask_" ~ i // 60, i % 60) ~ ") as bigint)") %}
+        {% set both = "cast(sum(" ~ sitecover.shift_right("mask_" ~ i // 60, i % 30) ~ " & " ~ (2 ** 30 + 1) ~ ") as bigint)" %}
+        {% do counts.append("(" ~ both ~ " & " ~ (2 ** 30 - 1) ~ ")" if i % 60 < 30 else sitecover.shift_right(both, 30)) %}
     {% endfor %}
     {{ return(counts) }}
 {% endmacro %}

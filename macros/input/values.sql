@@ -26,10 +26,10 @@
     {% endif %}
     {% set value = "cast(" ~ column.sql ~ " as double)" %}
     {% for code in sitecover.codes_of(column, codes) if code | float(none) is not none and code | float | abs < 1e308 %}
-        {% do blanks.append(" and " ~ column.sql ~ " <> " ~ code | float) %}
+        {% do blanks.append(" or " ~ column.sql ~ " = " ~ code | float) %}
     {% endfor %}
-    {# NaN is above infinity on both engines. #}
-    {{ return("case when abs(" ~ value ~ ") < cast('Infinity' as double)" ~ blanks | join ~ " then " ~ value ~ " end") }}
+    {# NaN is above infinity on both engines. The rare case comes first, so that most rows pass through untouched. #}
+    {{ return("case when abs(" ~ value ~ ") >= " ~ sitecover.infinity() ~ blanks | join ~ " then null else " ~ value ~ " end") }}
 {% endmacro %}
 
 {# A supplied probability: null if it is null or NaN, and -1, which the range check refuses, if it is no number. #}
@@ -54,10 +54,9 @@
         {% if event is none %}
             when {{ number }} in (0, 1)
             then cast({{ number }} as int)
-            when {{ text }} in {{ yes }}
-            then 1
-            when {{ text }} in {{ no }}
-            then 0
+            {% if column.type != "number" %}
+                when {{ text }} in {{ yes }} then 1 when {{ text }} in {{ no }} then 0
+            {% endif %}
             else -1
         {% else %}
             when {{ text }} = {{ sitecover.literal(event | string | trim | lower) }}

@@ -3,26 +3,28 @@
 {{ config(enabled="new_site" in sitecover.setting("rules")) }}
 {% set by = "assignment, predictor, odds_factor, is_missing" %}
 with
+    -- One number sorts far faster than the five columns that it stands for.
+    samples as (
+        select {{ by }}, site_id, n, row_number() over (order by {{ by }}, site_id) as sample_number
+        from {{ ref("sitecover__populations") }}
+        inner join {{ ref("int_sitecover__scorings") }} using (assignment)
+        where role = 'calibrate' and population = 'site and state'
+    ),
     ranked_scores as (
-        select {{ by }}, score, row_number() over (partition by {{ by }}, site_id order by score) as place, site_id
+        select sample_number, score, row_number() over (partition by sample_number order by score) as place
         from {{ ref("int_sitecover__scores") }}
-        where role = 'calibrate' and is_missing is not null
+        inner join samples using ({{ by }}, site_id)
+        where role = 'calibrate'
     ),
     site_ranks as (
-        select
-            assignment,
-            site_id,
-            is_missing,
-            alpha,
-            cast({{ sitecover.conformal_rank("n", "alpha") }} as bigint) as place
-        from {{ ref("sitecover__populations") }}
+        select {{ by }}, alpha, sample_number, cast({{ sitecover.conformal_rank("n", "alpha") }} as bigint) as place
+        from samples
         cross join {{ sitecover.list_setting("alphas", "alpha") }}
-        where role = 'calibrate' and population = 'site and state'
     ),
     site_thresholds as (
         select {{ by }}, alpha, score, row_number() over (partition by {{ by }}, alpha order by score) as rank
         from ranked_scores
-        inner join site_ranks using (assignment, site_id, is_missing, place)
+        inner join site_ranks using (sample_number, place)
     ),
     cells as (
         select
@@ -33,7 +35,6 @@ with
                 {{ sitecover.conformal_rank("count(*)", sitecover.number_setting("new_site_delta")) }} as bigint
             ) as rank
         from site_ranks
-        inner join {{ ref("int_sitecover__scorings") }} using (assignment)
         group by {{ by }}, alpha
     )
 select

@@ -1,6 +1,5 @@
 -- A row an assignment, predictor, alpha, odds factor and test stay. rules_with_0 and rules_with_1 have a bit set for
--- each
--- rule whose set holds that label, so one pass over the stays serves every rule.
+-- each rule whose set holds that label, so one pass over the stays serves every rule.
 {{ config(materialized="view") }}
 {% set rules = sitecover.active_rules() %}
 select
@@ -16,7 +15,7 @@ select
     {% for label in [0, 1] %}
         {{ "coalesce(learned_with_" ~ label ~ ", 0)" if sitecover.has_python_rules() else "cast(0 as bigint)" }}
         {% for name, rule in rules.items() if rule.cell %}
-            + cast(score_{{ label }} <= {{ name }}_{{ label }} as bigint) * {{ rule.bit }}
+            + if(score_{{ label }} <= {{ name }}_{{ label }}, {{ rule.bit }}, 0)
         {% endfor %} as rules_with_{{ label }},
     {% endfor %}
     {{ sitecover.mask_words_of(ref("int_sitecover__scores")) | join(", ") }}

@@ -1,6 +1,5 @@
 -- A row a predictor, rule, alpha, odds factor, tested site, selected measurement and state that has stays. Coverage
--- is a
--- mean over the assignments that selected that measurement; counts take each patient once.
+-- is a mean over the assignments that selected that measurement; counts take each patient once.
 {% set across = "predictor, rule, alpha, odds_factor" %}
 {# Only these rules set a state's threshold from that state's calibration stays alone. #}
 {% set by_state = [] %}

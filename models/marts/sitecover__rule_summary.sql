@@ -1,6 +1,5 @@
 -- A row a predictor, rule, alpha and odds factor: means over assignments. Pooled gap, A, D, B and their differences
--- from
--- the pooled rule use patient weights.
+-- from the pooled rule use patient weights.
 {% set means = [
     "coverage", "coverage_0", "coverage_1", "set_size", "selected_gap", "selected_shortfall", "selected_excess", "panel_gap",
     "panel_shortfall", "site_shortfall", "share_empty", "share_only_0", "share_only_1", "share_both", "pooled_gap", "a", "d", "b",

@@ -1,6 +1,5 @@
 -- A row a calibrator, new stay and version of its inputs, with the frozen rule's set. A build adds only the stays
--- that are
--- new or corrected.
+-- that are new or corrected.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized="incremental", incremental_strategy="append") }}
 {% set is_fitting = sitecover.setting("predictors") | length > 0 %}
 with

@@ -1,6 +1,5 @@
 -- A row a predictor, tested site (or null, for all) and band of predicted risk that has stays. Counts are means over
--- the
--- assignments that test the site.
+-- the assignments that test the site.
 with
     bands as (
         select

@@ -1,13 +1,13 @@
 -- A row an assignment and predictor, measured on the test stays.
 {% set tested = "(select * from " ~ ref("sitecover__predictions") ~ " where role = 'test') as tested" %}
 with
-    discrimination as ({{ sitecover.auroc(tested, ["assignment", "predictor"]) }}),
     accuracy as (
         select
             assignment, predictor, count(*) as n, {{ sitecover.mean("(risk - outcome) * (risk - outcome)") }} as brier
         from {{ tested }}
         group by assignment, predictor
-    )
+    ),
+    discrimination as ({{ sitecover.auroc(tested, "accuracy", ["assignment", "predictor"]) }})
 select
     assignment,
     predictor,

@@ -1,6 +1,5 @@
 -- A row a predictor and tested site. Measures are means over assignments; counts take each patient once.
 with
-    discrimination as ({{ sitecover.auroc(ref("int_sitecover__site_risks"), ["assignment", "predictor", "site_id"]) }}),
     accuracy as (
         select
             assignment,
@@ -10,6 +9,9 @@ with
             {{ sitecover.mean("(risk - outcome) * (risk - outcome)") }} as brier
         from {{ ref("int_sitecover__site_risks") }}
         group by assignment, predictor, site_id
+    ),
+    discrimination as (
+        {{ sitecover.auroc(ref("int_sitecover__site_risks"), "accuracy", ["assignment", "predictor", "site_id"]) }}
     ),
     means as (
         select

@@ -1,7 +1,10 @@
 -- A row a check on the predictors and sites, and its subject. Values are checked on a sample of about 10,000 stays.
 {% set columns, features = sitecover.input_columns(), [] %}
-{% for feature in columns.features %} {% do features.append(dict(feature, sql="x_" ~ feature.index)) %} {% endfor %}
-{# As a constant, the filter runs before the wide rows are cast. #}
+{% set codes, outcome = sitecover.setting("missing_codes"), sitecover.as_outcome(columns.roles.outcome, sitecover.setting("event")) %}
+{% for feature in columns.features %}
+    {% do features.append(dict(feature, sql=sitecover.as_feature(feature, codes))) %}
+{% endfor %}
+{# The sample is drawn from the input, with a constant size, so that only its rows are cast. #}
 {% set size = "select greatest(max(n_stays), 1) from " ~ ref("sitecover__cohort_flow") %}
 {% set n_input = run_query(size)[0][0] if sitecover.is_running() else 1 %}
 {% set unused %}
@@ -16,10 +19,10 @@
 with
     sampled as (
         select *
-        from {{ ref("stg_sitecover__stays") }}
-        where {{ sitecover.draw("sample", ["stay_id"]) }} % {{ n_input }} < 10000
+        from {{ ref("stg_sitecover__input") }}
+        where {{ sitecover.draw("sample", [sitecover.as_id(columns.roles.stay_id)]) }} % {{ n_input }} < 10000
     ),
-    value_counts as ({{ sitecover.value_counts("sampled", features, "outcome") }})
+    value_counts as ({{ sitecover.value_counts("sampled", features, outcome) }})
     {{ sitecover.union_checks([
     sitecover.check_sentinels("value_counts"),
     sitecover.check_leaks("value_counts"),
