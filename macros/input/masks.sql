@@ -51,6 +51,24 @@
     {{ return(counts) }}
 {% endmacro %}
 
+{# The indices of the features that some site has for some of its stays and lacks for others. #}
+{% macro partly_recorded(stays, n_features) %}
+    {% set words = sitecover.mask_words(n_features) %}
+    {% set query %}
+        with sites as (
+            select
+                {% for word in words %} bit_or({{ word }}) - bit_and({{ word }}) as {{ word }} {{ "," if not loop.last }} {% endfor %}
+            from {{ stays }}
+            group by site_id
+        )
+        select distinct column_index
+        from sites
+        cross join {{ sitecover.numbers(1, [n_features, 1] | max, "column_index") }}
+        where {{ sitecover.mask_bit("column_index", words) }} = 1
+    {% endset %}
+    {{ return(run_query(query) | map("first") | map("int") | list if sitecover.is_running() else []) }}
+{% endmacro %}
+
 {% macro n_features() %}
     {% set n = namespace(value=0) %}
     {% set relation = ref("stg_sitecover__stays") %}

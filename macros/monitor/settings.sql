@@ -28,7 +28,11 @@
     {% set apply = sitecover.with_defaults("sitecover_apply", sitecover.setting("apply") or {"name": "none", "version": 0}, {
         "name": ["required", "text"], "version": ["required", "whole", [0, 2147483647]],
     }) %}
-    {{ return("name = " ~ sitecover.literal(apply.name) ~ " and version = " ~ apply.version) }}
+    {{ return(sitecover.is_version(apply)) }}
+{% endmacro %}
+
+{% macro is_version(calibrator) %}
+    {{ return("name = " ~ sitecover.literal(calibrator.name) ~ " and version = " ~ calibrator.version) }}
 {% endmacro %}
 
 {# That calibrator's stored rows of one part. #}

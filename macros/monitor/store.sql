@@ -25,8 +25,7 @@
 {% macro is_freezing(freeze, store, is_key) %}
     {% if not sitecover.is_running() %} {{ return(true) }} {% endif %}
     {% set title = freeze.name ~ " version " ~ freeze.version %}
-    {% set is_named = "name = " ~ sitecover.literal(freeze.name) ~ " and version = " ~ freeze.version %}
-    {% for (is_same,) in (run_query("select " ~ is_key ~ " from " ~ store ~ " where part = 'calibrator' and " ~ is_named) if store else []) %}
+    {% for (is_same,) in (run_query("select " ~ is_key ~ " from " ~ store ~ " where part = 'calibrator' and " ~ sitecover.is_version(freeze)) if store else []) %}
         {% if not is_same %}
             {% do sitecover.fail(title ~ " is already frozen with other settings, and never changes. Give sitecover_freeze a new version.") %}
         {% endif %}

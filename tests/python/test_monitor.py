@@ -108,6 +108,20 @@ def test_a_version_cannot_be_frozen_again_with_other_settings(supplied):
     assert "ward's version 1 is already frozen with other settings" in run.output
 
 
+@pytest.mark.parametrize("command", ["build", "run"])
+def test_a_failed_gate_stops_a_freeze(supplied, command):
+    frozen = stored(supplied)
+    run = supplied.dbt(
+        command,
+        *("--select", "int_sitecover__gate_findings", "sitecover__findings", "int_sitecover__calibrator_store"),
+        freeze={"name": "unsafe", "version": 1, "rule": "pooled", "odds_factor": 4},
+        gates={"site_coverage": 0.99, "odds_factor": 4},
+    )
+    assert not run.success
+    assert "have coverage below 0.99 by more than sampling noise" in run.output
+    pd.testing.assert_frame_equal(stored(supplied), frozen)
+
+
 def test_an_absent_input_column_is_an_error(supplied):
     supplied.put("new", STAYS.drop(columns="urine"))
     run = supplied.dbt("build", *MONITOR)
