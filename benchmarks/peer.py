@@ -47,7 +47,10 @@ def quantile(scores: np.ndarray, alpha: float = ALPHA) -> float:
 
 
 def fitted_risks(stays: pd.DataFrame, train: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
-    inputs = pd.get_dummies(stays.drop(columns=NOT_PREDICTORS), dummy_na=True).to_numpy(float)
+    # Rows and columns are in sitecover's order, so that a seed gives both sides the same first weights and batches.
+    train = train[np.argsort(stays["stay_id"].to_numpy()[train])]
+    names = sorted(stays.columns.drop(NOT_PREDICTORS))
+    inputs = np.hstack([pd.get_dummies(stays[[name]], dummy_na=True).to_numpy(float) for name in names])
     filled = np.nan_to_num(inputs)
     scaled = StandardScaler().fit(filled[train]).transform(filled)
     for name, model, x in [

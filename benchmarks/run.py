@@ -50,6 +50,8 @@ def beside_peer(build: Build, ours: Cost, job: str, stays: Path, tolerances: dic
     gaps = build.table("aggregation").query("weighting == 'patient'")[[*key, "b"]]
     found = build.table("rule_metrics").merge(gaps).merge(build.table("predictor_metrics")).set_index(key)
     expected = pd.read_csv(build.folder / "peer.csv").set_index(key)
+    aurocs = pd.DataFrame({"ours": found["auroc"], "peer": expected["auroc"]}).groupby("predictor").mean()
+    say("  mean AUROC, ours and peer: " + ", ".join(f"{name} {a:.4f} {b:.4f}" for name, a, b in aurocs.itertuples()))
     for table in (found, expected):
         is_mlp = table.index.get_level_values("predictor") == "mlp"
         table["mlp_auroc"], table["auroc"] = table["auroc"] * is_mlp, table["auroc"] * ~is_mlp
