@@ -1,6 +1,7 @@
 {# A built-in cohort's table, from a file under sitecover_source_path or from one of sitecover_source_schemas. `pattern`
-   matches its name in any case. Gives {sql, columns}, or none if it is absent and not required. DuckDB only. #}
-{% macro source_table(name, pattern=none, is_required=true) %}
+   matches its name in any case, and it must have the column `key`. Gives {sql, columns}, or none if it is absent and not
+   required. DuckDB only. #}
+{% macro source_table(name, key, pattern=none, is_required=true) %}
     {% if not execute %} {{ return({"sql": name, "columns": []}) }} {% endif %}
     {% set path, found = sitecover.setting("source_path"), [] %}
     {% if path %}
@@ -10,10 +11,12 @@
             {% set match = modules.re.fullmatch("(.*[/\\\\])?(" ~ (pattern or name) ~ ")(\\.csv|\\.csv\\.gz|\\.parquet)", file, modules.re.I) %}
             {% if match or (pattern and file == path) %}
                 {% set literal = sitecover.literal(modules.re.sub("([*?\\[])", "[\\1]", file)) %}
+                {% set csv = none if file.lower().endswith(".parquet")
+                    else literal ~ ", header = true, all_varchar = true, quote = '\"', escape = '\"', nullstr = ['', 'NA', 'NULL']" %}
                 {% do found.append({
                     "place": modules.re.sub("(?i)\\.csv\\.gz$", ".csv", file),
-                    "sql": "read_parquet(" ~ literal ~ ")" if file.lower().endswith(".parquet")
-                        else "read_csv(" ~ literal ~ ", header = true, all_varchar = true, quote = '\"', escape = '\"', nullstr = ['', 'NA', 'NULL'])",
+                    "sql": "read_csv(" ~ csv ~ ")" if csv else "read_parquet(" ~ literal ~ ")",
+                    "csv": csv,
                 }) %}
             {% endif %}
         {% endfor %}
@@ -37,11 +40,40 @@
         ) %}
     {% elif not found %} {{ return(none) }}
     {% endif %}
+    {% if found[0].csv %} {% do sitecover.stop_on_bad_lines(name, found[0].csv) %} {% endif %}
     {% set columns = run_query("describe select * from " ~ found[0].sql).columns[0].values() | map("lower") | list %}
+    {% if key not in columns %}
+        {% do sitecover.fail("the table " ~ name ~ " has no column " ~ key ~ ". A file must begin with the release's header.") %}
+    {% endif %}
     {{ return({"sql": found[0].sql, "columns": columns}) }}
+{% endmacro %}
+
+{# DuckDB's own error would print the line, which is a patient's row. #}
+{% macro stop_on_bad_lines(name, csv) %}
+    {% do run_query("select count(columns(*)) from read_csv(" ~ csv ~ ", store_rejects = true, rejects_limit = 10)") %}
+    {% for line, problem in run_query("select line, lower(cast(error_type as string)) from reject_errors order by 1, 2 limit 1") %}
+        {% do sitecover.fail(
+            "the table " ~ name ~ " cannot be read at line " ~ line ~ ": " ~ problem ~ ". Use the release's own file, or save it as UTF-8 CSV."
+        ) %}
+    {% endfor %}
 {% endmacro %}
 
 {# A source column as text, and as a number. Text that is no number is an error, never a missing value. #}
 {% macro source_text(column) %} {{ return("nullif(trim(cast(" ~ column ~ " as string)), '')") }} {% endmacro %}
 
-{% macro source_number(column) %} {{ return("cast(" ~ sitecover.source_text(column) ~ " as double)") }} {% endmacro %}
+{% macro source_number(column) %}
+    {% set text = sitecover.source_text(column) %}
+    {% set problem = sitecover.literal("sitecover: " ~ column ~ " holds text that is not a number.") %}
+    {{ return("coalesce(try_cast(" ~ text ~ " as double), case when " ~ text ~ " is not null then error(" ~ problem ~ ") end)") }}
+{% endmacro %}
+
+{# Ids are matched as whole numbers. As text, 7 and 7.0 would not join, and the stay's measurements would seem missing. #}
+{% macro source_id(column) %}
+    {% set number = sitecover.source_number(column) %}
+    {% set problem = sitecover.literal("sitecover: " ~ column ~ " holds an id that is not a whole number.") %}
+    {{ return("case when " ~ number ~ " % 1 <> 0 then error(" ~ problem ~ ") else cast(" ~ number ~ " as bigint) end") }}
+{% endmacro %}
+
+{% macro same_id(left, right, key) %}
+    {{ return(sitecover.source_id(left ~ "." ~ key) ~ " = " ~ sitecover.source_id(right ~ "." ~ key)) }}
+{% endmacro %}

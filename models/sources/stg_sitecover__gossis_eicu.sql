@@ -1,7 +1,7 @@
 -- A row a stay of GOSSIS-1-eICU, from the table that keeps missing values. Columns are taken by name, so identifiers,
 -- discharge fields and unknown columns stay out. A negative supplied probability is missing.
 {{ config(enabled=sitecover.setting("source") == "gossis_eicu") }}
-{% set table = sitecover.source_table("gossis-1-eicu-only", "gossis(?![^/]*(model.ready|predictions))[^/\\\\]*?") %}
+{% set table = sitecover.source_table("gossis-1-eicu-only", "hospital_id", "gossis(?![^/]*(model.ready|predictions))[^/\\\\]*?") %}
 {% set numbers = [
     "age", "bmi", "height", "weight", "pre_icu_los_days", "elective_surgery", "pregnant", "readmission_status",
     "apache_post_operative", "aids", "cirrhosis", "diabetes_mellitus", "hepatic_failure", "immunosuppression", "leukemia",

@@ -3,29 +3,37 @@
 {{ config(enabled=sitecover.setting("source") == "mimic_iv") }}
 {% set prefixes = {"vitalsign": "vital_", "lab": "lab_", "bg": "bg_", "bg_art": "bg_art_", "gcs": "", "urine_output": ""} %}
 {% set tables = {} %}
-{% for name in prefixes %} {% do tables.update({name: sitecover.source_table("first_day_" ~ name)}) %} {% endfor %}
-{% set patients = sitecover.source_table("patients", is_required=false) %}
+{% for name in prefixes %}
+    {% do tables.update({name: sitecover.source_table("first_day_" ~ name, "stay_id")}) %}
+{% endfor %}
+{% set patients = sitecover.source_table("patients", "subject_id", is_required=false) %}
 
 with
     stays as (
         select
-            icustays.stay_id,
-            icustays.subject_id as patient_id,
-            icustays.first_careunit as site_id,
+            {{ sitecover.source_id("icustays.stay_id") }} as stay_id,
+            {{ sitecover.source_id("icustays.subject_id") }} as patient_id,
+            {{ sitecover.source_text("icustays.first_careunit") }} as site_id,
             cast(icustays.intime as timestamp) as admitted_at,
             admissions.hospital_expire_flag as outcome,
-            admissions.admission_type,
-            admissions.admission_location,
-            people.gender,
+            {% for name in ["admission_type", "admission_location"] %}
+                {{ sitecover.source_text("admissions." ~ name) }} as {{ name }},
+            {% endfor %}
+            {{ sitecover.source_text("people.gender") }} as gender,
             {% if patients %}
                 cast(anchor_age as int) + year(cast(icustays.intime as timestamp)) - cast(anchor_year as int)
             {% else %} cast(admission_age as double)
             {% endif %} as age
-        from {{ sitecover.source_table("icustays").sql }} as icustays
-        left join {{ sitecover.source_table("admissions").sql }} as admissions on icustays.hadm_id = admissions.hadm_id
-        {% if patients %} left join {{ patients.sql }} as people on icustays.subject_id = people.subject_id
+        from {{ sitecover.source_table("icustays", "stay_id").sql }} as icustays
+        left join
+            {{ sitecover.source_table("admissions", "hadm_id").sql }} as admissions
+            on {{ sitecover.same_id("icustays", "admissions", "hadm_id") }}
+        {% if patients %}
+            left join {{ patients.sql }} as people on {{ sitecover.same_id("icustays", "people", "subject_id") }}
         {% else %}
-            left join {{ sitecover.source_table("icustay_detail").sql }} as people on icustays.stay_id = people.stay_id
+            left join
+                {{ sitecover.source_table("icustay_detail", "stay_id").sql }} as people
+                on {{ sitecover.same_id("icustays", "people", "stay_id") }}
         {% endif %}
     )
 select
@@ -40,5 +48,5 @@ select
     {% endfor %}
 from stays
 {% for name, table in tables.items() %}
-    left join {{ table.sql }} as {{ name }} on stays.stay_id = {{ name }}.stay_id
+    left join {{ table.sql }} as {{ name }} on {{ sitecover.same_id("stays", name, "stay_id") }}
 {% endfor %}

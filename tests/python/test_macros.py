@@ -1,4 +1,4 @@
-"""The public macros on a user's own tables."""
+"""The macros on a user's own tables."""
 
 from itertools import product
 
@@ -11,6 +11,10 @@ from scipy.optimize import brentq
 from scipy.stats import binom
 
 WIDTHS = np.array([[1, 0.5], [0.7, 1.1]])
+# Stays by features, over three mask words. Every fifth feature is missing at whole sites.
+SITE = np.arange(400) % 4
+MASKS = np.random.default_rng(2).random((400, 125)) < np.linspace(0.1, 0.9, 125)
+MASKS[:, ::5] = MASKS[SITE, ::5]
 
 
 def population_cells():
@@ -51,6 +55,9 @@ def built(tmp_path_factory):
         "wards": pd.DataFrame(random_cells()),
         "ranks": pd.DataFrame({"n": rng.integers(0, 3000, 20000), "alpha": rng.integers(1, 1000, 20000) / 1000}),
         "counts": pd.DataFrame([(n, k) for n in sizes for k in range(n + 1)], columns=["n", "k"]),
+        "wide": pd.DataFrame(np.where(MASKS, np.nan, 1), columns=[f"x_{i + 1}" for i in range(125)]).assign(
+            site_id=SITE
+        ),
         "labs": pd.DataFrame(
             [
                 ("a", "K+", -1, 9),
@@ -74,6 +81,9 @@ def built(tmp_path_factory):
         "terms": f"{{{{ sitecover.decomposition(ref('wards'), ['trial'], 'method', 'old', {names}) }}}}",
         "ranked": "select *, {{ sitecover.conformal_rank('n', 'alpha') }} as rank from {{ ref('ranks') }}",
         "verdicts": "select *, {{ sitecover.verdict('k / n', 'n', '0.1e0', 20) }} as verdict from {{ ref('counts') }}",
+        "packed": "select site_id, {{ sitecover.pack_masks(125) }} from {{ ref('wide') }}",
+        "unpacked": "select {{ sitecover.array_of(sitecover.missing_counts(125)) }} as counts, "
+        "{{ sitecover.partly_recorded(ref('packed'), 125) }} as partly from {{ ref('packed') }}",
         "first_day": """{{ sitecover.first_day_summary(ref('labs'), ['K+', "it's"]) }}""",
         "late": "{{ sitecover.first_day_summary(ref('labs'), {'K+': 'k'}, start_hours=25, end_hours=48) }}",
     }
@@ -92,6 +102,12 @@ def test_the_papers_population_table(built):
     assert {
         key: tuple(found.loc[key, ["a", "d", "b"]].astype(float).round(4)) for key in reference.POPULATION_TABLE
     } == reference.POPULATION_TABLE
+
+
+def test_every_bit_of_a_mask_is_counted(built):
+    found = built.query("from unpacked").iloc[0]
+    assert list(found.counts) == list(MASKS.sum(axis=0))
+    assert sorted(found.partly) == [i + 1 for i in range(125) if i % 5]
 
 
 def test_keys_are_optional(built):

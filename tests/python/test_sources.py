@@ -49,6 +49,30 @@ def test_eicu_audit_of_apache(tmp_path):
     assert set(built.table("coverage_by_site").verdict) == {"too_few"}
 
 
+def test_eicu_files_saved_again_give_the_same_stays_or_an_error_without_a_row(tmp_path):
+    folder = shutil.copytree(DATA / "eicu_demo", tmp_path / "eicu", copy_function=shutil.copyfile)
+    built = cohort(tmp_path, "eicu", source_path=str(folder))
+    expected = built.build("--select", "stg_sitecover__eicu").query("from stg_sitecover__eicu order by all")
+    path = folder / "apacheapsvar.csv.gz"
+    table = pd.read_csv(path)
+
+    table.astype(float).to_csv(path, index=False, sep=";")  # Ids become 141765.0.
+    found = built.build("--select", "stg_sitecover__eicu").query("from stg_sitecover__eicu order by all")
+    pd.testing.assert_frame_equal(found, expected)
+    assert found.sodium.count() == (table.sodium >= 0).sum()
+
+    for changed, options, message in [
+        (table.assign(patientunitstayid=table.patientunitstayid / 1000), {}, "an id that is not a whole number"),
+        (table.assign(urine="private"), {}, "physiology.urine holds text that is not a number"),
+        (table.assign(urine="private é"), {"encoding": "cp1252"}, "cannot be read at line 2: invalid encoding"),
+        (table.assign(urine="private"), {"header": False}, "apacheApsVar has no column patientunitstayid"),
+    ]:
+        changed.to_csv(path, index=False, **options)
+        run = built.dbt("build", "--select", "stg_sitecover__eicu")
+        assert message in run.output
+        assert "private" not in run.output.replace("sitecover_private", "")
+
+
 def test_mimic_iv_from_files_and_from_tables(tmp_path):
     demo = DATA / "mimic_iv_demo"
     files = cohort(tmp_path, "mimic_iv", min_site_stays=10)
