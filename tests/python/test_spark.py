@@ -36,6 +36,9 @@ VARIABLES = {
     "new_stays": "stays",
     "local_recalibration": True,
 }
+# A planted fault, which the check of Spark's plans must find.
+ONE_SORT = """{{ config(materialized="table") }}
+select row_number() over (order by stay_id) as place from {{ ref("sitecover__stays") }}"""
 DIFFERENT_BY_NATURE = ["frozen_at", "invocation_id", "input_hash"]
 
 
@@ -68,7 +71,8 @@ def spark_dbt(project, *args, **variables):
         "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
         # The queries are many and small, so compiling them would cost more than it saves.
         "JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseSerialGC -Dspark.sql.codegen.wholeStage=false "
-        "-Dspark.sql.adaptive.enabled=false",
+        "-Dspark.sql.adaptive.enabled=false -Dspark.sql.ui.explainMode=simple -Dspark.eventLog.enabled=true "
+        f"-Dspark.eventLog.dir={project.folder / 'events'} -Dspark.eventLog.compress=false -Dspark.eventLog.rolling.enabled=false",
     }
     return subprocess.run(command, cwd=project.folder, env=os.environ | environment, capture_output=True, text=True)
 
@@ -77,13 +81,45 @@ def spark_dbt(project, *args, **variables):
 def spark(tmp_path_factory):
     project = make_project(tmp_path_factory.mktemp("spark"))
     project.model("stays", f"select * from parquet.`{project.folder / 'stays.parquet'}`")
+    project.model("one_sort", ONE_SORT)
+    (project.folder / "events").mkdir()
+    result = spark_dbt(project, "build")
+    assert result.returncode == 0, result.stdout[-6000:]
     return project
 
 
+def has_stays(plan):
+    """Whether a step of a physical plan gives a row a stay."""
+    name = plan["nodeName"].strip()
+    if name.startswith("Scan"):
+        return name.endswith(("parquet", "__screening", "__current_stays", "__set_history"))
+    if name.endswith("Aggregate") and "stay_id" not in plan["simpleString"].partition("functions=")[0]:
+        return False
+    return not name.startswith("Execute") and any(map(has_stays, plan["children"]))
+
+
+def funnels(plan):
+    """The steps that bring every stay into one partition."""
+    is_single = "SinglePartition" in plan["simpleString"] or plan["nodeName"] == "Coalesce"
+    if is_single and has_stays(plan):
+        yield plan["simpleString"]
+    for child in plan["children"]:
+        yield from funnels(child)
+
+
+def test_no_step_gathers_stays_in_one_partition_or_on_the_driver(spark):
+    lines = (line for path in (spark.folder / "events").glob("[!.]*") for line in path.open())
+    plans = [json.loads(line)["sparkPlanInfo"] for line in lines if "SparkListenerSQLExecutionStart" in line[:100]]
+    assert len(plans) > 100
+    assert not any(map(has_stays, plans))  # What a query gives, unless it writes a table, goes to the driver.
+    (planted,) = (plan["simpleString"] for plan in plans if any(funnels(plan)))
+    assert "one_sort" in planted
+
+
 def test_both_engines_give_the_same_tables(spark, tmp_path):
-    result = spark_dbt(spark, "build")
-    assert result.returncode == 0, result.stdout[-6000:]
-    duck = make_project(tmp_path).build()
+    duck = make_project(tmp_path)
+    duck.model("one_sort", ONE_SORT)
+    duck.build()
     results = json.loads((spark.folder / "target" / "run_results.json").read_text())["results"]
     assert {node["unique_id"].split(".")[2]: node["status"] for node in results} == duck.run.statuses
 
