@@ -5,7 +5,7 @@
         {{ sitecover.finding(
             "small_calibration_cell", "warn", "concat('rule ', rule)", "count_if(" ~ is_small ~ ")", "count(*)", "calibration cells",
             "are empty, hold under " ~ min_stays ~ " stays, or have an infinite threshold, which gives both labels.",
-            sitecover.first_names("case when " ~ is_small ~ " then cell end"),
+            "'cells: ' || nullif(" ~ sitecover.first_names("case when " ~ is_small ~ " then concat('[', cell, ']') end") ~ ", '')",
         ) }}
     from {{ thresholds }}
     group by rule

@@ -120,7 +120,7 @@
             "id_like", "warn", "column_name",
             "case when sum(n) >= 100 and count(*) >= 0.97 * sum(n) and bool_and(coalesce(number % 1 = 0, true)) then count(*) end",
             "case when sum(n) >= 100 then sum(n) end", "values",
-            "are distinct, as in an id. If it is one, exclude it.",
+            "are distinct, as in an id. If it is one, name it as the stay or patient id, or exclude it.",
         ) }}
     from {{ counts }}
     where number is not null or word is not null

@@ -8,7 +8,7 @@ from typing import Any
 
 import yaml
 
-from sitecover import InputError, __version__, project
+from sitecover import InputError, __version__, project, runner
 from sitecover.console import coverage_summary, file_notes, file_summary
 from sitecover.files import reader, staging
 from sitecover.files.options import Options
@@ -42,12 +42,18 @@ def run(args: argparse.Namespace) -> int:
             file = None  # dbt needs the memory.
         print(*notes, sep="\n")
         project.write_project(stage, {f"sitecover_{name}": value for name, value in variables.items()})
-        failed_gates = project.build(stage, args.out / "logs")
-    print("", *notes, coverage_summary(args.out / project.WAREHOUSE), sep="\n")
+        outcome = runner.build(stage, args.out / "logs")
+    print(
+        "",
+        *notes,
+        *(f"Finding: {line}" for line in outcome.findings),
+        coverage_summary(args.out / project.WAREHOUSE),
+        sep="\n",
+    )
     _write_report(args.out / project.WAREHOUSE, args.out / "report.html", None, args.suppress)
-    if failed_gates:
-        print(f"sitecover: gates failed: {', '.join(failed_gates)}", file=sys.stderr)
-    return int(bool(failed_gates))
+    if outcome.failed_gates:
+        print(f"sitecover: gates failed: {', '.join(outcome.failed_gates)}", file=sys.stderr)
+    return int(bool(outcome.failed_gates))
 
 
 def inspect(args: argparse.Namespace) -> int:
@@ -193,5 +199,5 @@ def main(argv: list[str] | None = None) -> int:
         print(f"sitecover: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("sitecover: interrupted. Earlier results are unchanged.", file=sys.stderr)
+        print("sitecover: interrupted. Any earlier results are unchanged.", file=sys.stderr)
         return 130

@@ -1,10 +1,7 @@
-"""Write an ordinary dbt project and build it, without ever putting earlier results at risk."""
+"""Write an ordinary dbt project, without ever putting earlier results at risk."""
 
 import json
-import os
 import shutil
-import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -109,29 +106,6 @@ def _only_run(out: Path) -> duckdb.DuckDBPyConnection:
         return duckdb.connect(out / ".lock")
     except duckdb.IOException:
         raise InputError(f"{out} is locked: another `sitecover run` is building there, or it is read-only.") from None
-
-
-def build(folder: Path, log_folder: Path) -> list[str]:
-    """Run `dbt build`, and return the gates that failed: a verdict on the results, not a reason to discard them."""
-    # The user's own DBT_ settings are meant for other projects.
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
-    environment |= {"DO_NOT_TRACK": "1", "DBT_LOG_PATH": str(log_folder.resolve())}
-    if not sys.stdout.isatty():
-        environment["DBT_USE_COLORS"] = "false"
-    command = [sys.executable, "-c", "from dbt.cli.main import cli; cli()", "build", "--profiles-dir", "."]
-    sys.stdout.flush()
-    if subprocess.run(command, cwd=folder, env=environment, check=False).returncode == 0:
-        return []
-    record = folder / "target" / "run_results.json"
-    results = json.loads(record.read_text(encoding="utf-8"))["results"] if record.exists() else []
-    failed = [
-        (r["unique_id"].split(".")[2], r["status"]) for r in results if r["status"] not in ("success", "pass", "warn")
-    ]
-    if failed and all(name.startswith("sitecover_gate_") and status == "fail" for name, status in failed):
-        return [name.removeprefix("sitecover_gate_") for name, _ in failed]
-    raise InputError(
-        "The build failed; the lines above that begin with `sitecover:` say why. Earlier results are unchanged."
-    )
 
 
 def copy_starter(destination: Path) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from harness import query, simulated_stays
 
-from sitecover import project
+from sitecover import runner
 from sitecover.cli import main
 
 SITES = {
@@ -70,9 +70,9 @@ def test_a_failed_run_leaves_earlier_results(done, capfd):
     out, command, _ = done
     before = {name: (out / name).read_bytes() for name in ("dbt_project.yml", "data/stays.parquet", "warehouse.duckdb")}
     assert main([*command, "--stay-id", "ward"]) == 1
-    output = "".join(capfd.readouterr())
-    assert "ward: 2000 of 2000 rows have a stay id that is null or repeated" in output
-    assert "Traceback" not in output
+    output, errors = capfd.readouterr()
+    assert "ward: 2000 of 2000 rows have a stay id that is null or repeated" in errors.splitlines()[-1]
+    assert "Traceback" not in output + errors
     assert before == {name: (out / name).read_bytes() for name in before}
 
 
@@ -81,7 +81,7 @@ def test_an_interrupted_run_leaves_earlier_results(done, monkeypatch):
         (stage / "warehouse.duckdb").write_text("half written")
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(project, "build", interrupted)
+    monkeypatch.setattr(runner, "build", interrupted)
     assert main(done[1]) == 130
     assert main(["show", str(done[0])]) == 0
 

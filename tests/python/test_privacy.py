@@ -82,6 +82,14 @@ def test_totals_that_would_reveal_a_count_are_hidden(small_site, removed, expect
     assert 3 not in flow.n_removed.tolist()
 
 
+def test_few_missed_survivors_leave_a_bound_on_death_coverage_that_does_not_depend_on_them():
+    for missed in range(1, 11):
+        summary = publishable(marts([(2500 - missed, missed, 190 + missed, 310 - missed)]), 10)["rule_summary"]
+        assert (summary.patient_coverage_1[0], summary.patient_coverage_1_at_most[0]) == (HIDDEN, 0.5)
+    few_deaths = publishable(marts([(2500, 5, 20, 30)]), 10)["rule_summary"]
+    assert few_deaths.patient_coverage_1_at_most.isna().all()
+
+
 def test_a_spreadsheet_runs_nothing_from_the_csv(tmp_path):
     write_csv(
         {"t": pd.DataFrame({"site": ["=1+1", " @x", "a;-2", "St-Luc"], "error": -0.5})}, tmp_path, is_simulated=False

@@ -50,10 +50,12 @@ def built(tmp_path_factory):
         "freeze": {"name": "c", "version": 1, "predictor": "risk", "rule": "pooled"},
         "apply": {"name": "c", "version": 1},
         "new_stays": "new",
+        "outcome_at": "admitted",
     }
     built = Project(
         tmp_path_factory.mktemp("report"), variables, stays=stays, new=stays.assign(stay_id="n" + stays.stay_id)
     ).build()
+    built.build("--select", "tag:sitecover_monitor", local_recalibration=True)
     assert main(["report", "--csv", str(built.folder)]) == 0
     return built
 
@@ -128,6 +130,14 @@ def test_the_chooser_shows_the_marts_figures(built, browser, predictor, rule, al
         assert (steps[0], sum(steps[:4])) == pytest.approx(
             (100 * summary.delta_pooled, 100 * summary.delta_b), abs=1e-3
         )
+
+
+def test_monitoring_says_what_made_its_sets_though_the_study_had_other_settings(built, browser):
+    with opened(browser, built.folder / "report.html") as page:
+        text = page.inner_text("#monitor")
+        assert "calibrator c, version 1: predictor risk, rule pooled." in text
+        assert "Local recalibration is on. From 2025-02" in text
+        assert "sitecover_local_recalibration" not in page.text_content("#limits")
 
 
 def test_the_least_input_still_gives_a_report(browser, tmp_path):

@@ -28,6 +28,7 @@ NAMES = (
     "paired_intervals",
     "site_performance",
     "calibration_curve",
+    "calibrators",
     "monitor",
     "monitor_by_month",
     "monitor_findings",

@@ -35,8 +35,9 @@ RULES = {
     "learned_gated": "a learned threshold that uses missingness only where validation favours it",
 }
 MAX_MEASUREMENTS = 40
-# Settings that say where files lie, or that do not bear on the results.
-UNSHOWN = ("source_path", "jobs")
+# Settings that say where files lie, or that do not bear on the results. Monitoring's are left out too, since it may
+# have been built again with others.
+UNSHOWN = ("source_path", "jobs", "apply", "new_stays", "false_alarm_rate", "local_recalibration", "local_delta")
 
 Rows = list[dict[str, Any]]
 
@@ -88,6 +89,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
             for name, value in marts.settings.items()
             if value not in (None, [], {})
             and name not in UNSHOWN
+            and (marts.settings["predictors"] or name != "fit_settings")
             and (marts.settings["source"] == "demo" or not name.startswith("demo_"))
         },
         odds_factor=marts.odds_factor,

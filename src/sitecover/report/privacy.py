@@ -58,6 +58,8 @@ class _Suppressor:
             tables["selected_measurement"] = self.marts["selected_measurement"][
                 ["assignment", "measurement", "selected_by"]
             ]
+        if "calibrators" in self.marts:
+            tables["calibrators"] = self.marts["calibrators"][["name", "version", *CHOICE]]
         is_any_hidden = any(table.isin([HIDDEN]).any(axis=None) for table in tables.values())
         for name in self.marts.keys() & {"findings", "monitor_findings"}:
             tables[name] = self.findings(name, is_any_hidden)
@@ -165,7 +167,12 @@ class _Suppressor:
         n, deaths = table["n"], table["n_events"]
         is_hidden = self.is_revealing(table["patient_coverage"], n)
         missed_survivors = (1 - table["patient_coverage"]) * n - (1 - table["patient_coverage_1"]) * deaths
-        by_outcome = self.is_revealing(table["patient_coverage_1"], deaths) | self.is_small(missed_survivors)
+        are_deaths_few = self.is_revealing(table["patient_coverage_1"], deaths)
+        by_outcome = are_deaths_few | self.is_small(missed_survivors)
+        # Low death coverage must not go unsaid because few survivors were missed. This bound does not use their count.
+        has_bound = by_outcome & ~are_deaths_few & ~is_hidden & (deaths >= 10 * self.limit)
+        most_covered = deaths - (1 - table["patient_coverage"]) * n + self.limit + 1
+        table["patient_coverage_1_at_most"] = (np.ceil(10 * most_covered / deaths) / 10).clip(upper=1).where(has_bound)
         # A mean over assignments weighs the sites in another way, and unrounded would be a second equation for them.
         table = table.round({"coverage_1": 2})
 
@@ -189,7 +196,7 @@ class _Suppressor:
         is_worst_hidden = pd.Series(~pd.MultiIndex.from_frame(table[[*CHOICE, "worst_site_id"]]).isin(shown))
         return _publish(
             table,
-            [*CHOICE, "n_assignments", "share_sites_at_target", "worst_site_id"],
+            [*CHOICE, "n_assignments", "share_sites_at_target", "worst_site_id", "patient_coverage_1_at_most"],
             (["patient_coverage"], is_hidden),
             (["patient_coverage_1", "coverage_1"], by_outcome),
             (["worst_site_coverage"], is_worst_hidden),
@@ -224,7 +231,8 @@ class _Suppressor:
             table, ["month"], self.is_revealing(table["coverage"], table["n_labelled"]), "coverage", "n_labelled"
         )
         keys = ["name", "version", "alpha", "site_id", "month", "has_coverage_alarm", "has_missingness_alarm"]
-        return _publish(table, keys, (["coverage"], is_hidden))
+        flags = {"has_pending": table["n_pending"] > 0, "is_recalibrated": table["n_local"] > 0}
+        return _publish(table.assign(**flags), [*keys, *flags], (["coverage"], is_hidden))
 
     def monitor_by_month(self) -> pd.DataFrame:
         table = self.marts["monitor_by_month"]

@@ -248,9 +248,10 @@ const charts = {
   monitor() {
     const months = tables.monitor_by_month;
     const x = (rows) => rows.map((row) => `${row.month}-01`);
+    const dots = (rows, pending, size) => ({ size, symbol: rows.map((row) => (row[pending] ? "circle-open" : "circle")) });
     const alarmed = distinct(where("monitor", { has_coverage_alarm: true }), "site_id").map((site_id) => {
       const rows = where("monitor", { site_id });
-      return { mode: "lines+markers", x: x(rows), y: column(rows, "coverage"), text: plain(site_id), name: short(site_id), hoverinfo: "text+y", line: { color: RED, width: 1.5 } };
+      return { mode: "lines+markers", marker: dots(rows, "has_pending", 7), x: x(rows), y: column(rows, "coverage"), text: plain(site_id), name: short(site_id), hoverinfo: "text+y", line: { color: RED, width: 1.5 } };
     });
     const overall = {
       name: "All sites",
@@ -259,7 +260,7 @@ const charts = {
       y: column(months, "coverage"),
       error_y: bars(months, COVERAGE, { color: BLUE, thickness: 1 }),
       line: { color: BLUE },
-      marker: { size: 9, symbol: months.map((row) => (row.n_pending ? "circle-open" : "circle")) },
+      marker: dots(months, "n_pending", 9),
       hoverinfo: "x+y",
     };
     const xaxis = { type: "date", tickformat: "%b %Y" };
