@@ -3,7 +3,7 @@ models:
     description: >-
       A row an assignment, predictor, alpha and odds factor: what the masks add to a threshold learned from risk.
       Differences compare learned_mask with learned_risk over the test stays, and are null unless both ran.
-    config: &mart {schema: null, contract: {enforced: true}}
+    config: {schema: null, contract: {enforced: true}}
     columns:
       - {name: assignment, data_type: int, description: The number of one division of the sites or patients into roles.}
       - name: predictor

@@ -126,7 +126,7 @@ models:
       - *alpha
       - *odds_factor
       - *is_missing
-      - &n_of_coverage_by_state {name: n, data_type: bigint, description: Stays.}
+      - &n_stays {name: n, data_type: bigint, description: Stays.}
       - *n_events
       - {name: n_covered, data_type: bigint, description: Stays whose set holds their outcome.}
       - *coverage
@@ -175,7 +175,7 @@ models:
       - *rule
       - *alpha
       - *odds_factor
-      - *n_of_coverage_by_state
+      - *n_stays
       - *n_events
       - *coverage
       - *coverage_0
@@ -248,7 +248,7 @@ models:
       - *alpha
       - *odds_factor
       - *other_rule
-      - *n_of_coverage_by_state
+      - *n_stays
       - name: share_sets_differ
         data_type: double
         description: The share of test stays whose set differs between the two rules.

@@ -42,7 +42,7 @@ models:
   - name: sitecover__findings
     description: >-
       A row a check and subject, with its denominator. As a view, it also shows the error that stopped a later build.
-    config: &mart {schema: null, contract: {enforced: true}}
+    config: {schema: null, contract: {enforced: true}}
     data_tests:
       - sitecover.no_findings:
           name: sitecover_gate_site_coverage
