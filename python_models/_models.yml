@@ -11,7 +11,7 @@ models:
       enabled: "{{ (var('sitecover_source', none) == 'physionet2012') | as_bool }}"
 
   - name: int_sitecover__fits
-    description: A row an assignment and predictor, with the fit as JSON and a fingerprint of its data and settings.
+    description: A row an assignment and predictor, with the fit as JSON, its risks, and a fingerprint of its inputs.
     config:
       enabled: &is_fitting "{{ (true if var('sitecover_predictors', not var('sitecover_risk_columns', [])) else false) | as_bool }}"
 

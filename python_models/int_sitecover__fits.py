@@ -1,14 +1,14 @@
 from typing import Any
 
-from sitecover.prediction.study import Study, fit_all
+from sitecover.prediction.study import fit_all, load
 from sitecover.warehouse import Warehouse, read_settings
 
 
 def model(dbt: Any, session: Any) -> Any:
     db = Warehouse(session)
-    study = Study.load(
+    cohort, features = load(
         db.table(dbt.ref("int_sitecover__features")),
         db.table(dbt.ref("sitecover__columns")),
         db.table(dbt.ref("int_sitecover__fold_roles")),
     )
-    return fit_all(study, read_settings(dbt.ref("sitecover__settings")), db.previous(dbt.this))
+    return fit_all(cohort, features, read_settings(dbt.ref("sitecover__settings")), db.previous(dbt.this))

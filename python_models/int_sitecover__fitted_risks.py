@@ -1,14 +1,13 @@
 from typing import Any
 
-from sitecover.prediction.study import Study, predict_all
+from sitecover.prediction.study import unpack_risks
 from sitecover.warehouse import Warehouse
 
 
 def model(dbt: Any, session: Any) -> Any:
     db = Warehouse(session)
-    study = Study.load(
-        db.table(dbt.ref("int_sitecover__features")),
-        db.table(dbt.ref("sitecover__columns")),
+    return unpack_risks(
+        db.table(dbt.ref("int_sitecover__cohort")),
         db.table(dbt.ref("int_sitecover__fold_roles")),
+        db.table(dbt.ref("int_sitecover__fits")),
     )
-    return predict_all(study, db.table(dbt.ref("int_sitecover__fits")))

@@ -5,8 +5,7 @@ select
     cohort.stay_id,
     cohort.site_id,
     cohort.fold,
-    cohort.outcome,
-    {{ sitecover.mask_words_of(ref("int_sitecover__cohort")) | join(", ") }}
+    cohort.outcome
     {% for index in range(1, sitecover.n_features() + 1) %}, x_{{ index }} {% endfor %}
 from {{ ref("int_sitecover__cohort") }} as cohort
 inner join {{ ref("stg_sitecover__stays") }} as stays on cohort.stay_id = stays.stay_id

@@ -47,6 +47,14 @@ def mask_columns(table: ibis.Table) -> list[str]:
     return [name for name in table.columns if name.startswith("mask_")]
 
 
+def count_missing(stays: pa.Table, indices: Iterable[int]) -> np.ndarray:
+    """How many of these features each stay lacks."""
+    chosen, counts = sum(1 << (index - 1) for index in indices), np.zeros(stays.num_rows, np.int64)
+    for word in range((chosen.bit_length() + 59) // 60):
+        counts += np.bitwise_count(stays[f"mask_{word}"].to_numpy() & (chosen >> 60 * word) % 2**60)
+    return counts
+
+
 def unpack_masks(stays: pa.Table, indices: Iterable[int]) -> np.ndarray:
     """Stays by features, true where missing. See macros/input/masks.sql for the packing."""
     words = {name: stays[name].to_numpy() for name in stays.column_names if name.startswith("mask_")}

@@ -4,11 +4,14 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 import reference
 from harness import Project
 from scipy.optimize import brentq
 from scipy.stats import binom
+
+from sitecover.warehouse import count_missing, unpack_masks
 
 WIDTHS = np.array([[1, 0.5], [0.7, 1.1]])
 # Stays by features, over three mask words. Every fifth feature is missing at whole sites.
@@ -108,6 +111,12 @@ def test_every_bit_of_a_mask_is_counted(built):
     found = built.query("from unpacked").iloc[0]
     assert list(found.counts) == list(MASKS.sum(axis=0))
     assert sorted(found.partly) == [i + 1 for i in range(125) if i % 5]
+
+
+def test_python_reads_the_masks_that_sql_packs(built):
+    packed, indices = pa.Table.from_pandas(built.query("from packed")), np.array([1, 30, 31, 60, 61, 120, 125])
+    np.testing.assert_array_equal(unpack_masks(packed, indices), MASKS[:, indices - 1])
+    np.testing.assert_array_equal(count_missing(packed, indices.tolist()), MASKS[:, indices - 1].sum(axis=1))
 
 
 def test_keys_are_optional(built):

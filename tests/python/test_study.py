@@ -106,6 +106,17 @@ def test_a_second_build_reuses_the_fits_and_gives_the_same_tables(study, first, 
         pd.testing.assert_frame_equal(second[name], first[name], check_exact=True, obj=name)
 
 
+def test_other_roles_outside_training_reuse_the_fits_and_keep_each_stays_risk(study, first, capsys):
+    study.put("roles", roles_frame("ttxcssx")[lambda roles: roles.site_id != "h02"])
+    study.build("--select", "+sitecover__predictions")
+    study.put("roles", ROLES)
+    assert "0 of 0 fits done, 3 reused" in capsys.readouterr().err
+    both = study.table("predictions").merge(first["predictions"], on=["predictor", "stay_id"])
+    assert len(both) == 3 * 4 * 400
+    assert both.risk_x.tolist() == both.risk_y.tolist()
+    assert set(both.role_x[both.site_id_x == "h03"]) == {"calibrate"}
+
+
 def test_test_outcomes_change_no_fit_selection_threshold_or_set(study, first, capsys):
     second = rebuilt(study, flipped("test"))
     assert "3 of 3 fits done" in capsys.readouterr().err

@@ -18,36 +18,41 @@ from sitecover.prediction import predictors
 from sitecover.prediction.features import Features
 from sitecover.warehouse import mask_columns, repeated, rows_of
 
+PACKED_RISK = "<f4"  # Fitted probabilities are float32 already, so nothing is lost.
+
 
 @dataclass(frozen=True)
-class Study:
-    """The cohort in stay-id order, so that the order of the input changes no fit."""
+class Cohort:
+    """The stays in stay-id order, so that the order of the input changes no fit, and their roles by assignment."""
 
     stays: pa.Table
-    features: Features
     roles: dict[int, pd.Categorical]
 
     @classmethod
-    def load(cls, stays: ibis.Table, columns: ibis.Table, fold_roles: ibis.Table) -> "Study":
-        names = [row["column_name"] for row in rows_of(columns.order_by("column_index"))]
-        table = stays.to_pyarrow()
-        order = pc.sort_indices(table["stay_id"]).to_numpy()
-        features = Features.from_arrow(table, names, order)
-        table = table.select(["stay_id", "site_id", "fold", "outcome", *mask_columns(stays)]).take(order)
-
-        fold_of_stay, folds = pd.MultiIndex.from_frame(table.select(["site_id", "fold"]).to_pandas()).factorize()
+    def of(cls, stays: pa.Table, fold_roles: ibis.Table) -> "Cohort":
+        stays = stays.sort_by("stay_id")
+        folds = pd.MultiIndex.from_frame(stays.select(["site_id", "fold"]).to_pandas())
         roles = {
-            int(assignment): pd.Categorical(given.set_index(["site_id", "fold"])["role"].reindex(folds))[fold_of_stay]
+            int(assignment): pd.Categorical(
+                given.set_index(["site_id", "fold"])["role"].astype("category").reindex(folds)
+            )
             for assignment, given in fold_roles.to_pandas().groupby("assignment")
         }
-        return cls(table, features, roles)
+        return cls(stays, roles)
 
 
-def fit_all(study: Study, settings: dict[str, Any], previous: ibis.Table | None) -> pa.Table:
-    """A row an assignment and predictor. A previous fit is kept if its fingerprint is the same."""
-    outcomes = study.stays["outcome"].to_numpy()
-    data = hashlib.sha256(json.dumps([study.features.names, study.features.levels]).encode())
-    data.update(study.features.values.data)
+def load(stays: ibis.Table, columns: ibis.Table, fold_roles: ibis.Table) -> tuple[Cohort, Features]:
+    names = [row["column_name"] for row in rows_of(columns.order_by("column_index"))]
+    table = stays.to_pyarrow()
+    features = Features.from_arrow(table, names, pc.sort_indices(table["stay_id"]).to_numpy())
+    return Cohort.of(table.select(["stay_id", "site_id", "fold", "outcome"]), fold_roles), features
+
+
+def fit_all(cohort: Cohort, features: Features, settings: dict[str, Any], previous: ibis.Table | None) -> pa.Table:
+    """A row an assignment and predictor. A previous fit and its risks are kept if its fingerprint is the same."""
+    outcomes = cohort.stays["outcome"].to_numpy()
+    data = hashlib.sha256(json.dumps([features.names, features.levels]).encode())
+    data.update(features.values.data)
     data.update(outcomes.tobytes())
     software = [predictors.FORMAT_VERSION, __version__, *(version(name) for name in ("scikit-learn", "numpy"))]
     is_reusable = previous is not None and not settings["is_full_refresh"]
@@ -56,41 +61,49 @@ def fit_all(study: Study, settings: dict[str, Any], previous: ibis.Table | None)
     rows, tasks = [], {}
     for predictor in sorted(settings["predictors"], key=lambda name: name != "mlp"):  # The slowest start first.
         options = settings["fit_settings"][predictor]
-        for assignment, roles in study.roles.items():
-            training = np.flatnonzero(roles == "train")
+        for assignment, roles in cohort.roles.items():
+            is_training = roles == "train"
             digest = data.copy()
-            digest.update(training.tobytes())
+            digest.update(is_training.tobytes())
             digest.update(json.dumps([predictor, options, settings["seed"], software], sort_keys=True).encode())
             fingerprint = digest.hexdigest()
             rows.append({"assignment": assignment, "predictor": predictor, "fingerprint": fingerprint})
             if fingerprint not in kept:
-                tasks[fingerprint] = (
-                    predictor,
-                    study.features,
-                    training,
-                    outcomes[training],
-                    options,
-                    settings["seed"],
-                )
+                tasks[fingerprint] = (predictor, features, is_training, outcomes, options, settings["seed"])
 
-    fits = run_tasks(predictors.fit, list(tasks.values()), "fits", settings["jobs"], n_reused=len(rows) - len(tasks))
-    kept |= {fingerprint: asdict(fit) for fingerprint, fit in zip(tasks, fits, strict=True)}
+    fits = run_tasks(_fit, list(tasks.values()), "fits", settings["jobs"], n_reused=len(rows) - len(tasks))
+    kept |= dict(zip(tasks, fits, strict=True))
     table = pa.Table.from_pylist([kept[row["fingerprint"]] | row for row in rows])
     return table.set_column(table.column_names.index("assignment"), "assignment", table["assignment"].cast(pa.int32()))
 
 
-def predict_all(study: Study, fits: ibis.Table) -> pa.Table:
-    """A row a fit and stay outside its training data."""
-    parts = []
-    for fit in rows_of(fits.order_by("assignment", "predictor")):
-        roles = study.roles[fit["assignment"]]
-        rows = np.flatnonzero(roles.isin(["select", "calibrate", "test"]))
-        stays = study.stays.drop_columns("fold").take(rows)
+def _fit(
+    predictor: str,
+    features: Features,
+    is_training: np.ndarray,
+    outcomes: np.ndarray,
+    options: dict[str, Any],
+    seed: int,
+) -> dict[str, Any]:
+    """`risks` packs the probability of every stay outside training, in the cohort's order."""
+    fit = predictors.fit(predictor, features, np.flatnonzero(is_training), outcomes[is_training], options, seed)
+    risks = predictors.predict(fit.model, features, np.flatnonzero(~is_training))
+    return asdict(fit) | {"risks": risks.astype(PACKED_RISK).tobytes()}
+
+
+def unpack_risks(stays: ibis.Table, fold_roles: ibis.Table, fits: ibis.Table) -> pa.Table:
+    """A row a fit and stay that has a role outside its training data."""
+    columns = ["stay_id", "site_id", "fold", "outcome", *mask_columns(stays)]
+    cohort, parts = Cohort.of(stays.select(columns).to_pyarrow(), fold_roles), []
+    for fit in rows_of(fits.drop("model").order_by("assignment", "predictor")):
+        roles = cohort.roles[fit["assignment"]]
+        is_used = roles.isin(["select", "calibrate", "test"])
+        used = cohort.stays.drop_columns("fold").filter(is_used)
         added = {
-            "assignment": repeated(np.int32(fit["assignment"]), len(rows)),
-            "predictor": repeated(fit["predictor"], len(rows)),
-            "role": pa.array(roles[rows]),
-            "risk": predictors.predict(fit["model"], study.features, rows),
+            "assignment": repeated(np.int32(fit["assignment"]), used.num_rows),
+            "predictor": repeated(fit["predictor"], used.num_rows),
+            "role": pa.array(roles[is_used]),
+            "risk": np.frombuffer(fit["risks"], PACKED_RISK)[is_used[roles != "train"]].astype(np.float64),
         }
-        parts.append(pa.table(added | dict(zip(stays.column_names, stays.columns, strict=True))))
+        parts.append(pa.table(added | dict(zip(used.column_names, used.columns, strict=True))))
     return pa.concat_tables(parts)

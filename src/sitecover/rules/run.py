@@ -13,7 +13,7 @@ from sitecover.rules.conditional import conditional, conditional_mask
 from sitecover.rules.learned import learned_gated, learned_mask, learned_risk
 from sitecover.rules.problem import Decision, LabelledStays, Problem, Stays
 from sitecover.rules.score_tree import score_tree
-from sitecover.warehouse import repeated, rows_of, unpack_masks
+from sitecover.warehouse import count_missing, repeated, rows_of, unpack_masks
 
 RULES: dict[str, Callable[[Problem], Decision | None]] = {
     rule.__name__: rule
@@ -82,7 +82,7 @@ def _inputs(stays: pa.Table, retained: list[int], eligible: list[int]) -> Stays:
     return Stays(
         risk=stays["risk"].to_numpy(),
         probability=stays["score_0"].to_numpy(),
-        missing_share=unpack_masks(stays, retained).sum(axis=1) / max(len(retained), 1),
+        missing_share=count_missing(stays, retained) / max(len(retained), 1),
         masks=unpack_masks(stays, eligible),
         is_missing=None if stays["is_missing"].null_count else stays["is_missing"].to_numpy(),
     )
