@@ -23,15 +23,22 @@ from sitecover.sources.demo import simulate
 class Cost:
     seconds: float
     gigabytes: float
+    stolen_share: float
 
     def __str__(self) -> str:
-        return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB"
+        doubt = f" (UNRELIABLE: the host took {self.stolen_share:.0%} of the CPU)" if self.stolen_share > 0.03 else ""
+        return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB{doubt}"
+
+
+def stolen_seconds() -> float:
+    """The time for which a virtual machine's host has withheld its cores, as a mean over them."""
+    return getattr(psutil.cpu_times(), "steal", 0) / (psutil.cpu_count() or 1)
 
 
 def measure(command: list[Any], folder: Path, log: str) -> Cost:
     """Memory is the largest sum of resident sizes over the process and its children, sampled five times a second."""
     with (folder / log).open("w") as output:
-        started, peak = time.perf_counter(), 0
+        started, stolen, peak = time.perf_counter(), stolen_seconds(), 0
         process = psutil.Popen(command, cwd=folder, stdout=output, stderr=subprocess.STDOUT)
         while process.poll() is None:
             with suppress(psutil.Error):
@@ -39,7 +46,8 @@ def measure(command: list[Any], folder: Path, log: str) -> Cost:
             time.sleep(0.2)
     if process.returncode:
         raise SystemExit(f"{command[:2]} failed; see {folder / log}")
-    return Cost(time.perf_counter() - started, peak / 1e9)
+    seconds = time.perf_counter() - started
+    return Cost(seconds, peak / 1e9, (stolen_seconds() - stolen) / seconds)
 
 
 def simulated_file(work: Path, n_stays: int, n_sites: int, n_predictors: int) -> Path:

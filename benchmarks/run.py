@@ -68,7 +68,7 @@ def study(args: argparse.Namespace) -> None:
     cold = build_and_profile(build, f"Study, {args.assignments} assignments")
     say(f"  bootstrap / study: {build.node_seconds()['sitecover__paired_intervals'] / cold.seconds:.3f}")
     if not args.alone:
-        # The MLP's initial weights alone move its AUROC by up to 0.05 (docs/performance.md).
+        # Rounding sends two MLP fits apart, and another path alone moves AUROC by up to 0.05 (docs/performance.md).
         beside_peer(build, cold, "study", stays, {"auroc": 0.002, "mlp_auroc": 0.05, "coverage": 0.02})
     again = build.run("again.txt", alphas=[0.05], rules=[*MAIN_TABLE, "risk_missingness"])
     require("0 of 0 fits done" in (build.folder / "again.txt").read_text(), "A predictor was refitted.")
