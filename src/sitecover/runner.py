@@ -32,8 +32,9 @@ def build(folder: Path, log_folder: Path) -> Outcome:
     ]
     if failed and all(name.startswith("sitecover_gate_") and status == "fail" for name, status in failed):
         return Outcome(findings, [name.removeprefix("sitecover_gate_") for name, _ in failed])
-    causes = findings or ["dbt's output above says why."]
-    raise InputError("\n  ".join(["The build failed, and any earlier results are unchanged.", *causes]))
+    # Findings include warnings, which need not be the cause.
+    summary = "The build failed, and dbt's output above says why. Any earlier results are unchanged."
+    raise InputError("\nFinding: ".join([summary, *findings]))
 
 
 def _run_dbt(folder: Path, log_folder: Path) -> tuple[bool, list[str]]:
