@@ -1,5 +1,5 @@
 {# A stay's mask has one bit a feature, set where it is missing, packed 60 to a bigint: mask_0, mask_1, ...
-   That is small enough to travel with the stay, so no later step joins back to the wide input. #}
+   That is small enough to travel with the stay, so calibration and coverage never read the wide input. #}
 {% macro mask_words(n_features) %}
     {% set words = [] %}
     {% for word in range([(n_features + 59) // 60, 1] | max) %} {% do words.append("mask_" ~ word) %} {% endfor %}
