@@ -136,6 +136,14 @@ def test_calibration_outcomes_change_no_fit_or_selection(study, first):
     assert not second["thresholds"].equals(first["thresholds"])
 
 
+def test_stored_risks_are_never_handed_to_other_stays(study, first):
+    stays = make_stays()
+    study.put("stays", stays.assign(stay_id=stays.stay_id.to_numpy()[::-1]))  # As many stays, in another order.
+    run = study.dbt("run", "--select", "int_sitecover__screening", "int_sitecover__fitted_risks")
+    assert not run.success
+    assert "the stays or their roles have changed. Build int_sitecover__fits too." in run.output
+
+
 def test_one_class_in_training_is_an_error_that_names_the_assignment(study, first):
     stays = make_stays()
     study.put("stays", stays.assign(outcome=stays.outcome * (stays.site_id >= "h02")))

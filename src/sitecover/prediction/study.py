@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from importlib.metadata import version
 from typing import Any
 
@@ -12,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sitecover import __version__
+from sitecover import InputError, __version__
 from sitecover.parallel import run_tasks
 from sitecover.prediction import predictors
 from sitecover.prediction.features import Features
@@ -39,6 +40,15 @@ class Cohort:
             for assignment, given in fold_roles.to_pandas().groupby("assignment")
         }
         return cls(stays, roles)
+
+    @cached_property
+    def layouts(self) -> dict[int, str]:
+        """By assignment, a digest of which stay each packed risk belongs to."""
+        ids = json.dumps(self.stays["stay_id"].to_pylist()).encode()
+        return {
+            assignment: hashlib.sha256(ids + (roles == "train").tobytes()).hexdigest()
+            for assignment, roles in self.roles.items()
+        }
 
 
 def load(stays: ibis.Table, columns: ibis.Table, fold_roles: ibis.Table) -> tuple[Cohort, Features]:
@@ -67,7 +77,14 @@ def fit_all(cohort: Cohort, features: Features, settings: dict[str, Any], previo
             digest.update(is_training.tobytes())
             digest.update(json.dumps([predictor, options, settings["seed"], software], sort_keys=True).encode())
             fingerprint = digest.hexdigest()
-            rows.append({"assignment": assignment, "predictor": predictor, "fingerprint": fingerprint})
+            rows.append(
+                {
+                    "assignment": assignment,
+                    "predictor": predictor,
+                    "fingerprint": fingerprint,
+                    "layout": cohort.layouts[assignment],
+                }
+            )
             if fingerprint not in kept:
                 tasks[fingerprint] = (predictor, features, is_training, outcomes, options, settings["seed"])
 
@@ -96,6 +113,8 @@ def unpack_risks(stays: ibis.Table, fold_roles: ibis.Table, fits: ibis.Table) ->
     columns = ["stay_id", "site_id", "fold", "outcome", *mask_columns(stays)]
     cohort, parts = Cohort.of(stays.select(columns).to_pyarrow(), fold_roles), []
     for fit in rows_of(fits.drop("model").order_by("assignment", "predictor")):
+        if fit["layout"] != cohort.layouts.get(fit["assignment"]):
+            raise InputError("sitecover: the stays or their roles have changed. Build int_sitecover__fits too.")
         roles = cohort.roles[fit["assignment"]]
         is_used = roles.isin(["select", "calibrate", "test"])
         used = cohort.stays.drop_columns("fold").filter(is_used)
