@@ -18,6 +18,7 @@ from sitecover import project
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT.parent / "shared" / "data"
+FIXTURES = Path(__file__).parent / "fixtures"
 KEY = ["assignment", "predictor", "rule", "alpha", "odds_factor"]
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the open ICU data is not in ../shared/data")

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import duckdb
 import pandas as pd
 import pytest
-from harness import Project, simulated_stays
+from harness import FIXTURES, Project, simulated_stays
 from playwright.sync_api import sync_playwright
 
 from sitecover.cli import main
@@ -159,6 +159,11 @@ def test_no_stay_and_no_small_count_leaves(built):
         table = pd.read_csv(path, encoding="utf-8-sig")
         for name in {"n", "n_events", "n_missing", "n_removed", "n_stays", "n_pending", "n_labelled"} & set(table):
             assert not pd.to_numeric(table[name], errors="coerce").between(1, 10).any(), (path.name, name)
+
+
+def test_the_released_csv_files_keep_their_columns(built):
+    found = {f"{path.name} {name}" for path in (built.folder / "csv").iterdir() for name in pd.read_csv(path)}
+    assert sorted(set((FIXTURES / "csv_0.1.0.txt").read_text().splitlines()) - found) == []
 
 
 def test_another_schema_with_tables_absent_and_many_sites(built, browser, tmp_path):

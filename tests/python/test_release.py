@@ -1,0 +1,17 @@
+"""Whatever a release offered is still offered. The fixtures were recorded from the release, and are never edited."""
+
+import importlib
+
+import pytest
+from harness import FIXTURES, ROOT
+from interface import interface
+
+RELEASES = sorted(FIXTURES.glob("interface_*.txt"))
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_every_released_name_is_kept(release):
+    lines = release.read_text().splitlines()
+    assert sorted({line for line in lines if not line.startswith("import ")} - interface(ROOT)) == []
+    for _, module, name in (line.split() for line in lines if line.startswith("import ")):
+        assert hasattr(importlib.import_module(module), name)
