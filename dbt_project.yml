@@ -11,6 +11,16 @@ clean-targets: [target, logs]
 flags:
   send_anonymous_usage_stats: false
 
+vars:
+  # The registry of Python rules, which live in src/sitecover/rules. This is not a setting.
+  _sitecover_python_rules:
+    - score_tree
+    - conditional
+    - conditional_mask
+    - learned_risk
+    - learned_mask
+    - learned_gated
+
 # A model lands in <target>_sitecover_private unless its YAML says that it is a mart of aggregates.
 models:
   sitecover:

@@ -23,7 +23,7 @@ from sklearn.tree import DecisionTreeRegressor
 from xgboost import XGBClassifier
 
 ALPHA = 0.1
-NOT_PREDICTORS = ["stay_id", "patient_id", "site_id", "admitted_at", "outcome_at", "outcome", "supplied_risk"]
+NOT_PREDICTORS = ["stay_id", "patient_id", "site_id", "admitted_at", "outcome_at", "outcome", "supplied_risk", "race"]
 Rows = dict[str, np.ndarray]
 
 

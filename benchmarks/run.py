@@ -15,7 +15,7 @@ MAIN_TABLE = [
     *("pooled", "missingness", "risk_2", "risk_3", "label", "risk_label"),
     *("random_measurement", "clinical_measurement", "score_tree", "mask_weighting"),
 ]
-STUDY = {"rules": MAIN_TABLE, "exclude": ["patient_id", "admitted_at", "outcome_at", "supplied_risk"]}
+STUDY = {"rules": MAIN_TABLE, "exclude": ["patient_id", "admitted_at", "outcome_at", "supplied_risk", "race"]}
 PROBLEMS: list[str] = []
 
 
@@ -76,7 +76,7 @@ def study(args: argparse.Namespace) -> None:
 
 
 def audit(args: argparse.Namespace) -> None:
-    variables = {"risk_columns": ["supplied_risk"], "exclude": ["patient_id", "admitted_at", "outcome_at"]}
+    variables = {"risk_columns": ["supplied_risk"], "exclude": ["patient_id", "admitted_at", "outcome_at", "race"]}
     costs = []
     for n_stays in (round(1e6 * args.scale), round(1e7 * args.scale)):
         stays = simulated_file(args.work, n_stays, 1000, 105)  # 100 of the predictors are numbers.
@@ -109,7 +109,9 @@ def conditional(args: argparse.Namespace) -> None:
 
     stays = pd.read_parquet(simulated_file(args.work, PAPER_STAYS, PAPER_SITES, PAPER_PREDICTORS))[:32_000]
     risk = stays["supplied_risk"].to_numpy()
-    basis = np.column_stack([np.ones(len(risk)), risk, stays.isna().sum(axis=1) / PAPER_PREDICTORS])
+    basis = np.column_stack(
+        [np.ones(len(risk)), risk, stays.drop(columns="race").isna().sum(axis=1) / PAPER_PREDICTORS]
+    )
     scores = np.where(stays["outcome"] == 1, 1 - risk, risk)
     np.savez(args.work / "problem.npz", basis=basis[:11_000], scores=scores[:11_000], rows=basis[11_000:])
     costs = [

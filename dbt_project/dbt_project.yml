@@ -16,11 +16,15 @@ vars:
   sitecover_outcome_at: discharged
   sitecover_clinical_measurement: lactate
 
+  # Patient groups, whose coverage is reported. An excluded column is no predictor, and may still be a group.
+  sitecover_groups: [sex, race, {age: [45, 65, 80]}]
+  sitecover_exclude: [race]
+
   # The probability that your own model gives. Move the column to sitecover_exclude to fit predictors instead.
   sitecover_risk_columns: [ward_score]
 
-  # Freeze one of the study's calibrators. A frozen version never changes; to freeze again, raise the version.
-  sitecover_freeze: {name: ward, version: 1, rule: risk_missingness, alpha: 0.1, assignment: 1}
+  # Freeze the rule that sitecover__recommendation names. A frozen version never changes; to freeze again, raise it.
+  sitecover_freeze: {name: ward, version: 1, rule: new_site_label, alpha: 0.1, calibrate_on: all_sites}
 
   # Apply it to new stays, and monitor them by site and month.
   sitecover_apply: {name: ward, version: 1}

@@ -34,6 +34,16 @@
     {{ return("(" ~ sitecover.total(expression) ~ " / nullif(count(" ~ expression ~ "), 0))") }}
 {% endmacro %}
 
+{# A quotient that is a double on every engine, and null where the denominator is 0. #}
+{% macro ratio(numerator, denominator) %}
+    {{ return("(cast(" ~ numerator ~ " as double) / nullif(" ~ denominator ~ ", 0))") }}
+{% endmacro %}
+
+{# A share as text, such as 12.5%. #}
+{% macro percent(share) %}
+    {{ return("cast(cast(100 * (" ~ share ~ ") as decimal(9, 1)) as string) || '%'") }}
+{% endmacro %}
+
 {# A sum of counts, over the rows `where` a condition holds; 0 when there are none. #}
 {% macro tally(expression, where=none) %}
     {% set term = "case when " ~ where ~ " then " ~ expression ~ " end" if where else expression %}

@@ -31,12 +31,17 @@ models:
   - name: int_sitecover__learned_cells
     description: A row a key of a Python rule and calibration or test stay, with its cell and baseline.
     config:
-      enabled: >-
-        {%- set python = ['score_tree', 'conditional', 'conditional_mask', 'learned_risk', 'learned_mask', 'learned_gated'] -%}
+      enabled: &has_python_rules >-
+        {%- set python = var('_sitecover_python_rules') -%}
         {%- set is_demo = var('sitecover_source', none if var('sitecover_stays', none) else 'demo') == 'demo' -%}
         {%- set is_fitting = var('sitecover_predictors', not var('sitecover_risk_columns', [])) -%}
         {%- set rules = var('sitecover_rules', python if var('sitecover_paper', false) or (is_demo and is_fitting) else []) -%}
         {{- (rules is iterable and rules | select('in', python) | list | length > 0) | as_bool -}}
+
+  - name: int_sitecover__python_rules
+    description: A row a Python rule, in the words of its own file.
+    config:
+      enabled: *has_python_rules
 
   - name: int_sitecover__detection_residuals
     description: A row a simulated scenario, repetition, learned rule, state and label.

@@ -6,7 +6,7 @@ with
         select
             encounter,
             encounter % 16 + 1 as hospital_number
-            {% for name in ["severity", "age", "noise", "death", "lactate", "urine", "day", "length"] %}
+            {% for name in ["severity", "age", "noise", "death", "lactate", "urine", "day", "length", "sex", "race"] %}
                 , ({{ sitecover.draw(name, ["encounter"]) }} % 999999 + 1) / 1e6 as u_{{ name }}
             {% endfor %}
         from range(1, 48001) as encounters(encounter)
@@ -36,6 +36,17 @@ select
     ) as died,
     1 / (1 + exp(3 - 1.3 * severity - (u_noise - 0.5))) as ward_score,
     round(20 + 70 * sqrt(u_age)) as age,
+    case when u_sex < 0.45 then 'female' else 'male' end as sex,
+    case
+        when u_race < 0.6
+        then 'White'
+        when u_race < 0.78
+        then 'Black'
+        when u_race < 0.86
+        then 'Asian'
+        when u_race < 0.95
+        then 'another race'
+    end as race,
     case
         when u_lactate < 0.4 + 0.15 * severity and not (hospital_number = 11 and admitted >= date '2025-10-01')
         then round(exp(0.3 + 0.3 * severity + 0.8 * u_length), 1)

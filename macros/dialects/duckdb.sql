@@ -15,3 +15,7 @@
 {% endmacro %}
 
 {% macro duckdb__shift_right(word, bits) %} {{ return("(" ~ word ~ " >> (" ~ bits ~ "))") }} {% endmacro %}
+
+{% macro duckdb__ordered_array(value, place, where) %}
+    {{ return("array_agg(" ~ value ~ " order by " ~ place ~ ") filter (where " ~ where ~ ")") }}
+{% endmacro %}

@@ -28,3 +28,8 @@
 {% macro shift_right(word, bits) %}
     {{ return(adapter.dispatch("shift_right", "sitecover")(word, bits)) }}
 {% endmacro %}
+
+{# An aggregate: the values in the rows `where` a condition holds, as an array in the order of `place`. #}
+{% macro ordered_array(value, place, where) %}
+    {{ return(adapter.dispatch("ordered_array", "sitecover")(value, place, where)) }}
+{% endmacro %}

@@ -27,3 +27,8 @@
 {% endmacro %}
 
 {% macro spark__shift_right(word, bits) %} {{ return("shiftright(" ~ word ~ ", " ~ bits ~ ")") }} {% endmacro %}
+
+{% macro spark__ordered_array(value, place, where) %}
+    {% set pairs = "collect_list(named_struct('place', " ~ place ~ ", 'value', " ~ value ~ ")) filter (where " ~ where ~ ")" %}
+    {{ return("nullif(sort_array(" ~ pairs ~ ").value, array())") }}
+{% endmacro %}

@@ -33,8 +33,8 @@
     {{ return(sitecover.column_named(columns, name if name | lower in columns else name.strip('"`'), "the test")) }}
 {% endmacro %}
 
-{# The input's columns by what they are for: `roles` (by variable), `risks`, `features` and `unused`. Features are
-   numbered in name order, and past staging a feature is x_<index>, so no user's name reaches later SQL. #}
+{# The input's columns by what they are for: `roles` (by variable), `risks`, `groups`, `features` and `unused`. Features
+   are numbered in name order, and past staging a feature is x_<index>, so no user's name reaches later SQL. #}
 {% macro input_columns() %}
     {% set columns = sitecover.describe(ref("stg_sitecover__input")) %}
     {% set source = sitecover.source_defaults() %}
@@ -59,6 +59,15 @@
     {% endif %}
     {% for name in source.get("never_predictors", []) + (["exclusion"] if source else []) %}
         {% do taken.setdefault(name, "the built-in cohort") %}
+    {% endfor %}
+
+    {% do result.update({"groups": sitecover.group_columns(sitecover.setting("groups"), columns, sitecover.setting("missing_codes"))}) %}
+    {% for role in ["outcome", "outcome_at"] %}
+        {% for group in result.groups if group.name | lower == (sitecover.setting(role) or "") | lower %}
+            {% do sitecover.fail(
+                "sitecover_groups and sitecover_" ~ role ~ " both name " ~ group.name ~ ". A group must be known before the outcome is."
+            ) %}
+        {% endfor %}
     {% endfor %}
 
     {% set listed = {} %}

@@ -1,4 +1,5 @@
-{# A stay's mask has one bit a feature, set where it is missing, packed 60 to a bigint: mask_0, mask_1, ...
+{# A stay's mask has one bit a feature, set where it is missing, and then one for each level of a patient group, set if
+   the stay is in it. Bits count from 1, and are packed 60 to a bigint: mask_0, mask_1, ...
    That is small enough to travel with the stay, so calibration and coverage never read the wide input. #}
 {% macro mask_words(n_features) %}
     {% set words = [] %}
@@ -15,22 +16,29 @@
     {{ return(words or ["mask_0"]) }}
 {% endmacro %}
 
-{# Select-list items that pack x_1 to x_n. #}
-{% macro pack_masks(n_features) %}
-    {% for word in sitecover.mask_words(n_features) %}
-        {% set first = loop.index0 * 60 %}
+{# Select-list items that pack x_1 to x_n, and then the conditions in `levels`. #}
+{% macro pack_masks(n_features, levels=[]) %}
+    {% set conditions = [] %}
+    {% for index in range(1, n_features + 1) %} {% do conditions.append("x_" ~ index ~ " is null") %} {% endfor %}
+    {% for word in sitecover.mask_words(n_features + levels | length) %}
         cast(0 as bigint)
-        {% for bit in range([n_features - first, 60] | min) %}
-            + if(x_{{ first + bit + 1 }} is null, {{ 2 ** bit }}, 0)
+        {% for condition in (conditions + levels)[loop.index0 * 60 : loop.index * 60] %}
+            + case when {{ condition }} then {{ 2 ** loop.index0 }} else 0 end
         {% endfor %} as {{ word }}
         {{ "," if not loop.last }}
     {% endfor %}
 {% endmacro %}
 
-{# 1 if the feature whose index is in the column `index` is missing; 0 if it is observed or the index is null. #}
+{# The bit at `index`, which is a number or a column. It is 0 where the index is 0 or null. #}
 {% macro mask_bit(index, words) %}
+    {% if index is number %}
+        {% set word, place = (index - 1) // 60, (index - 1) % 60 %}
+        {{ return("cast(" ~ sitecover.shift_right("mask_" ~ word, place) ~ " & 1 as int)" if index else "0") }}
+    {% endif %}
     cast(
         case
+            when {{ index }} = 0
+            then 0
             {% for word in words %}
                 when {{ index }} <= {{ loop.index * 60 }}
                 then {{ sitecover.shift_right(word, index ~ " - " ~ (loop.index0 * 60 + 1)) }} & 1
@@ -40,13 +48,22 @@
     )
 {% endmacro %}
 
-{# Aggregates, by feature index: how many rows lack each feature. Two features 30 bits apart share one sum, which halves
-   the work and is exact for groups of up to a billion rows. #}
+{# Aggregates, by index: how many rows have each bit set. Two bits 30 apart share one sum, which halves the work and is
+   exact for groups of up to a billion rows. #}
 {% macro missing_counts(n_features) %}
     {% set counts = [] %}
     {% for i in range([n_features, 1] | max) %}
         {% set both = "cast(sum(" ~ sitecover.shift_right("mask_" ~ i // 60, i % 30) ~ " & " ~ (2 ** 30 + 1) ~ ") as bigint)" %}
         {% do counts.append("(" ~ both ~ " & " ~ (2 ** 30 - 1) ~ ")" if i % 60 < 30 else sitecover.shift_right(both, 30)) %}
+    {% endfor %}
+    {{ return(counts) }}
+{% endmacro %}
+
+{# The same for some `bits` alone. The others keep their places, as zeros. #}
+{% macro bit_counts(bits) %}
+    {% set counts = [] %}
+    {% for count in sitecover.missing_counts(([1] + bits) | max) %}
+        {% do counts.append(count if loop.index in bits else "cast(0 as bigint)") %}
     {% endfor %}
     {{ return(counts) }}
 {% endmacro %}
@@ -66,7 +83,7 @@
         cross join {{ sitecover.numbers(1, [n_features, 1] | max, "column_index") }}
         where {{ sitecover.mask_bit("column_index", words) }} = 1
     {% endset %}
-    {{ return(run_query(query) | map("first") | map("int") | list if sitecover.is_running() else []) }}
+    {{ return(sitecover.whole_numbers(query)) }}
 {% endmacro %}
 
 {% macro n_features() %}
@@ -76,4 +93,14 @@
         {% set n.value = n.value + 1 %}
     {% endfor %}
     {{ return(n.value) }}
+{% endmacro %}
+
+{# The bits of the patient groups' levels, which follow those of the features. #}
+{% macro level_bits() %}
+    {{ return(sitecover.whole_numbers("select bit_index from " ~ ref("int_sitecover__levels") ~ " order by 1")) }}
+{% endmacro %}
+
+{# A query's first column, once there are tables to ask. #}
+{% macro whole_numbers(query) %}
+    {{ return(run_query(query) | map("first") | map("int") | list if sitecover.is_running() else []) }}
 {% endmacro %}

@@ -1,46 +1,95 @@
-{# The applied calibrator, and the new stays' columns that it reads: `roles`, `risk` if it is supplied, and `features`,
-   numbered as x_<index>. A required column that is absent is an error, since absence would pass for missingness. #}
+{# How the new stays are read: their `roles`, the `features` x_1, x_2, ... that any applied calibrator reads, and the
+   `calibrators`. A required column that is absent is an error, since absence would pass for missingness. #}
 {% macro new_columns() %}
     {% set columns = sitecover.describe(ref("stg_sitecover__new_input")) %}
-    {% set header, inputs = sitecover.applied_part("calibrator"), sitecover.applied_part("column") %}
-    {% set result = {"roles": {}, "features": [], "indices": {}, "codes": []} %}
+    {% set stored = {
+        "headers": sitecover.applied_part("calibrator"),
+        "inputs": sitecover.applied_part("column"),
+        "cells": ref("int_sitecover__applied_cells"),
+    } %}
+    {% set result = {"roles": {}, "features": [], "calibrators": []} %}
     {% for role in ["stay_id", "site", "outcome", "admitted_at", "outcome_at"] if sitecover.setting(role) %}
         {% do result.roles.update({role: sitecover.column_named(columns, sitecover.setting(role), "sitecover_" ~ role)}) %}
     {% endfor %}
-    {% if not columns %} {{ return(result) }} {% endif %}
+    {% for version in (sitecover.applied_versions() if columns and (sitecover.is_running() or sitecover.describe(stored.cells)) else []) %}
+        {% set calibrator = sitecover.applied_header(version, stored.headers) %}
+        {% do calibrator.update({
+            "risk": none if calibrator.is_fitted else sitecover.column_named(columns, calibrator.predictor, calibrator.title),
+            "features": sitecover.applied_features(calibrator, stored.inputs, columns, result.features),
+        }) %}
+        {% do calibrator.update(sitecover.applied_groups(calibrator, stored.cells, columns)) %}
+        {% do result.calibrators.append(calibrator) %}
+    {% endfor %}
+    {{ return(result) }}
+{% endmacro %}
 
+{# A calibrator's own row, if this build can apply it. #}
+{% macro applied_header(version, headers) %}
+    {% set title = "the calibrator " ~ version.name ~ " version " ~ version.version %}
     {% set found = run_query(
-        "select format_version, predictor, fit is not null as is_fitted, settings, measurement, random_measurement, clinical_measurement from "
-        ~ header ~ " as header"
+        "select format_version, predictor, fit is not null as is_fitted, settings, measurement from " ~ headers
+        ~ " as headers where " ~ sitecover.is_version(version)
     ).rows %}
-    {% set title = "the calibrator " ~ sitecover.setting("apply").name ~ " version " ~ sitecover.setting("apply").version %}
     {% if not found %}
         {% do sitecover.fail("sitecover_apply names " ~ title ~ ", which has not been frozen. See sitecover__calibrators.") %}
     {% endif %}
-    {% set calibrator = found[0] %}
-    {% if calibrator.format_version > 1 %}
-        {% do sitecover.fail(title ~ " has format " ~ calibrator.format_version ~ ", which needs a newer sitecover.") %}
-    {% elif calibrator.is_fitted and not sitecover.setting("predictors") %}
+    {% set header, frozen = found[0], fromjson(found[0].settings) %}
+    {% if header.format_version > sitecover.store_format() %}
+        {% do sitecover.fail(title ~ " has format " ~ header.format_version ~ ", which needs a newer sitecover.") %}
+    {% elif header.is_fitted and not sitecover.setting("predictors") %}
         {% do sitecover.fail(title ~ " holds a fitted predictor, which needs a Python model. Set sitecover_predictors.") %}
-    {% elif not calibrator.is_fitted %}
-        {% do result.update({"risk": sitecover.column_named(columns, calibrator.predictor, title)}) %}
-    {% endif %}
-    {% set frozen = fromjson(calibrator.settings) %}
-    {% if frozen.get("event") != sitecover.setting("event") %}
+    {% elif frozen.get("event") != sitecover.setting("event") %}
         {% do sitecover.fail(title ~ " was frozen with sitecover_event " ~ tojson(frozen.get("event")) ~ ". Keep that, or outcomes could be read the other way.") %}
     {% endif %}
-    {% do result.update({"codes": frozen.missing_codes}) %}
+    {{ return(dict(
+        version, title=title, frozen=frozen, predictor=header.predictor, is_fitted=header.is_fitted, measurement=header.measurement
+    )) }}
+{% endmacro %}
 
-    {% for input in run_query("select column_name, is_category, is_required, is_measurement from " ~ inputs ~ " as inputs order by 1")
-        if input.is_required or input.column_name | lower in columns %}
-        {% set column = sitecover.column_named(columns, input.column_name, title) %}
+{# A calibrator's inputs by name, each with its `index` among the `shared` features, which this extends. #}
+{% macro applied_features(calibrator, inputs, columns, shared) %}
+    {% set features = {} %}
+    {% set query = "select column_name, is_category, is_required, is_measurement from " ~ inputs ~ " as inputs where "
+        ~ sitecover.is_version(calibrator) ~ " order by 1" %}
+    {% for input in run_query(query) if input.is_required or input.column_name | lower in columns %}
+        {% set column = sitecover.column_named(columns, input.column_name, calibrator.title) %}
         {% if column.type not in (["text"] if input.is_category else ["number", "boolean"]) %}
-            {% do sitecover.fail(title ~ " reads " ~ column.name ~ " as " ~ ("text" if input.is_category else "a number") ~ ". Cast it in the new stays.") %}
+            {% do sitecover.fail(
+                calibrator.title ~ " reads " ~ column.name ~ " as " ~ ("text" if input.is_category else "a number") ~ ". Cast it in the new stays."
+            ) %}
         {% endif %}
-        {% do result.features.append(dict(column, name=input.column_name, index=loop.index, is_measurement=input.is_measurement)) %}
-        {% for grouping in ["measurement", "random_measurement", "clinical_measurement"] if calibrator[grouping] == input.column_name %}
-            {% do result.indices.update({grouping: result.features | length}) %}
-        {% endfor %}
+        {% set value = sitecover.as_feature(column, calibrator.frozen.missing_codes) %}
+        {% if value not in shared %} {% do shared.append(value) %} {% endif %}
+        {% do features.update({
+            input.column_name: {"index": shared.index(value) + 1, "value": value, "type": column.type, "is_measurement": input.is_measurement}
+        }) %}
     {% endfor %}
-    {{ return(result) }}
+    {{ return(features) }}
+{% endmacro %}
+
+{# The SQL `conditions` that put a new stay in each of a calibrator's groups. A column's other levels come last. #}
+{% macro applied_groups(calibrator, cells, columns) %}
+    {% set groups = run_query(
+        "select distinct group_number, column_name, is_measurement, level is null as is_other, level from " ~ cells ~ " where "
+        ~ sitecover.is_version(calibrator) ~ " order by 1"
+    ).rows %}
+    {% set levels, known, conditions = {}, {}, [] %}
+    {% if groups | selectattr("column_name") | rejectattr("is_measurement") | list %}
+        {% for group in sitecover.group_columns(calibrator.frozen.groups, columns, calibrator.frozen.missing_codes, calibrator.title) %}
+            {% do levels.update({group.name | lower: group.level}) %}
+        {% endfor %}
+    {% endif %}
+    {% for group in groups %}
+        {% set name = (group.column_name or "") | lower %}
+        {% if not name %} {% do conditions.append("true") %}
+        {% elif group.is_measurement %}
+            {% do conditions.append(calibrator.features[group.column_name].value ~ (" is null" if group.level == "missing" else " is not null")) %}
+        {% elif group.is_other %}
+            {% do conditions.append(levels[name] ~ " not in (" ~ known[name] | join(", ") ~ ")") %}
+        {% else %}
+            {% do known.setdefault(name, []).append(sitecover.literal(group.level or "")) %}
+            {% do conditions.append(levels[name] ~ " = " ~ known[name][-1]) %}
+        {% endif %}
+    {% endfor %}
+    {{ return({"has_patient_groups": levels | length > 0, "conditions": conditions}) }}
 {% endmacro %}

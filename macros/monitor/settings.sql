@@ -1,10 +1,7 @@
 {# sitecover_freeze with its defaults, or none. #}
 {% macro freeze_settings() %}
     {% if not sitecover.setting("freeze") %} {{ return(none) }} {% endif %}
-    {% set rules = [] %}
-    {% for name, rule in sitecover.active_rules().items() if rule.cell and not rule.needs_test_stays %}
-        {% do rules.append(name) %}
-    {% endfor %}
+    {% set rules = sitecover.sql_rules() | rejectattr("needs_test_stays") | map(attribute="name") | list %}
     {% set predictors = sitecover.setting("predictors") + sitecover.setting("risk_columns") %}
     {{ return(sitecover.with_defaults("sitecover_freeze", sitecover.setting("freeze"), {
         "name": ["required", "text"],
@@ -14,6 +11,7 @@
         "alpha": [0.1, "number", [0.000001, 0.999999]],
         "odds_factor": [1, "number", [0.000001, 1000000]],
         "assignment": [1, "whole", [0, 2147483647]],
+        "calibrate_on": ["assignment", "choice", ["assignment", "all_sites"]],
     })) }}
 {% endmacro %}
 
@@ -23,19 +21,31 @@
     {{ return(sitecover.is_applying() or sitecover.setting("freeze") | length > 0) }}
 {% endmacro %}
 
-{# SQL that is true on the rows of the calibrator that sitecover_apply names. #}
-{% macro is_applied() %}
-    {% set apply = sitecover.with_defaults("sitecover_apply", sitecover.setting("apply") or {"name": "none", "version": 0}, {
-        "name": ["required", "text"], "version": ["required", "whole", [0, 2147483647]],
-    }) %}
-    {{ return(sitecover.is_version(apply)) }}
+{# The name and version of each calibrator in sitecover_apply. #}
+{% macro applied_versions() %}
+    {% set versions = [] %}
+    {% for given in ([sitecover.setting("apply")] if sitecover.is_applying() else []) %}
+        {% do versions.append(sitecover.with_defaults("sitecover_apply", given, {
+            "name": ["required", "text"], "version": ["required", "whole", [0, 2147483647]],
+        })) %}
+    {% endfor %}
+    {{ return(versions) }}
 {% endmacro %}
 
 {% macro is_version(calibrator) %}
     {{ return("name = " ~ sitecover.literal(calibrator.name) ~ " and version = " ~ calibrator.version) }}
 {% endmacro %}
 
-{# That calibrator's stored rows of one part. #}
+{# SQL that is true on their rows. #}
+{% macro is_applied() %}
+    {% set conditions = [] %}
+    {% for version in sitecover.applied_versions() %}
+        {% do conditions.append(sitecover.is_version(version)) %}
+    {% endfor %}
+    {{ return("(" ~ (conditions or ["false"]) | join(" or ") ~ ")") }}
+{% endmacro %}
+
+{# Their stored rows of one part. #}
 {% macro applied_part(part) %}
-    {{ return("(select * from " ~ ref("int_sitecover__calibrator_store") ~ " where part = '" ~ part ~ "' and " ~ sitecover.is_applied() ~ ")") }}
+    {{ return(sitecover.stored_rows("part = '" ~ part ~ "' and " ~ sitecover.is_applied())) }}
 {% endmacro %}

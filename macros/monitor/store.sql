@@ -1,7 +1,8 @@
-{# Format 1 of int_sitecover__calibrator_store; docs/formats.md says what each part holds. Users keep these rows for
+{# The columns of int_sitecover__calibrator_store; docs/formats.md says what each part holds. Users keep these rows for
    good: a later format may add columns and parts, and must still read these. #}
 {% macro store_columns() %}
     {{ return({
+        "name": "string", "version": "int", "format_version": "int", "part": "string",
         "predictor": "string", "rule": "string", "alpha": "double", "odds_factor": "double", "assignment": "int",
         "measurement": "string", "random_measurement": "string", "clinical_measurement": "string",
         "lower_tercile": "double", "median_risk": "double", "upper_tercile": "double",
@@ -10,34 +11,32 @@
         "stratum": "int", "label": "int", "cell": "string", "n": "bigint", "rank": "bigint", "threshold": "double",
         "column_name": "string", "is_category": "boolean", "is_required": "boolean", "is_measurement": "boolean",
         "site_id": "string", "n_missing": "bigint", "stay_id": "string", "role": "string",
+        "calibrate_on": "string", "risk_band": "int", "group_number": "int", "level": "string",
+        "patient_id": "string", "risk": "double", "memberships": "string",
     }) }}
 {% endmacro %}
 
-{# The select list of one part: the `given` columns, and null in the rest. #}
-{% macro store_part(part, given) %}
-    '{{ part }}' as part
+{% macro store_format() %} {{ return(2) }} {% endmacro %}
+
+{# The store's select list: the `given` columns, the SQL in `values`, and null in the rest. #}
+{% macro store_row(given, values={}) %}
     {% for name, type in sitecover.store_columns().items() %}
-        , cast({{ name if name in given else "null" }} as {{ type }}) as {{ name }}
+        cast(
+            {{ values.get(name, name if name in given else "null") }} as {{ type }}
+        ) as {{ name }}{{ "," if not loop.last }}
     {% endfor %}
 {% endmacro %}
 
-{# Whether this build should freeze. A version that exists is left alone, and may not be asked for with other settings. #}
-{% macro is_freezing(freeze, store, is_key) %}
-    {% if not sitecover.is_running() %} {{ return(true) }} {% endif %}
-    {% set title = freeze.name ~ " version " ~ freeze.version %}
-    {% for (is_same,) in (run_query("select " ~ is_key ~ " from " ~ store ~ " where part = 'calibrator' and " ~ sitecover.is_version(freeze)) if store else []) %}
-        {% if not is_same %}
-            {% do sitecover.fail(title ~ " is already frozen with other settings, and never changes. Give sitecover_freeze a new version.") %}
-        {% endif %}
-        {% do log("sitecover: " ~ title ~ " is already frozen, and stays as it was.", info=true) %}
-        {{ return(false) }}
+{# The stored rows `where` a condition holds. The table may date from a format with fewer columns. #}
+{% macro stored_rows(where) %}
+    {% set store = ref("int_sitecover__calibrator_store") %}
+    {{ return("(select " ~ sitecover.store_row(sitecover.describe(store)) ~ " from " ~ store ~ " where " ~ where ~ ")") }}
+{% endmacro %}
+
+{# Adds the columns that an older store lacks. on_schema_change would do it, but a user's config overrides that. #}
+{% macro widen_store(store) %}
+    {% set present = sitecover.describe(store) %}
+    {% for name, type in sitecover.store_columns().items() if name not in present %}
+        {% do run_query("alter table " ~ store ~ " add column " ~ name ~ " " ~ type) %}
     {% endfor %}
-    {% if not run_query("select 1 from " ~ ref("sitecover__thresholds") ~ " where " ~ is_key ~ " limit 1").rows %}
-        {% do sitecover.fail(
-            "sitecover_freeze asks for " ~ tojson(freeze) ~ ", which sitecover__thresholds does not hold. "
-            ~ "Check its alpha, odds_factor and assignment, and that a measurement was selected there."
-        ) %}
-    {% endif %}
-    {% do sitecover.stop_on_errors(ref("sitecover__findings")) %}
-    {{ return(true) }}
 {% endmacro %}

@@ -1,2 +1,8 @@
-{# One threshold for each candidate label. #}
-{% macro rule_label() %} {{ return({"cell": "label"}) }} {% endmacro %}
+{% macro rule_label() %}
+    {{ return({
+        "description": "One threshold for survival and one for death.",
+        "guarantee": "Survivors and deaths apart.",
+        "needs": "Enough stays with each outcome.",
+        "by": ["label"],
+    }) }}
+{% endmacro %}

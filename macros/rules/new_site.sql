@@ -1,4 +1,65 @@
-{# In each state, a high quantile of the calibration sites' own thresholds. #}
 {% macro rule_new_site() %}
-    {{ return({"cell": "state", "thresholds": "int_sitecover__new_site_thresholds", "is_by_state": true}) }}
+    {% set n_sites = sitecover.least_sample(sitecover.setting("new_site_delta")) %}
+    {{ return({
+        "description": "In each state of the selected measurement, a high quantile of the calibration sites' own thresholds.",
+        "guarantee": "The coverage observed in each state at a new site, with probability 1 - delta, if sites are exchangeable.",
+        "needs": "" ~ n_sites ~ " calibration sites or more, nearly all with enough stays in each state for a threshold of their own.",
+        "groups": "selected",
+        "thresholds": sitecover.new_site_thresholds,
+    }) }}
+{% endmacro %}
+
+{# Of the K calibration sites' own conformal thresholds, the one at rank ceil((K + 1)(1 - delta)). A site with too few
+   stays in the state has an infinite threshold, which sorts last and so needs no row. #}
+{% macro new_site_thresholds(name, sample) %}
+    {% set by = "assignment, predictor, odds_factor, is_missing" %}
+    with
+        -- One number sorts far faster than the five columns that it stands for.
+        samples as (
+            select {{ by }}, site_id, sum(n) as n, row_number() over (order by {{ by }}, site_id) as sample_number
+            from {{ ref("sitecover__populations") }}
+            inner join {{ sample.scorings }} using (assignment)
+            where {{ sample.is_calibrating }} and population = 'site and state'
+            group by {{ by }}, site_id
+        ),
+        ranked_scores as (
+            select sample_number, score, row_number() over (partition by sample_number order by score) as place
+            from {{ sample.scores }}
+            inner join samples using ({{ by }}, site_id)
+        ),
+        site_ranks as (
+            select {{ by }}, alpha, sample_number, cast({{ sitecover.conformal_rank("n", "alpha") }} as bigint) as place
+            from samples
+            cross join {{ sitecover.list_setting("alphas", "alpha") }}
+        ),
+        site_thresholds as (
+            select {{ by }}, alpha, score, row_number() over (partition by {{ by }}, alpha order by score) as rank
+            from ranked_scores
+            inner join site_ranks using (sample_number, place)
+        ),
+        cells as (
+            select
+                {{ by }},
+                alpha,
+                count(*) as n,
+                cast(
+                    {{ sitecover.conformal_rank("count(*)", sitecover.number_setting("new_site_delta")) }} as bigint
+                ) as rank
+            from site_ranks
+            group by {{ by }}, alpha
+        )
+    select
+        assignment,
+        predictor,
+        '{{ name }}' as rule,
+        alpha,
+        odds_factor,
+        case when is_missing then 'missing' else 'observed' end as cell,
+        '' as site_id,
+        n,
+        rank,
+        coalesce(score, {{ sitecover.infinity() }}) as threshold,
+        'sites' as method
+    from cells
+    left join site_thresholds using ({{ by }}, alpha, rank)
 {% endmacro %}

@@ -1,2 +1,8 @@
-{# A control: one threshold for each state of an eligible measurement drawn at random. #}
-{% macro rule_random_measurement() %} {{ return({"cell": "random_state"}) }} {% endmacro %}
+{% macro rule_random_measurement() %}
+    {{ return({
+        "description": "A control: thresholds by whether a randomly drawn measurement is missing.",
+        "guarantee": "Each state of that measurement.",
+        "needs": "An eligible measurement, and enough stays in each state.",
+        "groups": "random",
+    }) }}
+{% endmacro %}

@@ -11,7 +11,8 @@
             "clinical_measurement": "lactate_max",
             "predictors": ["lr", "xgboost", "mlp"],
             "outcome_at": "outcome_at",
-            "never_predictors": ["supplied_risk"],
+            "groups": ["sex", "race", {"age": [45, 65, 80]}],
+            "never_predictors": ["supplied_risk", "race"],
         },
         "physionet2012": {"model": "stg_sitecover__physionet2012", "clinical_measurement": "lactate_max"},
         "gossis_eicu": {

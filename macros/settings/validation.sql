@@ -25,6 +25,13 @@
     {% elif kind == "number" %}
         {% set is_valid = is_number and limits[0] <= value <= limits[1] %}
         {% set wanted = "a number from " ~ limits | join(" to ") %}
+    {% elif kind == "group" %}
+        {% set cuts = value.values() | first if value is mapping and value | length == 1 and value | first is string else none %}
+        {% set is_valid = is_text or (
+            cuts is sequence and cuts is not mapping and cuts | length > 0
+            and cuts | select("number") | reject("boolean") | select("gt", -1e308) | select("lt", 1e308) | unique | sort == cuts
+        ) %}
+        {% set wanted = "a column, or a column with its cuts in rising order, such as {age: [45, 65]}" %}
     {% elif kind == "choice" %} {% set is_valid, wanted = value in limits, "one of " ~ limits | join(", ") %}
     {% else %}
         {% set is_valid, wanted = {

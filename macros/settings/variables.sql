@@ -23,6 +23,7 @@
         "site_descriptors": [[], "list of text"],
         "clinical_measurement": [none, "text"],
         "risk_columns": [[], "list of text"],
+        "groups": [[], "list of group"],
         "min_site_stays": [1, "whole", [1, 1000000000]],
 
         "design": ["auto", "choice", ["auto", "random_sites", "rotate_sites", "split_patients"]],
@@ -95,7 +96,7 @@
     }) }}
 {% endmacro %}
 
-{# What sitecover_paper sets, besides every rule. #}
+{# What sitecover_paper sets, besides the Python rules. #}
 {% macro paper_defaults() %}
     {{ return({
         "predictors": ["lr", "xgboost", "mlp"],
@@ -117,7 +118,6 @@
         {{ return(sitecover.setting("predictors") | length > 0 or sitecover.setting("paper")) }}
     {% elif name in sitecover.paper_defaults() and sitecover.setting("paper") %}
         {{ return(sitecover.paper_defaults()[name]) }}
-    {% elif name == "rules" %} {{ return(sitecover.default_rules()) }}
     {% endif %}
     {{ return(sitecover.source_defaults().get(name, default)) }}
 {% endmacro %}

@@ -16,15 +16,16 @@
     end
 {% endmacro %}
 
-{# A stratum holds the stays that every SQL rule treats alike. The three states are 1 for missing, else 0. #}
-{% macro stratum(selected, random, clinical, risk_half, risk_tercile) %}
-    cast(
-        {{ selected }}
-        + 2 * {{ random }}
-        + 4 * {{ clinical }}
-        + 8 * ({{ risk_half }} - 1)
-        + 16 * ({{ risk_tercile }} - 1) as int
-    )
+{# The fewest scores that give a finite threshold at `alpha`. #}
+{% macro least_sample(alpha) %} {{ return((1 / alpha - 1 - 0.000000001) | round(0, "ceil") | int) }} {% endmacro %}
+
+{# The terciles and the median cut risk into four bands, of which every half and third is made. #}
+{% macro risk_band(risk) %}
+    {{ sitecover.risk_group(risk, ["lower_tercile", "median_risk", "upper_tercile"]) }}
+{% endmacro %}
+
+{% macro risk_bands() %}
+    {{ return(sitecover.rows([[1, 1, 1], [2, 1, 2], [3, 2, 2], [4, 2, 3]], ["risk_band", "risk_half", "risk_tercile"], "risk_bands")) }}
 {% endmacro %}
 
 {# A risk's group, from 1, among the columns `cuts`. A tie goes to the higher group. #}

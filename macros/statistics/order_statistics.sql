@@ -5,17 +5,18 @@
    only that bin is sorted.
 
    sample     the `on` columns and the `value` column, a row an observation
-   histogram  the `on` columns, `bin` and `n`
-   targets    the `on` and `by` columns, `weight` and `rank`: which parts of the sample count toward each statistic
+   histogram  the `on` and `groups` columns, `bin` and `n`
+   targets    the `on`, `groups` and `by` columns, `weight` and `rank`: which parts of the sample count toward each statistic
+   is_member  SQL that says whether an observation is in the group that the `groups` columns name. Groups may overlap.
 
    Gives the `by` columns and `value`, the smallest value at which the weight reaches the rank; no row if none does. #}
-{% macro order_statistics(sample, value, histogram, targets, on, by) %}
-    {% set by, parts = by | join(", "), on | reject("in", by) | list %}
+{% macro order_statistics(sample, value, histogram, targets, on, by, groups=[], is_member="true") %}
+    {% set by, parts = by | join(", "), (on + groups) | reject("in", by) | list %}
     with
         bins as (
             select {{ by }}, rank, bin, sum(weight * histogram.n) as mass
             from {{ targets }}
-            inner join {{ histogram }} as histogram using ({{ on | join(", ") }})
+            inner join {{ histogram }} as histogram using ({{ (on + groups) | join(", ") }})
             group by {{ by }}, rank, bin
         ),
         ranks_in_bins as (
@@ -30,12 +31,9 @@
         ),
         values_in_bins as (
             select {{ by }}, rank_in_bin, value, sum(weight) as mass
-            from
-                (
-                    select {{ on | join(", ") }}, {{ value }} as value, {{ sitecover.bin_of(value) }} as bin
-                    from {{ sample }}
-                ) as binned
+            from (select *, {{ value }} as value, {{ sitecover.bin_of(value) }} as bin from {{ sample }}) as binned
             inner join holding_bins using ({{ on | join(", ") }}, bin)
+            where {{ is_member }}
             group by {{ by }}, rank_in_bin, value
         ),
         running as (
@@ -46,14 +44,4 @@
     from running
     where reached >= rank_in_bin
     group by {{ by }}
-{% endmacro %}
-
-{# Order statistics of the calibration scores. `targets` has the key, cell, stratum, outcome, weight and rank. #}
-{% macro calibration_quantiles(targets) %}
-    {{ sitecover.order_statistics(
-        "(select * from " ~ ref("int_sitecover__scores") ~ " where role = 'calibrate') as calibration",
-        "score", ref("int_sitecover__score_histogram"), targets,
-        on=["assignment", "predictor", "odds_factor", "stratum", "outcome"],
-        by=sitecover.key().split(", ") + ["cell"],
-    ) }}
 {% endmacro %}

@@ -35,3 +35,19 @@ models:
       - name: method
         data_type: string
         description: conformal; weighted, with no rank; per stay, with no one threshold; or sites, where n and rank count sites.
+      - name: site_id
+        data_type: string
+        description: The test site, if the rule gives each its own threshold. The cell's name then ends with it.
+
+  - name: sitecover__rules
+    description: A row a rule of this build, in the words of the file that defines it.
+    config: *mart
+    columns:
+      - {name: rule, data_type: string, description: The calibration rule.}
+      - {name: place, data_type: int, description: The order in which rules are shown.}
+      - {name: description, data_type: string, description: What it does.}
+      - {name: guarantee, data_type: string, description: What it covers at 1 - alpha.}
+      - {name: needs, data_type: string, description: What it needs. With less its sets hold both labels or it is absent.}
+      - {name: is_python, data_type: boolean, description: Whether it needs a Python model.}
+      - {name: is_freezable, data_type: boolean, description: Whether sitecover_freeze takes it.}
+      - {name: is_chosen, data_type: boolean, description: "Whether sitecover_rules, a gate or a freeze names it."}

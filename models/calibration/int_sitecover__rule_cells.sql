@@ -1,22 +1,39 @@
--- A row an assignment, SQL rule, stratum and candidate label (`outcome`): the calibration cell that it falls in.
-{% set rules = sitecover.active_rules() %}
+-- A row an assignment, SQL rule, group, risk band and candidate label (`outcome`): the cell that holds them.
+{% set rules = [["''", "''", false, false, false]] %}
+{% for rule in sitecover.sql_rules() %}
+    {% do rules.append([
+        "'" ~ rule.name ~ "'", "'" ~ rule.groups ~ "'", "risk_half" in rule.by, "risk_tercile" in rule.by, "label" in rule.by,
+    ]) %}
+{% endfor %}
 with
-    cells as (
-        {% for name, rule in sitecover.rules().items() if rule.cell %}
-            select
-                assignment,
-                '{{ name }}' as rule,
-                stratum,
-                outcome,
-                {{ rule.cell }} as cell,
-                {{ not rule.thresholds }} as is_mondrian
-            from {{ ref("int_sitecover__strata") }}
-            where {{ name in rules }}
-            {% if not loop.last %}
-                union all
-            {% endif %}
-        {% endfor %}
+    parts as (
+        select
+            *,
+            nullif(
+                concat_ws(
+                    ', ',
+                    case when is_by_half then 'risk ' || risk_half end,
+                    case when is_by_tercile then 'risk ' || risk_tercile end,
+                    case when is_by_label then 'label ' || outcome end
+                ),
+                ''
+            ) as part_name
+        from {{ sitecover.rows(rules, ["rule", "family", "is_by_half", "is_by_tercile", "is_by_label"], "rules") }}
+        cross join {{ sitecover.risk_bands() }}
+        cross join {{ sitecover.numbers(0, 1, "outcome") }}
     )
-select *
-from cells
-where cell is not null
+select
+    assignment,
+    rule,
+    bit_index,
+    bit,
+    column_name,
+    is_measurement,
+    level,
+    place,
+    risk_band,
+    cast(outcome as int) as outcome,
+    part_name,
+    coalesce(part_name || ', ' || group_name, part_name, group_name, 'all') as cell
+from parts
+inner join {{ ref("int_sitecover__groups") }} using (family)

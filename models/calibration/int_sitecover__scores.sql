@@ -1,4 +1,5 @@
--- A row an assignment, predictor, odds factor and stay outside training: its stratum and the score of each label.
+-- A row an assignment, predictor, odds factor and stay outside training: its risk band, its states and the score of
+-- each label.
 {{ config(materialized="view") }}
 {% set words = sitecover.mask_words_of(ref("int_sitecover__risks")) %}
 with
@@ -17,7 +18,7 @@ with
             {{ sitecover.mask_bit("selected_index", words) }} as selected_bit,
             {{ sitecover.mask_bit("random_index", words) }} as random_bit,
             {{ sitecover.mask_bit("clinical_index", words) }} as clinical_bit,
-            {{ sitecover.risk_group("risk", ["median_risk"]) }} as risk_half,
+            {{ sitecover.risk_band("risk") }} as risk_band,
             {{ sitecover.risk_group("risk", ["lower_tercile", "upper_tercile"]) }} as risk_tercile,
             {{ sitecover.shift_odds("risk", "odds_factor") }} as score_0
         from {{ ref("int_sitecover__risks").include(database=false) }}
@@ -35,7 +36,10 @@ select
     {{ words | join(", ") }},
     case when has_state then selected_bit = 1 end as is_missing,
     risk_tercile,
-    {{ sitecover.stratum("selected_bit", "random_bit", "clinical_bit", "risk_half", "risk_tercile") }} as stratum,
+    risk_band,
+    selected_bit,
+    random_bit,
+    clinical_bit,
     score_0,
     1 - score_0 as score_1,
     case outcome when 1 then 1 - score_0 else score_0 end as score

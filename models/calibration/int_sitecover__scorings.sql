@@ -1,8 +1,12 @@
--- A row an assignment, predictor and odds factor: all that turns a stay's risk and mask into scores and a stratum.
+-- A row an assignment, predictor and odds factor: all that turns a stay's risk and mask into scores, a risk band and
+-- states. risk_source finds its risks in int_sitecover__site_risks.
 select
     assignment,
     predictor,
     odds_factor,
+    case
+        when predictor in ('{{ sitecover.setting("predictors") | join("', '") }}') then assignment else -1
+    end as risk_source,
     lower_tercile,
     median_risk,
     upper_tercile,

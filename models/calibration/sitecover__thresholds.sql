@@ -1,9 +1,15 @@
 -- A row a key and calibration cell.
-{% set models = sitecover.active_rules().values() | selectattr("thresholds") | map(attribute="thresholds") | unique | list %}
-{% for name in ["int_sitecover__mondrian_thresholds"] + models %}
-    select {{ sitecover.key() }}, cell, n, rank, threshold, method
-    from {{ ref(name) }}
-    {% if not loop.last %}
-        union all
-    {% endif %}
-{% endfor %}
+select
+    {{ sitecover.key() }},
+    case site_id when '' then cell else cell || ', at ' || site_id end as cell,
+    n,
+    rank,
+    threshold,
+    method,
+    nullif(site_id, '') as site_id
+from {{ ref("int_sitecover__rule_thresholds") }}
+{% if sitecover.has_python_rules() %}
+    union all
+    select {{ sitecover.key() }}, cell, n, rank, threshold, method, cast(null as string) as site_id
+    from {{ ref("int_sitecover__learned_thresholds") }}
+{% endif %}

@@ -1,6 +1,10 @@
 -- A row an input stay, with its mask and the first reason, if any, for which the cohort leaves it out.
 {% do sitecover.stop_on_errors(ref("int_sitecover__input_findings")) %}
 {% set n_features, risks = sitecover.n_features(), sitecover.setting("risk_columns") %}
+{% set levels, listed = [], "select column_number, level from " ~ ref("int_sitecover__levels") ~ " order by bit_index" %}
+{% for number, level in (run_query(listed) if sitecover.is_running() else []) %}
+    {% do levels.append("level_" ~ number ~ " = " ~ sitecover.literal(level or "")) %}
+{% endfor %}
 
 with
     usable as (
@@ -25,7 +29,7 @@ with
             outcome,
             unusable,
             {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
-            {{ sitecover.pack_masks(n_features) }}
+            {{ sitecover.pack_masks(n_features, levels) }}
         from usable
     ),
     sized as (
@@ -64,5 +68,5 @@ select
     end as exclusion,
     cast({{ sitecover.draw("fold", ["coalesce(patient_id, stay_id)"]) }} % 10 as int) as fold,
     {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
-    {{ sitecover.mask_words(n_features) | join(", ") }}
+    {{ sitecover.mask_words(n_features + levels | length) | join(", ") }}
 from sized

@@ -12,6 +12,7 @@ select
     {{ sitecover.as_id(columns.roles.site) }} as site_id,
     {{ sitecover.as_outcome(columns.roles.outcome, sitecover.setting("event")) }} as outcome,
     {% for risk in columns.risks %} {{ sitecover.as_risk(risk) }} as risk_{{ loop.index }}, {% endfor %}
+    {% for group in columns.groups %} {{ group.level }} as level_{{ loop.index }}, {% endfor %}
     {% for feature in columns.features %}
         {{ sitecover.as_feature(feature, codes) }} as x_{{ feature.index }},
     {% endfor %}

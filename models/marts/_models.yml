@@ -94,6 +94,32 @@ models:
         data_type: string
         description: under, over, consistent or too_few, at 5% over all the sites tested.
 
+  - name: sitecover__coverage_by_group
+    description: >-
+      A row a predictor, rule, alpha, odds factor and level of a column in sitecover_groups, over the tested sites. Each
+      patient counts once. Empty without groups.
+    config: *mart
+    columns:
+      - *predictor
+      - *rule
+      - *alpha
+      - *odds_factor
+      - {name: place, data_type: int, description: The order in which groups are shown.}
+      - {name: group_column, data_type: string, description: The column.}
+      - {name: group_value, data_type: string, description: Its value or band. Null where it is missing.}
+      - *n
+      - *n_events
+      - *coverage
+      - *coverage_lower
+      - *coverage_upper
+      - *coverage_0
+      - *coverage_1
+      - {name: coverage_1_lower, data_type: double, description: The lower end of the 95% Wilson interval among deaths.}
+      - {name: coverage_1_upper, data_type: double, description: The upper end of the 95% Wilson interval among deaths.}
+      - {name: verdict, data_type: string, description: "under, over, consistent or too_few, at 5% over all the groups."}
+      - {name: verdict_0, data_type: string, description: The same among survivors.}
+      - {name: verdict_1, data_type: string, description: The same among deaths.}
+
   - name: sitecover__coverage_by_site_state
     description: >-
       A row a predictor, rule, alpha, odds factor, tested site, selected measurement and state that has stays.
@@ -220,6 +246,10 @@ models:
         description: The share of test sites whose observed coverage is at least 1 - alpha.
       - &worst_site_id {name: worst_site_id, data_type: string, description: The test site with the lowest coverage.}
       - &worst_site_coverage {name: worst_site_coverage, data_type: double, description: That site's coverage.}
+      - &share_sites_at_target_both
+        name: share_sites_at_target_both
+        data_type: double
+        description: Of the test sites that have both outcomes, the share whose observed coverage is at least 1 - alpha on both.
 
   - name: sitecover__rule_pair_summary
     description: >-
@@ -300,3 +330,28 @@ models:
       - *cancellation
       - *switching
       - *delta_b
+      - *share_sites_at_target_both
+      - {name: patient_coverage_0, data_type: double, description: "Coverage over the tested survivors, each counted once."}
+
+  - name: sitecover__recommendation
+    description: >-
+      A row a predictor and alpha: the rule to deploy, chosen from guarantees and counts of sites, with the evidence.
+      The evidence is null if sitecover_rules leaves that rule out.
+    config: *mart
+    columns:
+      - *predictor
+      - *alpha
+      - {name: rule, data_type: string, description: "new_site_label, or label where there are too few sites for it."}
+      - {name: reason, data_type: string, description: The whole row in words.}
+      - {name: basis, data_type: string, description: "The start of the reason: why this rule. It holds no figure about patients."}
+      - name: n_sites
+        data_type: bigint
+        description: The fewest other sites that have an outcome and did not train the predictor, over tested sites and outcomes.
+      - {name: n_sites_needed, data_type: int, description: How many new_site_label needs.}
+      - *coverage_0
+      - *coverage_1
+      - *share_both
+      - {name: share_both_label, data_type: double, description: That share under the rule label.}
+      - *share_sites_at_target_both
+      - {name: local_events_needed, data_type: bigint, description: About how many deaths a site needs before its own thresholds are better.}
+      - {name: local_stays_needed, data_type: bigint, description: "The same in stays, at the cohort's mortality."}

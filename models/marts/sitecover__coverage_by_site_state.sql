@@ -3,7 +3,9 @@
 {% set across = "predictor, rule, alpha, odds_factor" %}
 {# Only these rules set a state's threshold from that state's calibration stays alone. #}
 {% set by_state = [] %}
-{% for name, rule in sitecover.rules().items() if rule.is_by_state %} {% do by_state.append(name) %} {% endfor %}
+{% for name, rule in sitecover.rules().items() if rule.groups == "selected" and not rule.needs_test_stays %}
+    {% do by_state.append(name) %}
+{% endfor %}
 with
     calibration as (
         select assignment, is_missing, n as n_in_state, sum(n) over (partition by assignment) as n_in_all

@@ -54,6 +54,27 @@ with
         from site_coverage
         group by {{ sitecover.key() }}
     ),
+    site_outcomes as (
+        select
+            {{ sitecover.key() }},
+            site_id,
+            sum(n_covered) >= {{ sitecover.conformal_rank("sum(n)", "alpha", own_weight=0) }} as is_at_target
+        from {{ ref("int_sitecover__set_counts") }}
+        group by {{ sitecover.key() }}, site_id, outcome
+    ),
+    sites_with_both as (
+        select {{ sitecover.key() }}, bool_and(is_at_target) as is_at_target
+        from site_outcomes
+        group by {{ sitecover.key() }}, site_id
+        having count(*) = 2
+    ),
+    reach_on_both as (
+        select
+            {{ sitecover.key() }},
+            {{ sitecover.ratio(sitecover.tally(1, "is_at_target"), "count(*)") }} as share_sites_at_target_both
+        from sites_with_both
+        group by {{ sitecover.key() }}
+    ),
     within_sites as (
         select {{ sitecover.key() }}, {{ sitecover.mean("shortfall") }} as site_shortfall
         from sites
@@ -82,9 +103,11 @@ select
     share_both,
     share_sites_at_target,
     worst_site_id,
-    worst_site_coverage
+    worst_site_coverage,
+    share_sites_at_target_both
 from overall
 inner join reach using ({{ sitecover.key() }})
+left join reach_on_both using ({{ sitecover.key() }})
 left join selected using ({{ sitecover.key() }})
 left join panel using ({{ sitecover.key() }})
 left join within_sites using ({{ sitecover.key() }})

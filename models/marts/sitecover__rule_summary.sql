@@ -4,7 +4,7 @@
     "coverage", "coverage_0", "coverage_1", "set_size", "selected_gap", "selected_shortfall", "selected_excess", "panel_gap",
     "panel_shortfall", "site_shortfall", "share_empty", "share_only_0", "share_only_1", "share_both", "pooled_gap", "a", "d", "b",
     "noise_floor", "share_sites_at_target",
-    "delta_pooled", "weighting_effect", "cancellation", "switching", "delta_b",
+    "delta_pooled", "weighting_effect", "cancellation", "switching", "delta_b", "share_sites_at_target_both",
 ] %}
 with
     patients as (
@@ -14,6 +14,7 @@ with
             alpha,
             odds_factor,
             {{ sitecover.total("n * coverage") }} / sum(n) as patient_coverage,
+            {{ sitecover.total("(n - n_events) * coverage_0") }} / nullif(sum(n - n_events), 0) as patient_coverage_0,
             {{ sitecover.total("n_events * coverage_1") }} / nullif(sum(n_events), 0) as patient_coverage_1
         from {{ ref("sitecover__coverage_by_site") }}
         group by predictor, rule, alpha, odds_factor
@@ -40,7 +41,8 @@ select
     max(md5(settings)) as settings_hash,
     max(site_id) as worst_site_id,
     max(site_coverage) as worst_site_coverage
-    {% for name in means %}, {{ sitecover.mean(name) }} as {{ name }} {% endfor %}
+    {% for name in means %}, {{ sitecover.mean(name) }} as {{ name }} {% endfor %},
+    max(patient_coverage_0) as patient_coverage_0
 from {{ ref("sitecover__rule_metrics") }}
 left join
     (select * from {{ ref("sitecover__aggregation") }} where weighting = 'patient') as gaps using (

@@ -43,7 +43,7 @@ models:
       - *name
       - *version
       - &cell {name: cell, data_type: string, description: The calibration cell.}
-      - {name: n, data_type: bigint, description: "Calibration stays in the cell, or sites for new_site."}
+      - {name: n, data_type: bigint, description: "Calibration stays in the cell, or sites for new_site and new_site_label."}
       - &rank {name: rank, data_type: bigint, description: The place of the threshold among the cell's scores.}
       - {name: threshold, data_type: double, description: A label is in the set when its score is at most this.}
 
@@ -76,10 +76,12 @@ models:
       - {name: sitecover_version, data_type: string, description: The version of the package.}
       - {name: is_simulated, data_type: boolean, description: Whether the stays are simulated.}
       - {name: settings, data_type: string, description: That build's variables as JSON.}
+      - {name: calibrate_on, data_type: string, description: "assignment, or all_sites."}
 
   - name: sitecover__local_thresholds
     description: >-
-      A row a site, month and cell that has a threshold of its own, from the outcomes known before that month began.
+      A row a site, month and cell that has a threshold of its own, from the site's stays in the study and the
+      outcomes known before that month began.
     config: *mart
     columns:
       - *name
@@ -193,8 +195,8 @@ models:
       - *risk
       - *is_missing
       - {name: score_0, data_type: double, description: The score of survival. That of death is 1 - score_0.}
-      - {name: cell_0, data_type: string, description: The cell of survival.}
-      - {name: cell_1, data_type: string, description: The cell of death.}
+      - {name: cell_0, data_type: string, description: The cell that gave survival its threshold.}
+      - {name: cell_1, data_type: string, description: The cell that gave death its threshold.}
       - {name: frozen_threshold_0, data_type: double, description: The frozen threshold of survival.}
       - {name: frozen_threshold_1, data_type: double, description: The frozen threshold of death.}
       - *includes_0

@@ -1,5 +1,14 @@
--- One row: the calibrator being applied, with the names of x_1, x_2, ... in the new stays as JSON.
+-- A row an applied calibrator, with its names for x_1, x_2, ... in the new stays as JSON; null for one it does not
+-- read.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
+{% set columns, rows = sitecover.new_columns(), [["''", -1, "''"]] %}
+{% for calibrator in columns.calibrators %}
+    {% set names = [] %}
+    {% for value in columns.features %}
+        {% do names.append(calibrator.features.items() | selectattr("1.value", "eq", value) | map("first") | first | default(none)) %}
+    {% endfor %}
+    {% do rows.append([sitecover.literal(calibrator.name), calibrator.version, sitecover.literal(tojson(names))]) %}
+{% endfor %}
 select
     name,
     version,
@@ -12,5 +21,6 @@ select
     upper_tercile,
     fit,
     invocation_id,
-    {{ sitecover.literal(tojson(sitecover.new_columns().features | map(attribute="name") | list)) }} as column_names
-from {{ sitecover.applied_part("calibrator") }} as header
+    column_names
+from {{ sitecover.applied_part("calibrator") }} as headers
+inner join {{ sitecover.rows(rows, ["name", "version", "column_names"], "inputs") }} using (name, version)

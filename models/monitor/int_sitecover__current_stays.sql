@@ -1,8 +1,16 @@
--- A row a new stay as it stands today: its latest outcome, beside the scores of its present inputs.
+-- A row an applied calibrator and new stay as it stands today: its latest outcome, beside the scores of its present
+-- inputs.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 with
-    history as (select * from {{ ref("sitecover__set_history") }} where {{ sitecover.is_applied() }}),
-    seen as (select stay_id, true as is_seen from {{ sitecover.applied_part("stay") }} as stays)
+    history as (
+        select name, version, stay_id, input_hash, risk, score_0, frozen_threshold_0, frozen_threshold_1
+        from {{ ref("sitecover__set_history") }}
+    ),
+    seen as (
+        select name, version, stay_id, true as is_seen
+        from {{ sitecover.applied_part("stay") }} as stays
+        where role <> 'test'
+    )
 select
     name,
     version,
@@ -14,13 +22,13 @@ select
     outcome_at,
     coalesce(is_seen, false) as is_seen,
     risk,
+    {{ sitecover.risk_band("risk") }} as risk_band,
+    memberships,
     is_missing,
     score_0,
-    cell_0,
-    cell_1,
     frozen_threshold_0,
     frozen_threshold_1
 from {{ ref("stg_sitecover__new_stays") }}
-inner join history using (stay_id, input_hash)
+inner join history using (name, version, stay_id, input_hash)
 inner join {{ ref("int_sitecover__applied_calibrator") }} using (name, version)
-left join seen using (stay_id)
+left join seen using (name, version, stay_id)

@@ -5,7 +5,9 @@
     sitecover.check_stay_ids(stays, columns.roles.stay_id),
     sitecover.check_outcome(stays, columns.roles.outcome, sitecover.setting("event"), may_lack_events=true),
 ] %}
-{% if columns.risk %} {% do checks.append(sitecover.check_probability(stays, columns.risk)) %} {% endif %}
+{% for risk in columns.calibrators | map(attribute="risk") | select | unique(attribute="name") %}
+    {% do checks.append(sitecover.check_probability(stays, risk)) %}
+{% endfor %}
 {% for role in ["admitted_at", "outcome_at"] if role in columns.roles %}
     {% set column = columns.roles[role] %}
     {% set times %}

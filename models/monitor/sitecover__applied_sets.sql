@@ -1,23 +1,38 @@
--- A row a new stay, with its prediction set and the thresholds that made it.
+-- A row an applied calibrator and new stay, with its prediction set and the thresholds that made it.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized="view") }}
+{% set stays = ref("int_sitecover__current_stays").include(database=false) %}
+{% set pattern = "name, version, site_id, month, risk_band, memberships" %}
 with
-    thresholds as (
-        select
-            stays.*
-            {% for label in [0, 1] %}
-                ,
-                {{ "local_" ~ label ~ ".threshold" if sitecover.setting("local_recalibration") else "cast(null as double)" }}
-                as local_threshold_{{ label }}
-            {% endfor %}
-        from {{ ref("int_sitecover__current_stays").include(database=false) }} as stays
-        {% for label in [0, 1] if sitecover.setting("local_recalibration") %}
-            left join
-                {{ ref("sitecover__local_thresholds").include(database=false) }} as local_{{ label }}
-                on stays.site_id = local_{{ label }}.site_id
-                and stays.month = local_{{ label }}.month
-                and stays.cell_{{ label }} = local_{{ label }}.cell
-        {% endfor %}
-    ),
+    {% if sitecover.setting("local_recalibration") %}
+        own_cells as (
+            select name, version, site_id, month, cell, threshold as own_threshold
+            from {{ ref("sitecover__local_thresholds").include(database=false) }}
+        ),
+        -- The largest threshold among a stay's cells, if any of them has one of the site's own.
+        own_thresholds as (
+            select
+                {{ pattern }}
+                {% for label in [0, 1] %}
+                    ,
+                    case
+                        when bool_or(label = {{ label }} and own_threshold is not null)
+                        then max(case when label = {{ label }} then coalesce(own_threshold, threshold) end)
+                    end as local_threshold_{{ label }}
+                {% endfor %}
+            from (select distinct {{ pattern }} from {{ stays }}) as patterns
+            inner join
+                {{ ref("int_sitecover__applied_cells").include(database=false) }} using (name, version, risk_band)
+            left join own_cells using (name, version, site_id, month, cell)
+            where {{ sitecover.is_member() }}
+            group by {{ pattern }}
+        ),
+        thresholds as (select * from {{ stays }} left join own_thresholds using ({{ pattern }})),
+    {% else %}
+        thresholds as (
+            select *, cast(null as double) as local_threshold_0, cast(null as double) as local_threshold_1
+            from {{ stays }}
+        ),
+    {% endif %}
     sets as (
         select
             *,

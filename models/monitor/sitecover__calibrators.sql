@@ -2,7 +2,11 @@
 {{ config(enabled=sitecover.has_calibrators(), tags=["sitecover_monitor"]) }}
 with
     sizes as (
-        select name, version, {{ sitecover.tally(1, "role = 'calibrate'") }} as n_calibration, count(stay_id) as n_seen
+        select
+            name,
+            version,
+            {{ sitecover.tally(1, "role = 'calibrate'") }} as n_calibration,
+            {{ sitecover.tally(1, "role <> 'test'") }} as n_seen
         from {{ ref("int_sitecover__calibrator_store") }}
         group by name, version
     )
@@ -23,7 +27,7 @@ select
     invocation_id,
     sitecover_version,
     is_simulated,
-    settings
-from {{ ref("int_sitecover__calibrator_store") }}
+    settings,
+    coalesce(calibrate_on, 'assignment') as calibrate_on
+from {{ sitecover.stored_rows("part = 'calibrator'") }} as headers
 inner join sizes using (name, version)
-where part = 'calibrator'

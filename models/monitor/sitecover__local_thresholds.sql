@@ -1,6 +1,15 @@
--- A row a site, month and cell that has a threshold of its own, from the outcomes known before that month began.
+-- A row a site, month and cell that has a threshold of its own, from the site's stays in the study and the outcomes
+-- known
+-- before that month began.
 {{ config(enabled=sitecover.is_applying() and sitecover.setting("local_recalibration"), tags=["sitecover_monitor"]) }}
+{% set stays, in_cell = ref("int_sitecover__current_stays"), "partition by name, version, site_id, month, cell" %}
 with
+    unseen as (select * from {{ stays }} where not is_seen),
+    studied as (
+        select name, version, stay_id, site_id, label, risk, memberships
+        from {{ sitecover.applied_part("stay") }} as stored
+        where memberships is not null
+    ),
     labelled as (
         select
             name,
@@ -9,26 +18,43 @@ with
             site_id,
             month as admitted_in,
             outcome_at,
-            if(outcome = 1, cell_1, cell_0) as cell,
-            if(outcome = 1, 1 - score_0, score_0) as score
-        from {{ ref("int_sitecover__current_stays") }}
-        where outcome is not null and risk is not null and not is_seen
-    ),
-    known as (
+            outcome as label,
+            risk_band,
+            memberships,
+            score_0
+        from unseen
+        where outcome is not null and outcome_at is not null and month is not null
+        union all
+        -- A study stay that is monitored too counts from the time of its outcome, like any new stay.
         select
             name,
             version,
             alpha,
             site_id,
-            month,
-            cell,
-            score,
-            row_number() over (partition by site_id, month, cell order by score) as rank,
-            count(*) over (partition by site_id, month, cell) as n
+            null as admitted_in,
+            null as outcome_at,
+            label,
+            {{ sitecover.risk_band("risk") }} as risk_band,
+            memberships,
+            {{ sitecover.shift_odds("risk", "odds_factor") }} as score_0
+        from studied
+        inner join {{ ref("int_sitecover__applied_calibrator") }} using (name, version)
+        left join (select name, version, stay_id, is_seen from unseen) as monitored using (name, version, stay_id)
+        where is_seen is null
+    ),
+    scores as (
+        select name, version, alpha, site_id, month, cell, case label when 1 then 1 - score_0 else score_0 end as score
         from labelled
+        inner join {{ ref("int_sitecover__applied_cells") }} using (name, version, risk_band, label)
         inner join
-            (select distinct site_id, month from {{ ref("int_sitecover__current_stays") }}) as months using (site_id)
-        where outcome_at < month and admitted_in < month
+            (select distinct name, version, site_id, month from {{ stays }} where month is not null) as months using (
+                name, version, site_id
+            )
+        where {{ sitecover.is_member() }} and (admitted_in is null or (outcome_at < month and admitted_in < month))
+    ),
+    known as (
+        select *, row_number() over ({{ in_cell }} order by score) as rank, count(*) over ({{ in_cell }}) as n
+        from scores
     ),
     ranks as ({{ sitecover.local_ranks("known", sitecover.number_setting("local_delta")) }})
 select name, version, site_id, month, cell, n, cast(rank as bigint) as rank, score as threshold

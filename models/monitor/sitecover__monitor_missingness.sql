@@ -1,20 +1,33 @@
 -- A row a site, month and measurement, over the new stays that the calibrator has not seen.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
-{% set counts, names = ["cast(0 as bigint)"], [[1, "cast(null as string)"]] %}
-{% for feature in sitecover.new_columns().features if feature.is_measurement %}
-    {% do counts.append("count(*) - count(x_" ~ feature.index ~ ")") %}
-    {% do names.append([counts | length, sitecover.literal(feature.name)]) %}
+{% set columns, counts = sitecover.new_columns(), [] %}
+{% for value in columns.features %} {% do counts.append("count(*) - count(x_" ~ loop.index ~ ")") %} {% endfor %}
+{% set measurements = [["''", -1, 1, "''"]] %}
+{% for calibrator in columns.calibrators %}
+    {% for name, feature in calibrator.features.items() if feature.is_measurement %}
+        {% do measurements.append([sitecover.literal(calibrator.name), calibrator.version, feature.index, sitecover.literal(name)]) %}
+    {% endfor %}
 {% endfor %}
 with
+    monitored as (
+        select name, version, stay_id, month
+        from {{ ref("int_sitecover__current_stays") }}
+        where not is_seen and site_id is not null and month is not null
+    ),
     counted as (
-        select name, version, stays.site_id, month, count(*) as n, {{ sitecover.array_of(counts) }} as missing_counts
-        from {{ ref("int_sitecover__current_stays") }} as stays
-        inner join {{ ref("stg_sitecover__new_stays") }} as inputs on stays.stay_id = inputs.stay_id
-        where not is_seen and stays.site_id is not null and month is not null
-        group by name, version, stays.site_id, month
+        select
+            name,
+            version,
+            site_id,
+            month,
+            count(*) as n,
+            {{ sitecover.array_of(counts or ["count(*)"]) }} as missing_counts
+        from monitored
+        inner join {{ ref("stg_sitecover__new_stays") }} using (name, version, stay_id)
+        group by name, version, site_id, month
     ),
     study as (
-        select site_id, measurement, n as n_study, n_missing as n_study_missing
+        select name, version, site_id, measurement, n as n_study, n_missing as n_study_missing
         from {{ sitecover.applied_part("missingness") }} as sites
     ),
     months as (
@@ -29,9 +42,11 @@ with
             n_study,
             n_study_missing
         from counted
-        cross join {{ sitecover.rows(names, ["place", "measurement"], "measurements") }}
-        left join study using (site_id, measurement)
-        where measurement is not null
+        inner join
+            {{ sitecover.rows(measurements, ["name", "version", "place", "measurement"], "measurements") }} using (
+                name, version
+            )
+        left join study using (name, version, site_id, measurement)
     ),
     judged as ({{ sitecover.missingness_alarms("months", ["name", "version"]) }})
 select name, version, site_id, month, measurement, n, n_missing, missing_share, n_reference, reference_share, has_alarm

@@ -1,24 +1,12 @@
 -- A row a calibrator, new stay and version of its inputs, with the frozen rule's set. A build adds only the stays
 -- that are new or corrected.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized="incremental", incremental_strategy="append") }}
-{% set is_fitting = sitecover.setting("predictors") | length > 0 %}
+{% set is_fitting, pattern = sitecover.setting("predictors") | length > 0, "name, version, risk_band, memberships" %}
 with
     risks as (
-        select
-            name,
-            version,
-            stay_id,
-            input_hash,
-            lacks_measurement,
-            lacks_random_measurement,
-            lacks_clinical_measurement,
-            odds_factor,
-            lower_tercile,
-            median_risk,
-            upper_tercile,
-            {{ "coalesce(supplied_risk, fitted_risk)" if is_fitting else "supplied_risk" }} as risk
+        select *, {{ "coalesce(supplied_risk, fitted_risk)" if is_fitting else "supplied_risk" }} as risk
         from {{ ref("stg_sitecover__new_stays") }}
-        cross join {{ ref("int_sitecover__applied_calibrator") }}
+        inner join {{ ref("int_sitecover__applied_calibrator") }} using (name, version)
         {% if is_fitting %}
             left join {{ ref("int_sitecover__new_risks") }} using (invocation_id, input_hash)
         {% endif %}
@@ -26,25 +14,39 @@ with
     ),
     scores as (
         select
-            *,
-            {{ sitecover.shift_odds("risk", "odds_factor") }} as score_0,
-            {{ sitecover.stratum(
-                "coalesce(lacks_measurement, 0)", "coalesce(lacks_random_measurement, 0)", "coalesce(lacks_clinical_measurement, 0)",
-                sitecover.risk_group("risk", ["median_risk"]), sitecover.risk_group("risk", ["lower_tercile", "upper_tercile"]),
-            ) }}
-            as stratum
+            name,
+            version,
+            stay_id,
+            input_hash,
+            risk,
+            is_missing,
+            memberships,
+            {{ sitecover.risk_band("risk") }} as risk_band,
+            {{ sitecover.shift_odds("risk", "odds_factor") }} as score_0
         from risks
+    ),
+    cells as (
+        select
+            {{ pattern }},
+            label,
+            cell,
+            threshold,
+            row_number() over (partition by {{ pattern }}, label order by threshold desc, group_number) as place
+        from (select distinct {{ pattern }} from scores) as patterns
+        inner join {{ ref("int_sitecover__applied_cells") }} using (name, version, risk_band)
+        where {{ sitecover.is_member() }}
     ),
     thresholds as (
         select
-            stratum
+            {{ pattern }}
             {% for label in [0, 1] %}
                 ,
                 max(case when label = {{ label }} then cell end) as cell_{{ label }},
                 max(case when label = {{ label }} then threshold end) as frozen_threshold_{{ label }}
             {% endfor %}
-        from {{ sitecover.applied_part("threshold") }} as strata
-        group by stratum
+        from cells
+        where place = 1
+        group by {{ pattern }}
     )
 select
     name,
@@ -52,7 +54,7 @@ select
     stay_id,
     input_hash,
     risk,
-    lacks_measurement = 1 as is_missing,
+    is_missing,
     score_0,
     cell_0,
     cell_1,
@@ -61,4 +63,4 @@ select
     score_0 <= frozen_threshold_0 as includes_0,
     1 - score_0 <= frozen_threshold_1 as includes_1
 from scores
-left join thresholds using (stratum)
+left join thresholds using ({{ pattern }})

@@ -1,36 +1,41 @@
--- A row a new stay, read as the calibrator read its own. input_hash changes when anything that shapes its set does.
+-- A row an applied calibrator and new stay, read as the calibrator read its own. input_hash changes when anything that
+-- shapes its set does.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized="view") }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__new_findings")) %}
-{% set columns = sitecover.new_columns() %}
-with
-    typed as (
-        select
-            {{ sitecover.as_id(columns.roles.stay_id) }} as stay_id,
-            {{ sitecover.as_id(columns.roles.site) }} as site_id,
-            {% for role in ["admitted_at", "outcome_at"] %}
-                cast({{ columns.roles[role].sql if role in columns.roles else "null" }} as timestamp) as {{ role }},
-            {% endfor %}
-            {{ sitecover.as_outcome(columns.roles.outcome, sitecover.setting("event")) }} as outcome,
-            {% for feature in columns.features %}
-                {{ sitecover.as_feature(feature, columns.codes) }} as x_{{ feature.index }},
-            {% endfor %}
-            {{ sitecover.as_risk(columns.risk) if columns.risk else "cast(null as double)" }} as supplied_risk
-        from {{ ref("stg_sitecover__new_input") }}
-    )
-select
-    *,
-    {% for grouping in ["measurement", "random_measurement", "clinical_measurement"] %}
-        cast(
-            {{ "x_" ~ columns.indices[grouping] ~ " is null" if grouping in columns.indices else "null" }} as int
-        ) as lacks_{{ grouping }},
-    {% endfor %}
-    md5(
-        concat_ws(
-            '|',
-            coalesce(cast(supplied_risk as string), '')
-            {% for feature in columns.features %}
-                , coalesce({{ "md5" if feature.type == "text" }} (cast(x_{{ feature.index }} as string)), '')
-            {% endfor %}
-        )
-    ) as input_hash
-from typed
+{% set columns, stays = sitecover.new_columns(), ref("stg_sitecover__new_input") %}
+{% for calibrator in columns.calibrators %}
+    {% set selected = calibrator.features.get(calibrator.measurement) %}
+    select
+        {{ sitecover.literal(calibrator.name) }} as name,
+        {{ calibrator.version }} as version,
+        *,
+        cast({{ "x_" ~ selected.index ~ " is null" if selected else "null" }} as boolean) as is_missing,
+        md5(
+            concat_ws(
+                '|',
+                coalesce(cast(supplied_risk as string), '')
+                {% for feature in calibrator.features.values() %}
+                    , coalesce({{ "md5" if feature.type == "text" }} (cast(x_{{ feature.index }} as string)), '')
+                {% endfor %}
+                {{ ", memberships" if calibrator.has_patient_groups }}
+            )
+        ) as input_hash
+    from
+        (
+            select
+                {{ sitecover.as_id(columns.roles.stay_id) }} as stay_id,
+                {{ sitecover.as_id(columns.roles.site) }} as site_id,
+                {% for role in ["admitted_at", "outcome_at"] %}
+                    cast({{ columns.roles[role].sql if role in columns.roles else "null" }} as timestamp) as {{ role }},
+                {% endfor %}
+                {{ sitecover.as_outcome(columns.roles.outcome, sitecover.setting("event")) }} as outcome,
+                {% for value in columns.features %} {{ value }} as x_{{ loop.index }}, {% endfor %}
+                {{ sitecover.as_risk(calibrator.risk) if calibrator.risk else "cast(null as double)" }}
+                as supplied_risk,
+                {{ sitecover.memberships(calibrator.conditions) }} as memberships
+            from {{ stays }}
+        ) as typed
+    {% if not loop.last %}
+        union all
+    {% endif %}
+{% endfor %}

@@ -6,10 +6,11 @@ with
         group by {{ sitecover.key() }}, risk_tercile, outcome
     ),
     calibrated as (
-        select assignment, predictor, odds_factor, tercile as risk_tercile, outcome, sum(n) as n_calibration
+        select assignment, predictor, odds_factor, risk_tercile, outcome, sum(n) as n_calibration
         from {{ ref("int_sitecover__score_histogram") }}
-        inner join {{ ref("int_sitecover__strata") }} using (assignment, stratum, outcome)
-        group by assignment, predictor, odds_factor, tercile, outcome
+        inner join {{ sitecover.risk_bands() }} using (risk_band)
+        where bit_index = 0
+        group by assignment, predictor, odds_factor, risk_tercile, outcome
     )
 select
     {{ sitecover.key() }},

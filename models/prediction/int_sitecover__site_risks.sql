@@ -1,18 +1,26 @@
--- A row a test stay in each distinct evaluation of its site. A supplied probability is the same in every assignment,
--- so its stays appear once, as assignment -1.
+-- A row a stay outside training and distinct risk_source, which is the assignment that fitted the predictor. A supplied
+-- probability is the same in every assignment, so its stays appear once, with -1.
 {{ config(materialized="view") }}
 {% for name in sitecover.setting("risk_columns") %}
-    select -1 as assignment, {{ sitecover.literal(name) }} as predictor, site_id, risk_{{ loop.index }} as risk, outcome
+    select
+        -1 as risk_source,
+        {{ sitecover.literal(name) }} as predictor,
+        site_id,
+        risk_{{ loop.index }} as risk,
+        outcome,
+        is_tested
     from {{ ref("int_sitecover__cohort") }}
     inner join
-        (select distinct site_id, fold from {{ ref("int_sitecover__fold_roles") }} where role = 'test') as tested
-        using (site_id, fold)
+        (
+            select site_id, fold, bool_or(role = 'test') as is_tested
+            from {{ ref("int_sitecover__fold_roles") }}
+            group by site_id, fold
+        ) as folds using (site_id, fold)
     {% if not loop.last or sitecover.setting("predictors") %}
         union all
     {% endif %}
 {% endfor %}
 {% if sitecover.setting("predictors") %}
-    select assignment, predictor, site_id, risk, outcome
+    select assignment as risk_source, predictor, site_id, risk, outcome, role = 'test' as is_tested
     from {{ ref("int_sitecover__fitted_risks") }}
-    where role = 'test'
 {% endif %}

@@ -3,7 +3,7 @@
 with
     bands as (
         select
-            assignment,
+            risk_source,
             predictor,
             site_id,
             {{ sitecover.risk_group("risk", ["0.02e0", "0.05e0", "0.1e0", "0.2e0", "0.4e0", "0.7e0"]) }} as risk_band,
@@ -11,10 +11,11 @@ with
             sum(outcome) as n_events,
             {{ sitecover.total("risk") }} as expected_events
         from {{ ref("int_sitecover__site_risks") }}
+        where is_tested
         group by 1, 2, 3, 4
     ),
     repeats as (
-        select predictor, site_id, count(distinct assignment) as n_repeats from bands group by predictor, site_id
+        select predictor, site_id, count(distinct risk_source) as n_repeats from bands group by predictor, site_id
     ),
     means as (
         select

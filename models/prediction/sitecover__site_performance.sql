@@ -1,25 +1,24 @@
 -- A row a predictor and tested site. Measures are means over assignments; counts take each patient once.
+{% set tested = "(select * from " ~ ref("int_sitecover__site_risks") ~ " where is_tested) as tested" %}
 with
     accuracy as (
         select
-            assignment,
+            risk_source,
             predictor,
             site_id,
             {{ sitecover.mean("risk") }} as mean_risk,
             {{ sitecover.mean("(risk - outcome) * (risk - outcome)") }} as brier
-        from {{ ref("int_sitecover__site_risks") }}
-        group by assignment, predictor, site_id
+        from {{ tested }}
+        group by risk_source, predictor, site_id
     ),
-    discrimination as (
-        {{ sitecover.auroc(ref("int_sitecover__site_risks"), "accuracy", ["assignment", "predictor", "site_id"]) }}
-    ),
+    discrimination as ({{ sitecover.auroc(tested, "accuracy", ["risk_source", "predictor", "site_id"]) }}),
     means as (
         select
             predictor,
             site_id
             {% for name in ["auroc", "brier", "mean_risk"] %}, {{ sitecover.mean(name) }} as {{ name }} {% endfor %}
         from accuracy
-        inner join discrimination using (assignment, predictor, site_id)
+        inner join discrimination using (risk_source, predictor, site_id)
         group by predictor, site_id
     ),
     patients as (

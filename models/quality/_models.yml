@@ -38,6 +38,7 @@ models:
       - sitecover.no_findings: {name: sitecover_stay_ids, arguments: {check: stay_ids}}
       - sitecover.no_findings: {name: sitecover_binary_outcome, arguments: {check: binary_outcome}}
       - sitecover.no_findings: {name: sitecover_probability, arguments: {check: probability}}
+      - sitecover.no_findings: {name: sitecover_group_levels, arguments: {check: group_levels}}
 
   - name: sitecover__findings
     description: >-
@@ -58,7 +59,7 @@ models:
           config: {enabled: "{{ ('death_coverage' in var('sitecover_gates', {}) | string) | as_bool }}"}
     columns:
       - {name: check_name, data_type: string, description: The check.}
-      - {name: severity, data_type: string, description: "error, which stops the build, or warn."}
+      - {name: severity, data_type: string, description: "error, which stops the build; warn; or note, for a default rule."}
       - {name: subject, data_type: string, description: "The column, rule or table checked."}
       - {name: status, data_type: string, description: "pass, fail or not_applicable."}
       - {name: n_affected, data_type: bigint, description: How many show the problem.}

@@ -19,23 +19,40 @@
         ) }}
     from {{ groupings }}
 {% endset %}
-{% set n_needed = (1 / sitecover.setting("new_site_delta") - 1 - 0.000000001) | round(0, "ceil") | int %}
 {% set few_sites %}
     select
         {{ sitecover.finding(
-            "new_site", "warn", "'rule new_site'", "count_if(threshold = " ~ sitecover.infinity() ~ ")", "count(*)", "thresholds",
-            "are infinite, which gives both labels. At sitecover_new_site_delta " ~ sitecover.setting("new_site_delta") ~ " the rule needs "
-            ~ n_needed ~ " calibration sites or more, nearly all with enough stays in each state for a threshold of their own.",
-            "'fewest calibration sites: ' || min(n)",
+            "new_site", "warn", "'rule ' || rule", sitecover.tally(1, "threshold = " ~ sitecover.infinity()), "count(*)", "thresholds",
+            "are infinite, which gives both labels.",
+            "'it needs ' || max(needs) || ' It had as few as ' || min(n) || case when bool_or(threshold = " ~ sitecover.infinity()
+            ~ " and rank <= n) then ', or too few stays in a cell' else '' end",
         ) }}
     from {{ ref("sitecover__thresholds") }}
+    inner join {{ ref("sitecover__rules") }} using (rule)
     where method = 'sites'
+    group by rule
 {% endset %}
 {% set stay_cells = "(select * from " ~ ref("sitecover__thresholds") ~ " where method <> 'sites') as cells" %}
-{{ sitecover.union_checks([
-    few_sites,
-    no_measurement,
-    no_spread,
-    sitecover.check_calibration_cells(stay_cells, sitecover.setting("min_cell_stays")),
-    sitecover.check_convergence(ref("sitecover__predictor_metrics")),
-]) }}
+with
+    findings as (
+        {{ sitecover.union_checks([
+            few_sites,
+            no_measurement,
+            no_spread,
+            sitecover.check_calibration_cells(stay_cells, sitecover.setting("min_cell_stays")),
+            sitecover.check_convergence(ref("sitecover__predictor_metrics")),
+        ]) }}
+    )
+select
+    check_name,
+    -- Nobody chose a default rule, so its limits are only noted. A sample too small for pooled is too small for any
+    -- rule.
+    case when not is_chosen and rule <> 'pooled' then 'note' else severity end as severity,
+    subject,
+    n_affected,
+    n_checked,
+    unit,
+    message,
+    detail
+from findings
+left join {{ ref("sitecover__rules") }} on subject = 'rule ' || rule

@@ -4,12 +4,13 @@
 {% for name in ["predictor", "rule", "alpha", "odds_factor"] if gates[name] is not none %}
     {% do conditions.append(name ~ " = " ~ (sitecover.literal(gates[name]) if gates[name] is string else sitecover.double(gates[name]))) %}
 {% endfor %}
-{% for name, gate, mart in [
-    ["site_coverage", sitecover.gate_site_coverage, "sitecover__coverage_by_site"],
-    ["selected_gap", sitecover.gate_selected_gap, "sitecover__coverage_by_state"],
-    ["death_coverage", sitecover.gate_death_coverage, "sitecover__rule_metrics"],
+{% set cautious = [""] + ([] if gates.rule else sitecover.sql_rules() | selectattr("is_cautious") | map(attribute="name") | list) %}
+{% for name, gate, mart, narrowed in [
+    ["site_coverage", sitecover.gate_site_coverage, "sitecover__coverage_by_site", []],
+    ["selected_gap", sitecover.gate_selected_gap, "sitecover__coverage_by_state", ["rule not in ('" ~ cautious | join("', '") ~ "')"]],
+    ["death_coverage", sitecover.gate_death_coverage, "sitecover__rule_metrics", []],
 ] if gates[name] is not none %}
-    {% do checks.append(gate("(select * from " ~ ref(mart) ~ " where " ~ conditions | join(" and ") ~ ") as results", gates[name])) %}
+    {% do checks.append(gate("(select * from " ~ ref(mart) ~ " where " ~ (conditions + narrowed) | join(" and ") ~ ") as results", gates[name])) %}
 {% endfor %}
 {% if sitecover.setting("gates") and not checks %}
     {% do sitecover.fail("sitecover_gates needs site_coverage, selected_gap or death_coverage.") %}

@@ -5,4 +5,5 @@
     sitecover.check_outcome(stays, columns.roles.outcome, sitecover.setting("event")),
 ] %}
 {% for risk in columns.risks %} {% do checks.append(sitecover.check_probability(stays, risk)) %} {% endfor %}
+{% for group in columns.groups %} {% do checks.append(sitecover.check_group_levels(stays, group)) %} {% endfor %}
 {{ sitecover.union_checks(checks) }}

@@ -11,11 +11,11 @@ import yaml
 from sitecover import InputError, __version__, project, runner
 from sitecover.console import coverage_summary, file_notes, file_summary
 from sitecover.files import reader, staging
-from sitecover.files.options import Options
+from sitecover.files.options import Options, loosely
 
 SOURCES = ["demo", "physionet2012", "eicu", "gossis_eicu", "mimic_iv"]
 # Options that set the variable of the same name.
-VARIABLES = (*staging.ROLES, "event", "clinical_measurement", "min_site_stays", "source")
+VARIABLES = (*staging.ROLES, "event", "groups", "clinical_measurement", "min_site_stays", "source")
 
 
 def run(args: argparse.Namespace) -> int:
@@ -103,6 +103,8 @@ def _warehouse(path: Path) -> Path:
 
 
 def _options(args: argparse.Namespace, variables: dict[str, Any]) -> Options:
+    groups = [staging.group_column(group) for group in variables.get("groups", [])]
+    read = {loosely(name) for name in (*variables.get("risk_columns", []), *groups)}
     return Options(
         encoding=args.encoding,
         sheet=args.sheet,
@@ -112,9 +114,19 @@ def _options(args: argparse.Namespace, variables: dict[str, Any]) -> Options:
         ids=tuple(variables[name] for name in ("stay_id", "site", "patient_id") if name in variables),
         risks=tuple(variables.get("risk_columns", [])),
         categories=tuple(args.category),
-        unused=tuple(name for name in variables.get("exclude", []) if name not in variables.get("risk_columns", [])),
+        unused=tuple(name for name in variables.get("exclude", []) if loosely(name) not in read),
         expected=tuple(variables[name] for name in ("site", "outcome") if name in variables),
     )
+
+
+def _group(text: str) -> str | dict[str, list[float]]:
+    name, equals, cuts = text.rpartition("=")
+    if not equals:
+        return text
+    try:
+        return {name: [float(cut) for cut in cuts.split(",")]}
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not COL or COL=CUTS, such as age=45,65") from None
 
 
 def _variable(text: str) -> tuple[str, Any]:
@@ -148,7 +160,7 @@ def parser() -> argparse.ArgumentParser:
     )
 
     command = commands.add_parser(
-        "run", parents=[reading, privacy], help="write a dbt project, build it, print coverage by site"
+        "run", parents=[reading, privacy], help="write a dbt project, build it, print what to deploy"
     )
     command.set_defaults(action=run)
     add = command.add_argument
@@ -162,7 +174,9 @@ def parser() -> argparse.ArgumentParser:
     add("--patient-id", metavar="COL", help="keep one stay a patient")
     add("--admitted-at", metavar="COL")
     add("--risk", dest="risk_columns", **many, help="audit this probability in place of fitting; repeatable")
-    add("--exclude", **many, help="never use this column; repeatable")
+    add("--exclude", **many, help="never use this column as a predictor; repeatable")
+    grouping = many | {"dest": "groups", "type": _group, "metavar": "COL[=CUTS]"}
+    add("--group", **grouping, help="patient groups, such as sex or age=45,65; repeatable")
     add("--clinical-measurement", metavar="COL", help="the prespecified control, such as lactate")
     add("--min-site-stays", type=int, metavar="N", help="leave out smaller sites")
     add("--var", type=_variable, **many | {"metavar": "NAME=VALUE"}, help="any other variable; repeatable")
@@ -183,7 +197,7 @@ def parser() -> argparse.ArgumentParser:
     command.set_defaults(action=init)
     command.add_argument("path", type=Path, metavar="DIR")
 
-    command = commands.add_parser("show", help="print coverage by site")
+    command = commands.add_parser("show", help="print what to deploy, and coverage by site")
     command.set_defaults(action=show)
     command.add_argument("path", type=Path, metavar="DIR", help="the folder of a run, or a DuckDB file")
     return top

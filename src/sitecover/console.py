@@ -1,9 +1,11 @@
 """Results as plain text."""
 
+import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import duckdb
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -12,7 +14,11 @@ from sitecover.files.columns import Column
 from sitecover.files.reader import StayFile
 from sitecover.project import connect
 
-MAX_SITES = 60
+MAX_ROWS = 60
+IN_KEY = "predictor = $predictor and alpha = $alpha and odds_factor = $odds_factor"
+FIGURES = (
+    "n as stays, n_events as deaths, coverage_1 as deaths_covered, coverage_0 as survivors_covered, coverage, verdict"
+)
 
 
 def format_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
@@ -35,36 +41,85 @@ def format_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
 
 
 def coverage_summary(warehouse: Path) -> str:
-    """Coverage by site under `missingness`, or else `pooled`, at the alpha nearest 0.1, for each predictor."""
+    """For each predictor, at the alpha nearest 0.1: what to deploy, and how that rule did beside the paper's."""
     with connect(warehouse) as db:
-        if not db.sql("from duckdb_tables() where table_name = 'sitecover__coverage_by_site'").fetchall():
+        tables = {name for (name,) in db.sql("select table_name from duckdb_tables()").fetchall()}
+        if "sitecover__coverage_by_site" not in tables:
             raise InputError(f"{warehouse} has no sitecover__coverage_by_site. Has `dbt build` finished?")
-        choices = db.sql("""
-            select distinct on (predictor) predictor, rule, alpha, odds_factor
-            from sitecover__coverage_by_site
-            group by predictor, rule, alpha, odds_factor
-            order by predictor, abs(ln(odds_factor)), abs(alpha - 0.1), count(*) desc,
-                rule <> 'missingness', rule <> 'pooled', rule
+        advice = "sitecover__recommendation"
+        if advice not in tables:  # The first release built none.
+            advice = "(select '' as predictor, 0.0 as alpha, '' as rule, '' as reason)"
+        choices = db.sql(f"""
+            select distinct on (predictor) predictor, alpha, odds_factor, sites.rule, reason
+            from sitecover__coverage_by_site as sites
+            left join {advice} as advice using (predictor, alpha)
+            group by predictor, alpha, odds_factor, sites.rule, advice.rule, reason
+            order by predictor, abs(ln(odds_factor)), abs(alpha - 0.1), sites.rule is distinct from advice.rule,
+                count(*) desc, sites.rule <> 'missingness', sites.rule <> 'pooled', sites.rule
         """).fetchall()
         is_simulated = db.sql("from sitecover__settings where is_simulated").fetchall()
         parts = ["Simulated data: these are not patients."] if is_simulated else []
-        for choice in choices:
-            sites = db.execute(
-                """
-                select site_id, n, coverage, coverage_lower, coverage_upper, coverage_1, verdict
-                from sitecover__coverage_by_site
-                where predictor = ? and rule = ? and alpha = ? and odds_factor = ?
-                order by verdict <> 'under', coverage, site_id
-                """,
-                choice,
-            ).fetchall()
-            predictor, rule, alpha, odds_factor = choice
+        for predictor, alpha, odds_factor, rule, reason in choices:
+            key = {"predictor": predictor, "alpha": alpha, "odds_factor": odds_factor, "rule": rule}
             odds = f", odds factor {odds_factor:g}" if odds_factor != 1 else ""
-            header = ["site", "stays", "coverage", "lower", "upper", "deaths covered", "verdict"]
-            title = f"Coverage by site: predictor {predictor}, rule {rule}, target {1 - alpha:g}{odds}"
-            rest = f"\n{len(sites) - MAX_SITES} more in sitecover__coverage_by_site" if len(sites) > MAX_SITES else ""
-            parts.append(f"{title}\n{format_table(header, sites[:MAX_SITES])}{rest}")
-    return "\n\n".join(parts)
+            parts.append(
+                f"Predictor {predictor}, target {1 - alpha:g}{odds}\n{textwrap.fill(reason or '', 100)}".strip()
+            )
+            parts += [_rules(db, key), _sites(db, key)]
+            if "sitecover__coverage_by_group" in tables:
+                parts.append(_groups(db, key))
+    return "\n\n".join(part for part in parts if part)
+
+
+def _table(db: duckdb.DuckDBPyConnection, query: str, key: dict[str, Any], mart: str) -> str:
+    result = db.execute(query, key)
+    header, rows = [column[0].replace("_", " ") for column in result.description], result.fetchall()
+    rest = f"\n{len(rows) - MAX_ROWS} more in {mart}" if len(rows) > MAX_ROWS else ""
+    return format_table(header, rows[:MAX_ROWS]) + rest if rows else ""
+
+
+def _rules(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
+    query = f"""
+        select
+            rule,
+            sum(n_events * sites.coverage_1) / sum(n_events) as deaths_covered,
+            sum((n - n_events) * sites.coverage_0) / sum(n - n_events) as survivors_covered,
+            max(share_both) as sets_with_both_labels
+        from sitecover__coverage_by_site as sites
+        inner join sitecover__rule_summary using (predictor, rule, alpha, odds_factor)
+        where {IN_KEY} and rule in ($rule, 'label', 'missingness')
+        group by rule
+        order by rule <> $rule, rule
+    """
+    return _table(db, query, key, "sitecover__rule_summary")
+
+
+def _sites(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
+    query = f"""
+        with
+            papers as (
+                select site_id, coverage as under_missingness, verdict as its_verdict
+                from sitecover__coverage_by_site
+                where {IN_KEY} and rule = 'missingness'
+            )
+        select site_id as site, {FIGURES} {", under_missingness, its_verdict" * (key["rule"] != "missingness")}
+        from sitecover__coverage_by_site
+        left join papers using (site_id)
+        where {IN_KEY} and rule = $rule
+        order by verdict <> 'under', coverage, site_id
+    """
+    return f"Coverage by site under {key['rule']}\n{_table(db, query, key, 'sitecover__coverage_by_site')}"
+
+
+def _groups(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
+    query = f"""
+        select group_column || ': ' || coalesce(group_value, 'not recorded') as "group", {FIGURES}
+        from sitecover__coverage_by_group
+        where {IN_KEY} and rule = $rule
+        order by place
+    """
+    table = _table(db, query, key, "sitecover__coverage_by_group")
+    return table and f"Coverage by patient group under {key['rule']}\n{table}"
 
 
 def file_notes(file: StayFile) -> list[str]:

@@ -19,6 +19,11 @@ select * from read_parquet('data/stays.parquet')
 ROLES = ("stay_id", "site", "outcome", "patient_id", "admitted_at", "risk_columns", "exclude")
 
 
+def group_column(group: Any) -> str:
+    """The column of an item of sitecover_groups, which is a name, or a name with its cuts."""
+    return str(next(iter(group), "") if isinstance(group, dict) else group)
+
+
 def stage(file: StayFile, given: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[str]]:
     """The variables, with column names as the file spells them, and notes on the columns left out."""
     variables = {"stays": "stays", "exclude": []} | given
@@ -28,6 +33,12 @@ def stage(file: StayFile, given: dict[str, Any], folder: Path) -> tuple[dict[str
             found = [find_column(file.columns, str(item)) for item in (value if isinstance(value, list) else [value])]
             variables[name] = found if isinstance(value, list) else found[0]
             used.update(found if name in ROLES else [])
+    if isinstance(groups := variables.get("groups"), list):
+        columns = [find_column(file.columns, group_column(group)) for group in groups]
+        variables["groups"] = [
+            {name: group[group_column(group)]} if isinstance(group, dict) and len(group) == 1 else name
+            for name, group in zip(columns, groups, strict=True)
+        ]
 
     notes = []
     is_fitting = variables.get("predictors", not variables.get("risk_columns"))

@@ -21,6 +21,9 @@ NAMES = (
     "selected_measurement",
     "coverage_by_site",
     "coverage_by_site_state",
+    "coverage_by_group",
+    "rules",
+    "recommendation",
     "rule_summary",
     "rule_metrics",
     "rule_pairs",
@@ -39,10 +42,13 @@ REQUIRED = ("settings", "cohort_flow", "sites", "coverage_by_site", "rule_summar
 AT_ONE_ODDS_FACTOR = (
     "coverage_by_site",
     "coverage_by_site_state",
+    "coverage_by_group",
     "rule_pairs",
     "rule_pair_summary",
     "paired_intervals",
 )
+# What the tables of an earlier release lack. The report shows these as unknown.
+ADDED_COLUMNS = {"rule_summary": ("patient_coverage_0", "share_sites_at_target_both")}
 
 
 @dataclass(frozen=True)
@@ -92,4 +98,6 @@ def read(warehouse: Path, schema: str | None = None) -> Marts:
         for name in tables.keys() & {"rule_pairs", "rule_pair_summary"}:
             tables[name] = tables[name].filter(tables[name].other_rule.isin(["pooled", "risk_3"]))
         frames = {name: table.order_by(list(table.columns)).to_pyarrow().to_pandas() for name, table in tables.items()}
+    for name, columns in ADDED_COLUMNS.items():
+        frames[name] = frames[name].assign(**{column: float("nan") for column in columns if column not in frames[name]})
     return Marts(frames, build, settings, odds_factor)

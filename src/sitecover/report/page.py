@@ -15,25 +15,6 @@ from markupsafe import Markup
 from sitecover.report.marts import Marts
 from sitecover.report.privacy import HIDDEN
 
-RULES = {
-    "pooled": "one threshold for all patients",
-    "missingness": "one threshold for patients with the selected measurement, and one for those without",
-    "random_measurement": "thresholds by whether a randomly drawn measurement is missing",
-    "clinical_measurement": "thresholds by whether the prespecified measurement is missing",
-    "risk_2": "a threshold for each half of predicted risk",
-    "risk_3": "a threshold for each third of predicted risk",
-    "mask_weighting": "all patients, weighted toward the tested sites' missingness",
-    "label": "one threshold for survival and one for death",
-    "risk_label": "thresholds by third of predicted risk and by outcome",
-    "risk_missingness": "thresholds by third of predicted risk and by the selected measurement",
-    "new_site": "thresholds cautious enough for most new sites",
-    "score_tree": "thresholds for up to three groups that a small tree finds",
-    "conditional": "a threshold that varies with risk and overall missingness",
-    "conditional_mask": "a threshold that varies with risk, overall missingness and the selected measurement",
-    "learned_risk": "a threshold learned from risk",
-    "learned_mask": "a threshold learned from risk and missingness",
-    "learned_gated": "a learned threshold that uses missingness only where validation favours it",
-}
 MAX_MEASUREMENTS = 40
 # Settings that say where files lie, or that do not bear on the results. Monitoring's are left out too, since it may
 # have been built again with others.
@@ -45,12 +26,16 @@ Rows = list[dict[str, Any]]
 def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
     rows = {name: _rows(table) for name, table in tables.items()}
     choices = [row for row in rows["rule_summary"] if row["odds_factor"] == marts.odds_factor]
-    choices.sort(key=lambda row: (row["predictor"], row["alpha"], _place(row["rule"])))
+    rules = {row["rule"]: row for row in sorted(rows.get("rules", []), key=itemgetter("place"))}
+    order = list(dict.fromkeys([*rules, *(row["rule"] for row in choices)]))
+    choices.sort(key=lambda row: (row["predictor"], row["alpha"], order.index(row["rule"])))
+    advice = {(row["predictor"], row["alpha"]): row for row in rows.get("recommendation", [])}
     n_sites = tables["coverage_by_site"].groupby(["predictor", "rule", "alpha"]).size()
     default = min(
         choices,
         key=lambda row: (
             abs(row["alpha"] - 0.1),
+            row["rule"] != advice.get((row["predictor"], row["alpha"]), {}).get("rule"),
             -n_sites[row["predictor"], row["rule"], row["alpha"]],
             row["rule"] != "missingness",
             row["predictor"] != "xgboost",
@@ -60,7 +45,11 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
         name for name, _ in Counter(row["measurement"] for row in rows.get("selected_measurement", [])).most_common()
     ]
     measurements = _measurements(marts, selected)
-    drawn = {name: table for name, table in rows.items() if not name.endswith(("findings", "flow"))}
+    drawn = {
+        name: table
+        for name, table in rows.items()
+        if not name.endswith(("findings", "flow", "rules", "recommendation"))
+    }
     drawn["missingness_by_site"] = [
         row for row in rows.get("missingness_by_site", []) if row["measurement"] in measurements
     ]
@@ -79,7 +68,8 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
         choices=choices,
         choices_by_target=[list(group) for _, group in groupby(choices, itemgetter("predictor", "alpha"))],
         default=default,
-        rules=RULES,
+        rules=rules,
+        advice=advice,
         selected=selected,
         n_measurements=(len(measurements), len({row["measurement"] for row in rows.get("missingness_by_site", [])})),
         build=marts.build,
@@ -103,7 +93,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
             "oddsFactor": marts.odds_factor,
             "selected": selected,
             "measurements": measurements,
-            "rules": list(RULES),
+            "rules": order,
         },
         plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
     )
@@ -135,10 +125,6 @@ def by_coverage(rows: Rows) -> Rows:
 
 def _format(value: Any, text: Callable[[], str]) -> str:
     return "\u2013" if value is None else "hidden" if value == HIDDEN else text()
-
-
-def _place(rule: str) -> int:
-    return list(RULES).index(rule) if rule in RULES else len(RULES)
 
 
 def _rows(table: pd.DataFrame) -> Rows:

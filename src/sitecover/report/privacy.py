@@ -44,6 +44,7 @@ class _Suppressor:
         for method in (
             self.missingness_by_site,
             self.coverage_by_site_state,
+            self.coverage_by_group,
             self.site_performance,
             self.calibration_curve,
             self.rule_metrics,
@@ -58,6 +59,10 @@ class _Suppressor:
             tables["selected_measurement"] = self.marts["selected_measurement"][
                 ["assignment", "measurement", "selected_by"]
             ]
+        if "rules" in self.marts:
+            tables["rules"] = self.marts["rules"]
+        if "recommendation" in self.marts:
+            tables["recommendation"] = self.recommendation(tables["rule_summary"])
         if "calibrators" in self.marts:
             tables["calibrators"] = self.marts["calibrators"][["name", "version", *CHOICE]]
         is_any_hidden = any(table.isin([HIDDEN]).any(axis=None) for table in tables.values())
@@ -112,21 +117,57 @@ class _Suppressor:
 
     @cached_property
     def coverage_by_site(self) -> pd.DataFrame:
-        table = self.marts["coverage_by_site"]
+        return self.coverage(self.marts["coverage_by_site"], CHOICE, ["site_id", "verdict"])
+
+    def coverage_by_group(self) -> pd.DataFrame:
+        """A column's levels add up to the cohort, so one hidden count hides them all."""
+        table, by = self.marts["coverage_by_group"], [*CHOICE, "group_column"]
+        result = self.coverage(table, by, ["place", "group_value", "verdict", "verdict_0", "verdict_1"])
+        for name in ("n", "n_events"):
+            is_hidden = result[name].isin([HIDDEN]).groupby([result[key] for key in by]).transform("any")
+            result[name] = result[name].mask(is_hidden, HIDDEN)
+        return result
+
+    def coverage(self, table: pd.DataFrame, by: list[str], shown: list[str]) -> pd.DataFrame:
+        """Of parts that add up to the whole within `by`."""
         n, deaths = table["n"], table["n_events"]
-        is_hidden = self.with_complements(table, CHOICE, self.is_revealing(table["coverage"], n), "coverage", "n")
+        is_hidden = self.with_complements(table, by, self.is_revealing(table["coverage"], n), "coverage", "n")
         are_deaths_hidden = self.is_small(n, deaths, n - deaths)
         # Coverage and death coverage together give the survivors' counts too.
         by_outcome = self.is_revealing(table["coverage_1"], deaths) | self.is_revealing(table["coverage_0"], n - deaths)
-        by_outcome = self.with_complements(table, CHOICE, by_outcome | are_deaths_hidden, "coverage_1", "n_events")
+        by_outcome = self.with_complements(table, by, by_outcome | are_deaths_hidden, "coverage_1", "n_events")
         return _publish(
-            table,
-            [*CHOICE, "site_id", "verdict"],
+            table.assign(coverage_1_at_least=self.least_coverage(table["coverage_1"], deaths).where(by_outcome)),
+            [*by, *shown],
             (["n"], self.is_small(n)),
             (["n_events"], are_deaths_hidden),
             (COVERAGE, is_hidden),
-            (["coverage_1"], by_outcome),
+            (["coverage_1", "coverage_0"], by_outcome),
+            (["coverage_1_at_least"], are_deaths_hidden),
         )
+
+    def least_coverage(self, rate: pd.Series, n: pd.Series) -> pd.Series:
+        """Where few are missed, a bound that says no more than that."""
+        has_bound = ((1 - rate) * n < self.limit + 0.5) & (n > 3 * self.limit)
+        return (np.floor(100 * (n - self.limit - 0.5) / n) / 100).where(has_bound)
+
+    def recommendation(self, summary: pd.DataFrame) -> pd.DataFrame:
+        """Where its figures are hidden, the reason keeps only its first part, which has none."""
+        table, choice = self.marts["recommendation"], CHOICE[:3]
+        is_any_hidden = summary[["patient_coverage_1", "share_both"]].isin([HIDDEN]).any(axis=1)
+        hidden = summary[is_any_hidden].set_index(choice).index
+        targets = table[["predictor", "rule", "alpha"]]
+        is_hidden = pd.Series(pd.MultiIndex.from_frame(targets).isin(hidden), table.index)
+        is_hidden |= pd.MultiIndex.from_frame(targets.assign(rule="label")).isin(
+            summary[summary["share_both"].isin([HIDDEN])].set_index(choice).index
+        )
+        table = table.assign(
+            reason=table["reason"].mask(is_hidden, table["basis"]),
+            local_stays_needed=table["local_stays_needed"].mask(
+                is_hidden, np.ceil(table["local_stays_needed"] / 100) * 100
+            ),
+        )
+        return _publish(table.assign(has_figures=~is_hidden), [*choice, "reason", "has_figures", "local_stays_needed"])
 
     def coverage_by_site_state(self) -> pd.DataFrame:
         """A site's two states add up to the site, so they are hidden together."""
@@ -173,6 +214,9 @@ class _Suppressor:
         has_bound = by_outcome & ~are_deaths_few & ~is_hidden & (deaths >= 10 * self.limit)
         most_covered = deaths - (1 - table["patient_coverage"]) * n + self.limit + 1
         table["patient_coverage_1_at_most"] = (np.ceil(10 * most_covered / deaths) / 10).clip(upper=1).where(has_bound)
+        table["patient_coverage_1_at_least"] = self.least_coverage(table["patient_coverage_1"], deaths).where(
+            by_outcome
+        )
         # A mean over assignments weighs the sites in another way, and unrounded would be a second equation for them.
         table = table.round({"coverage_1": 2})
 
@@ -196,9 +240,17 @@ class _Suppressor:
         is_worst_hidden = pd.Series(~pd.MultiIndex.from_frame(table[[*CHOICE, "worst_site_id"]]).isin(shown))
         return _publish(
             table,
-            [*CHOICE, "n_assignments", "share_sites_at_target", "worst_site_id", "patient_coverage_1_at_most"],
+            [
+                *CHOICE,
+                "n_assignments",
+                "share_sites_at_target",
+                "worst_site_id",
+                "patient_coverage_1_at_most",
+                "patient_coverage_1_at_least",
+                "share_sites_at_target_both",
+            ],
             (["patient_coverage"], is_hidden),
-            (["patient_coverage_1", "coverage_1"], by_outcome),
+            (["patient_coverage_1", "coverage_1", "patient_coverage_0"], by_outcome),
             (["worst_site_coverage"], is_worst_hidden),
             ([*GAPS, *STEPS], are_gaps_hidden),
             (["set_size"], are_shares_hidden),

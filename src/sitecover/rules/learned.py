@@ -7,14 +7,25 @@ import numpy as np
 from sklearn.ensemble import HistGradientBoostingRegressor
 
 from sitecover.rules.problem import Decision, Placement, Problem, Stays
+from sitecover.rules.registry import rule
 
 LAMBDAS = (0.0, 0.5, 1.0)
 
 
+@rule(
+    description="A threshold learned from risk.",
+    guarantee="All stays together.",
+    needs="200 selection stays or more, to learn anything.",
+)
 def learned_risk(problem: Problem) -> Decision:
     return _decide(problem, lambda stays: _predict(_learner(problem, False), stays))
 
 
+@rule(
+    description="A threshold learned from risk and missingness.",
+    guarantee="All stays together.",
+    needs="An eligible measurement.",
+)
 def learned_mask(problem: Problem) -> Decision | None:
     if not problem.selection.masks.size:
         return None
@@ -24,6 +35,11 @@ def learned_mask(problem: Problem) -> Decision | None:
     return _decide(problem, lambda stays: _predict(learner, stays), n_mask_splits=n_mask_splits)
 
 
+@rule(
+    description="A learned threshold that uses missingness only where validation favours it.",
+    guarantee="All stays together.",
+    needs="An eligible measurement, and two selection sites.",
+)
 def learned_gated(problem: Problem) -> Decision | None:
     if not problem.selection.masks.size:
         return None

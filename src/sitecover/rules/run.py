@@ -1,6 +1,5 @@
 """Run the Python rules on every assignment, predictor, alpha and odds factor."""
 
-from collections.abc import Callable
 from typing import Any
 
 import ibis
@@ -9,16 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sitecover.parallel import run_tasks
-from sitecover.rules.conditional import conditional, conditional_mask
-from sitecover.rules.learned import learned_gated, learned_mask, learned_risk
+from sitecover.rules import registry
 from sitecover.rules.problem import Decision, LabelledStays, Problem, Stays
-from sitecover.rules.score_tree import score_tree
 from sitecover.warehouse import count_missing, repeated, rows_of, unpack_masks
 
-RULES: dict[str, Callable[[Problem], Decision | None]] = {
-    rule.__name__: rule
-    for rule in (score_tree, conditional, conditional_mask, learned_risk, learned_mask, learned_gated)
-}
 WORD = pa.dictionary(pa.int8(), pa.string())
 SCHEMA = pa.schema(
     {
@@ -42,7 +35,7 @@ SCHEMA = pa.schema(
 def decide_all(scores: ibis.Table, candidates: ibis.Table, settings: dict[str, Any]) -> pa.RecordBatchReader:
     """A row a key and calibration or test stay, with its cell and baseline."""
     features = rows_of(candidates.order_by("column_index"))
-    rules = [name for name in settings["rules"] if name in RULES]
+    rules = [name for name in settings["rules"] if name in registry.rules()]
     keys, samples, tasks = [], [], []
     for assignment in sorted(row["assignment"] for row in rows_of(scores.select("assignment").distinct())):
         retained, eligible = (
@@ -75,7 +68,7 @@ def decide_all(scores: ibis.Table, candidates: ibis.Table, settings: dict[str, A
 
 
 def decide(problem: Problem, rules: list[str]) -> dict[str, Decision]:
-    return {name: decision for name in rules if (decision := RULES[name](problem))}
+    return {name: decision for name in rules if (decision := registry.rules()[name].decide(problem))}
 
 
 def _inputs(stays: pa.Table, retained: list[int], eligible: list[int]) -> Stays:

@@ -4,8 +4,14 @@ import numpy as np
 from sklearn.tree import DecisionTreeRegressor
 
 from sitecover.rules.problem import Decision, Placement, Problem, Stays
+from sitecover.rules.registry import rule
 
 
+@rule(
+    description="Thresholds for up to three groups that a small tree finds.",
+    guarantee="Each leaf of the tree.",
+    needs="100 selection stays for each leaf.",
+)
 def score_tree(problem: Problem) -> Decision:
     def inputs(stays: Stays) -> np.ndarray:
         return np.column_stack([stays.risk, stays.missing_share])

@@ -116,7 +116,7 @@ class Network:
         admitted = np.datetime64("2024-01-01T00:00", "us") + rng.integers(0, 731 * 1440, n).astype("m8[m]")
         hospital_minutes = 1440 * (1 + rng.lognormal(np.where(died, 1.2, 1.7), 0.7))
 
-        def category(levels: list[str], shares: list[float]) -> pa.Array:
+        def category(levels: list[str | None], shares: list[float]) -> pa.Array:
             return pa.array(levels).take(rng.choice(len(levels), n, p=shares))
 
         def with_prefix(prefix: str) -> pa.Array:
@@ -143,7 +143,10 @@ class Network:
             "gcs": np.clip(15 - 2.5 * (0.6 * severity + rng.normal(size=n)), 3, 15).round(),
             "weight": pa.array(rng.lognormal(4.37, 0.24, n).round(1), mask=rng.random(n) < 0.03),
         }
-        return pa.record_batch(stays | self._measurements(rng, site, severity))
+        stays |= self._measurements(rng, site, severity)
+        # A patient group, never a predictor. It bears on nothing, and is drawn last so that it moves no other value.
+        race = category(["Asian", "Black", "White", "another race", None], [0.08, 0.16, 0.6, 0.1, 0.06])
+        return pa.record_batch(stays | {"race": race})
 
     def _measurements(self, rng: np.random.Generator, site: np.ndarray, severity: np.ndarray) -> dict[str, pa.Array]:
         n = len(site)

@@ -1,0 +1,29 @@
+-- A row an assignment, predictor, alpha, odds factor, site ('' for all) and risk band, with an array of thresholds by
+-- group for each SQL rule and candidate label. A place with no group has -1, which no score meets.
+{% set by = "assignment, predictor, alpha, odds_factor, site_id, risk_band" %}
+with
+    thresholds as (
+        select {{ by }}, rule, outcome, place, threshold
+        from {{ ref("int_sitecover__rule_thresholds") }}
+        inner join {{ ref("int_sitecover__rule_cells") }} using (assignment, rule, cell)
+    ),
+    places as (
+        select rule, {{ sitecover.series(1, "n_places") }} as place
+        from
+            (
+                select rule, max(place - bit + 1) as n_places from {{ ref("int_sitecover__rule_cells") }} group by rule
+            ) as sizes
+    )
+select
+    {{ by }}
+    {% for rule in sitecover.sql_rules() %}
+        {% for label in [0, 1] %}
+            ,
+            {{ sitecover.ordered_array("coalesce(threshold, -1)", "place", "rule = '" ~ rule.name ~ "' and outcome = " ~ label) }}
+            as {{ rule.name }}_{{ label }}
+        {% endfor %}
+    {% endfor %}
+from (select distinct {{ by }}, rule, outcome from thresholds) as arrays
+inner join places using (rule)
+left join thresholds using ({{ by }}, rule, outcome, place)
+group by {{ by }}
