@@ -4,12 +4,15 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 SQL := analyses macros models tests/data tests/generic dbt_project/models
 export DO_NOT_TRACK := 1
 
-.PHONY: demo test benchmark lint format
+.PHONY: demo docs test benchmark lint format
 
 demo: .venv/.installed
 	$(BIN)/dbt build
 	$(BIN)/sitecover show sitecover.duckdb
 	$(BIN)/sitecover report sitecover.duckdb
+
+docs: demo .venv/.installed-dev
+	$(BIN)/python tests/python/rule_table.py
 
 test: lint
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder

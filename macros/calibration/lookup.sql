@@ -1,11 +1,28 @@
-{# SQL for the threshold that a stay of int_sitecover__scores meets under a rule: the largest of its groups'. `thresholds`
-   is an array of int_sitecover__threshold_arrays, with two places for each bit that divides the `family`. #}
-{% macro largest_threshold(thresholds, family, panel_bits) %}
-    {% set items = [] %}
-    {% for bit in {"all": [0], "panel": panel_bits or [0]}.get(family, [family ~ "_bit"]) %}
-        {% do items.append(sitecover.array_item(thresholds, (2 * loop.index - 1) ~ " + " ~ bit)) %}
+{# Select-list items over int_sitecover__threshold_arrays. Joining plain numbers to the stays takes half the time of
+   joining arrays, so only a panel stays one. #}
+{% macro threshold_columns(rules) %}
+    {% for rule in rules %}
+        {% for name in [rule.name ~ "_0", rule.name ~ "_1"] %}
+            {% for place in {"all": [1], "panel": []}.get(rule.groups, [1, 2]) %}
+                , {{ sitecover.array_item(name, place) }} as {{ name }}_{{ place }}
+            {% else %}, {{ name }}
+            {% endfor %}
+        {% endfor %}
     {% endfor %}
-    {{ return("greatest(" ~ items | join(", ") ~ ")" if items | length > 1 else items[0]) }}
+{% endmacro %}
+
+{# SQL for the threshold that a stay of int_sitecover__scores meets in those columns: the largest of its groups'. Each bit
+   that divides the `family` has two places. #}
+{% macro largest_threshold(name, family, panel_bits) %}
+    {% if family == "all" %} {{ name }}_1
+    {% elif family == "panel" %}
+        greatest(
+            -1
+            {% for bit in panel_bits or [0] %}, {{ sitecover.array_item(name, (2 * loop.index - 1) ~ " + " ~ bit) }}
+            {% endfor %}
+        )
+    {% else %} case {{ family }}_bit when 1 then {{ name }}_2 else {{ name }}_1 end
+    {% endif %}
 {% endmacro %}
 
 {# SQL for each bit that is in some assignment's panel, in the order of their places. #}

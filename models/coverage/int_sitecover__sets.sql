@@ -6,16 +6,12 @@
 {% set by = "assignment, predictor, alpha, odds_factor, risk_band" %}
 with
     everywhere as (
-        select
-            {{ by }} {% for rule in rules if not rule.is_by_site %}, {{ rule.name }}_0, {{ rule.name }}_1 {% endfor %}
+        select {{ by }} {{ sitecover.threshold_columns(rules | rejectattr("is_by_site")) }}
         from {{ arrays }}
         where site_id = ''
     ),
     by_site as (
-        select
-            {{ by }},
-            site_id
-            {% for rule in rules if rule.is_by_site %}, {{ rule.name }}_0, {{ rule.name }}_1 {% endfor %}
+        select {{ by }}, site_id {{ sitecover.threshold_columns(rules | selectattr("is_by_site")) }}
         from {{ arrays }}
         where site_id <> ''
     )

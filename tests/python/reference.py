@@ -34,6 +34,20 @@ def mondrian_sets(calibration, test, cell, alpha):
     return np.column_stack(sets)
 
 
+def new_site_label_threshold(others, calibration, label, alpha, delta=0.2):
+    """`others` holds the stays of every other site that did not train the predictor."""
+    own = []
+    for _, site in others[others.outcome == label].groupby("site_id"):
+        own.append(sorted(true_scores(site))[ceil(len(site) * (1 - Fraction(str(alpha)))) - 1])
+    return max(quantile(own, delta / 2), quantile(true_scores(calibration[calibration.outcome == label]), alpha))
+
+
+def panel_sets(calibration, test, part, groupings, alpha):
+    """The union of the Mondrian sets of each grouping, within the parts that `part(stays, labels)` names."""
+    cells = [lambda stays, labels, of=of: part(stays, labels) + of(stays).astype(str).to_numpy() for of in groupings]
+    return np.any([mondrian_sets(calibration, test, cell, alpha) for cell in cells], axis=0)
+
+
 def eligible(selection, names):
     counts = {name: selection[name].isna().sum() for name in names}
     n = len(selection)

@@ -203,10 +203,18 @@ def test_the_structural_tests_fail_on_broken_tables(audit, tmp_path):
     }
 
 
-def test_new_site(audit, stays, sets):
-    """Two calibration sites are too few at the default delta, and the warning says how many are needed."""
+def test_too_few_sites_give_both_labels_with_a_note_and_another_recommendation(audit, sets):
     assert sets_of(sets, 1, "new_site", 0.1).all()
-    assert "needs 4 calibration sites or more" in audit.run.output
+    assert sets_of(sets, 1, "new_site_label", 0.1).all()
+    notes = audit.query("from sitecover__findings where check_name = 'new_site' order by subject")
+    assert notes.severity.tolist() == ["note", "note"]
+    assert "needs 4 calibration sites or more" in notes.detail[0]
+    assert "needs 9 other sites or more" in notes.detail[1]
+    assert audit.run.statuses["sitecover_new_site"] == "pass"
+    advice = audit.table("recommendation")
+    assert advice.rule.tolist() == ["label"] * 3
+    assert advice.reason.str.startswith("Nothing can be promised for a new hospital").all()
+    assert advice.local_events_needed.tolist() == [45, 22, 12]  # The least m with (1 - alpha)^m <= 0.1.
 
 
 def test_sites_that_reach_the_target(audit, sets):

@@ -43,7 +43,8 @@ def done(tmp_path_factory, stays):
         folder / "stays.csv", sep=";", decimal=",", na_rep="NULL", index=False, encoding="cp1252"
     )
     command = ["run", str(folder / "stays.csv"), *OPTIONS, "--out", str(folder / "my results")]
-    code = main([*command, "--var", "gates={death_coverage: 0.85, rule: pooled}"])
+    groups = ["--group", "WARD", "--group", f"{NAMES['urine']}=5", "--exclude", "ward"]
+    code = main([*command, *groups, "--var", "gates={death_coverage: 0.85, rule: pooled}"])
     return folder / "my results", command, code
 
 
@@ -57,6 +58,9 @@ def test_names_stay_text_and_values_survive(done, stays):
     )
     assert set(query(warehouse, "from sitecover__coverage_by_site").predictor) == {NAMES["risk"]}
     assert len(query(warehouse, "select distinct stay_id from sitecover__prediction_sets")) == len(stays)
+    groups = query(warehouse, "from sitecover__coverage_by_group where rule = 'pooled' order by place")
+    bands = [(stays.urine < 5).sum(), (stays.urine >= 5).sum(), stays.urine.isna().sum()]
+    assert groups.n.tolist() == [*stays.ward.value_counts().sort_index(), *bands]
 
 
 def test_a_failed_gate_keeps_the_results_and_fails_the_command(done):

@@ -6,6 +6,7 @@ import shutil
 import pytest
 import yaml
 from harness import ROOT, Project
+from rule_table import rule_table
 
 from sitecover import __version__, project
 from sitecover.console import coverage_summary
@@ -34,6 +35,11 @@ def test_the_demo_runs_three_predictors_and_says_that_it_is_simulated(demo):
     assert coverage_summary(demo.warehouse).startswith("Simulated data")
 
 
+def test_the_manual_describes_each_rule_in_its_own_words(demo):
+    assert len(demo.table("rules")) == 20
+    assert rule_table(demo.warehouse) in (ROOT / "docs" / "rules.md").read_text(), "Run `make docs`."
+
+
 def test_versions_agree(demo):
     declared = yaml.safe_load((ROOT / "dbt_project.yml").read_text())["version"]
     assert demo.table("settings").sitecover_version[0] == declared == __version__
@@ -57,7 +63,7 @@ def test_public_models_are_described_and_marts_have_contracts(demo):
 
 def test_the_simulated_network_at_the_papers_size():
     stays = simulate(106_488, 82, 183).read_all().to_pandas()
-    assert stays.shape == (106_488, 183 + 7)
+    assert stays.shape == (106_488, 183 + 8)
     assert stays.site_id.nunique() == 82
     assert 0.08 < stays.outcome.mean() < 0.10
     assert stays.lactate_max.isna().groupby(stays.site_id).mean().std() > 0.1

@@ -4,8 +4,6 @@ import re
 
 from harness import ROOT
 
-from sitecover.report.page import RULES
-
 PAGES = [ROOT / "README.md", ROOT / "dbt_project" / "README.md", *(ROOT / "docs").glob("*.md")]
 
 
@@ -13,12 +11,6 @@ def test_the_variables_page_lists_exactly_the_variables():
     source = (ROOT / "macros" / "settings" / "variables.sql").read_text().split("endmacro")[0]
     listed = re.findall(r"`sitecover_(\w+)`", (ROOT / "docs" / "variables.md").read_text())
     assert set(listed) == set(re.findall(r'^\s+"(\w+)": \[', source, re.MULTILINE))
-
-
-def test_the_report_describes_every_rule():
-    assert set(RULES) == set(
-        re.findall(r'"(\w+)": sitecover\.', (ROOT / "macros" / "rules" / "_registry.sql").read_text())
-    )
 
 
 def test_links_and_tables_exist():

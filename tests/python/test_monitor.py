@@ -1,17 +1,14 @@
 """Freeze, apply and monitor, through `dbt build`."""
 
-from pathlib import Path
-
 import duckdb
 import numpy as np
 import pandas as pd
 import pytest
 import reference
-from harness import Project, roles_frame, simulated_stays
+from harness import FIXTURES, Project, roles_frame, simulated_stays
 from scipy.stats import binom
 
 MONITOR = ["--select", "+stg_sitecover__new_input", "tag:sitecover_monitor"]
-FORMAT_1 = Path(__file__).parent / "fixtures" / "calibrators_format_1.json"
 WARD = {"name": "ward's", "version": 1}
 SETS = ["stay_id", "includes_0", "includes_1"]
 
@@ -61,7 +58,7 @@ def test_a_frozen_calibrator_gives_the_studys_sets_in_pure_sql(supplied):
     row = supplied.table("calibrators").iloc[0]
     assert (row["name"], row.format_version, row.measurement, row.n_calibration, row.n_seen) == (
         "ward's",
-        1,
+        2,
         "urine",
         400,
         1200,
@@ -178,24 +175,43 @@ def test_a_frozen_fit_gives_the_studys_sets_and_meets_unseen_categories(tmp_path
     assert risks["x"] == risks["y"] != risks["s000000"]
 
 
-def test_format_1_still_opens(tmp_path):
-    """The fixture is never regenerated. Its fit is expit(-1 + 0.5 (lactate - 2) / 2 + [ward is a])."""
+# The columns of a store that the first release made.
+FORMAT_1_COLUMNS = """name text, version int, format_version int, part text, predictor text, rule text, alpha double,
+    odds_factor double, assignment int, measurement text, random_measurement text, clinical_measurement text,
+    lower_tercile double, median_risk double, upper_tercile double, frozen_at timestamp, invocation_id text,
+    sitecover_version text, is_simulated boolean, settings text, fit text, stratum int, label int, cell text, n bigint,
+    rank bigint, threshold double, column_name text, is_category boolean, is_required boolean, is_measurement boolean,
+    site_id text, n_missing bigint, stay_id text, role text"""
+STORE = "main_sitecover_private.int_sitecover__calibrator_store"
+
+
+def test_every_stored_format_still_opens(tmp_path):
+    """The fixtures are never regenerated. Format 1's fit is expit(-1 + 0.5 (lactate - 2) / 2 + [ward is a])."""
     new = pd.DataFrame(
         {
             "stay_id": ["1", "2", "3", "seen"],
             "site_id": "h",
             "outcome": [0, 1, None, 0],
             "lactate": [2, None, 14, 2],
-            "ward": ["b", "a", "a", "b"],
+            "ward": ["b", "a", "a", "c"],
+            "score": [0.25, 0.25, 0.75, 0.75],
         }
     )
     built = Project(tmp_path, {"apply": {"name": "fixture", "version": 1}, "new_stays": "stays"}, stays=new)
-    built.build("--select", "int_sitecover__calibrator_store")
     with duckdb.connect(built.warehouse) as db:
-        db.execute(
-            f"insert into main_sitecover_private.int_sitecover__calibrator_store by name from read_json('{FORMAT_1}')"
-        )
+        db.execute(f"create schema main_sitecover_private; create table {STORE} ({FORMAT_1_COLUMNS})")
+        db.execute(f"insert into {STORE} by name from read_json('{FIXTURES / 'calibrators_format_1.json'}')")
+    before = stored(built)
     sets = built.build(*MONITOR).table("applied_sets")
     assert sets.risk.tolist() == pytest.approx(1 / (1 + np.exp([1, 0.5, -3, 1])))
     assert sets.prediction_set.tolist() == ["survival", "both labels", "death", "survival"]
+    assert sets.is_seen.tolist() == [False, False, False, True]
+
+    built.build("--select", "int_sitecover__calibrator_store")
+    pd.testing.assert_frame_equal(stored(built)[before.columns], before)
+    with duckdb.connect(built.warehouse) as db:
+        db.execute(f"insert into {STORE} by name from read_json('{FIXTURES / 'calibrators_format_2.json'}')")
+    sets = built.build(*MONITOR, apply={"name": "fixture", "version": 2}).table("applied_sets")
+    assert sets.threshold_0.tolist() == [0.3, 0.5, 0.3, np.inf]
+    assert sets.prediction_set.tolist() == ["survival", "both labels", "death", "both labels"]
     assert sets.is_seen.tolist() == [False, False, False, True]

@@ -1,14 +1,15 @@
 """The main job on real stays, and the reader of the release's files."""
 
+import re
 import tarfile
 import zipfile
 
 import pytest
-from harness import DATA, needs_data, query
+from harness import DATA, ROOT, needs_data, query
+from interface import rules
 
 from sitecover import InputError
 from sitecover.cli import main
-from sitecover.report.page import RULES
 from sitecover.sources import physionet2012
 
 # Stays, deaths, and stays with no lactate and no SaO2 up to 24:00, in sets a and b.
@@ -18,6 +19,7 @@ COUNTS = {
     "Medical": (2917, 561, 1408, 2389),
     "Surgical": (2260, 331, 938, 1722),
 }
+RULES = [line.removeprefix("rule ") for line in rules(ROOT)]
 RECORD = "Time,Parameter,Value\n00:00,RecordID,7\n00:00,ICUType,2\n03:10,,4\n24:00,Lactate,1.5\n"
 OUTCOMES = "RecordID,SAPS-I,SOFA,Length_of_stay,Survival,In-hospital_death\n7,6,1,5,-1,1\n"
 
@@ -25,9 +27,11 @@ OUTCOMES = "RecordID,SAPS-I,SOFA,Length_of_stay,Survival,In-hospital_death\n7,6,
 @needs_data
 def test_the_command_line_on_the_release(tmp_path, capsys):
     command = ["run", "--source", "physionet2012", str(DATA / "physionet2012"), "--out", str(tmp_path)]
-    assert main([*command, "--var", f"rules={list(RULES)}"]) == 0
+    assert main([*command, "--var", f"rules={RULES}"]) == 0
     printed, warehouse = capsys.readouterr().out, tmp_path / "warehouse.duckdb"
     assert all(unit in printed for unit in COUNTS)
+    assert "Nothing can be promised for a new hospital" in printed
+    assert "sitecover_new_site" in re.findall(r"WARN \d+ (\w+)", printed)  # Here the rule was asked for.
     counts = query(
         warehouse,
         """select site_id, sites.n, n_events, max(n_missing) filter (measurement = 'lactate_max') as lactate,

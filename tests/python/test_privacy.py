@@ -27,9 +27,12 @@ def marts(cells, removed=(0,)):
     worst = by_site.loc[by_site.coverage.idxmin()]
     summary = pd.DataFrame(rates(cells.sum().to_frame().T)).assign(
         **CHOICE,
-        **dict.fromkeys([*GAPS, *STEPS, *SHARES, "set_size", "share_sites_at_target"], 0.25),
+        **dict.fromkeys(
+            [*GAPS, *STEPS, *SHARES, "set_size", "share_sites_at_target", "share_sites_at_target_both"], 0.25
+        ),
         n_assignments=1,
         patient_coverage=lambda t: t.coverage,
+        patient_coverage_0=lambda t: t.coverage_0,
         patient_coverage_1=lambda t: t.coverage_1,
         worst_site_id=worst.site_id,
         worst_site_coverage=worst.coverage,
@@ -97,3 +100,29 @@ def test_a_spreadsheet_runs_nothing_from_the_csv(tmp_path):
     table = pd.read_csv(tmp_path / "t.csv", encoding="utf-8-sig")
     assert table.site.tolist() == ["'=1+1", "' @x", "a;'-2", "St-Luc"]
     assert set(table.error) == {-0.5}
+
+
+def test_few_missed_deaths_leave_a_bound_that_does_not_depend_on_them():
+    for missed in range(1, 11):
+        tables = publishable(marts([(2500, 100, 200 - missed, missed)]), 10)
+        assert (
+            tables["rule_summary"].patient_coverage_1_at_least[0]
+            == tables["coverage_by_site"].coverage_1_at_least[0]
+            == 0.94
+        )
+
+
+def test_one_small_group_hides_the_counts_of_its_column():
+    built = marts([(900, 50, 20, 30), (400, 20, 11, 11), (3, 0, 1, 0)])
+    names = {
+        "group_column": "race",
+        "group_value": list("abc"),
+        "place": [1, 2, 3],
+        "verdict_0": "over",
+        "verdict_1": "under",
+    }
+    groups = publishable(built | {"coverage_by_group": built["coverage_by_site"].assign(**names)}, 10)[
+        "coverage_by_group"
+    ]
+    assert set(groups.n) == set(groups.n_events) == {HIDDEN}
+    assert groups.coverage.tolist() == [0.92, HIDDEN, HIDDEN]

@@ -43,7 +43,8 @@ def built(tmp_path_factory):
     )
     variables = {
         "risk_columns": ["risk", "other"],
-        "rules": ["pooled", "missingness", "risk_3"],
+        "rules": ["pooled", "missingness", "risk_3", "label"],
+        "groups": ["ward"],
         "alphas": [0.1, 0.2],
         "intervals": True,
         "admitted_at": "admitted",
@@ -93,6 +94,12 @@ def drawn(page):
 def test_charts_are_drawn_and_markup_stays_text(built, browser):
     with opened(browser, built.folder / "report.html") as page:
         assert drawn(page) == CHARTS
+        assert page.input_value("#rule") == "label"
+        assert "Nothing can be promised for a new hospital" in page.locator(".advice:visible").inner_text()
+        assert page.locator(".group-table:visible tbody td:first-child").all_inner_texts() == [
+            f"ward: {w}" for w in "abc"
+        ]
+        page.select_option("#rule", "missingness")
         assert MARKUP in page.locator(".answer:visible").inner_text()
         assert MARKUP[:15] in page.locator("#chart-sites").text_content()
         assert page.locator("img").count() == 0
@@ -136,7 +143,7 @@ def test_monitoring_says_what_made_its_sets_though_the_study_had_other_settings(
     with opened(browser, built.folder / "report.html") as page:
         text = page.inner_text("#monitor")
         assert "calibrator c, version 1: predictor risk, rule pooled." in text
-        assert "Local recalibration is on. From 2025-02" in text
+        assert "Local recalibration is on. From 2025-01" in text  # Known sites start from their study stays.
         assert "sitecover_local_recalibration" not in page.text_content("#limits")
 
 
@@ -147,7 +154,10 @@ def test_the_least_input_still_gives_a_report(browser, tmp_path):
     assert main(["report", str(tmp_path), "--csv"]) == 0
     with opened(browser, tmp_path / "report.html") as page:
         assert "No measurement was selected" in page.locator(".answer:visible").inner_text()
+        page.select_option("#rule", "pooled")
         assert drawn(page) == {"sites", "composition", "deaths", "familiar", "curve"}
+        page.select_option("#rule", "new_site_label")
+        assert "it needs 9 other sites or more" in page.locator(".why:visible").inner_text()
 
 
 def test_no_stay_and_no_small_count_leaves(built):

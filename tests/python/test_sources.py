@@ -5,6 +5,7 @@ import shutil
 import duckdb
 import numpy as np
 import pandas as pd
+import pytest
 from harness import DATA, Project, needs_data
 
 pytestmark = needs_data
@@ -46,6 +47,10 @@ def test_eicu_audit_of_apache(tmp_path):
     both = built.table("predictions").merge(results, left_on="stay_id", right_on="patientunitstayid")
     np.testing.assert_allclose(both.risk, both.predictedhospitalmortality)
     assert len(both) == 10 * built.table("sites").n.sum()
+    advice = built.table("recommendation").iloc[0]
+    assert advice.rule == "new_site_label"
+    prototype = pytest.approx((0.82, 0.45), abs=0.01)  # From an independent script.
+    assert (advice.share_sites_at_target_both, advice.share_both) == prototype
     assert set(built.table("coverage_by_site").verdict) == {"too_few"}
 
 
