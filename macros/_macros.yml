@@ -70,7 +70,7 @@ macros:
   - {name: test_not_id_like, description: Warns if the column's text or whole numbers hardly ever repeat.}
   - {name: test_calibration_cells_filled, description: Warns of thresholds that are infinite or rest on under `min_stays`.}
   - {name: test_converged, description: Warns of a fit in the predictor metrics that did not converge.}
-  - {name: test_site_coverage, description: Fails if a site's coverage is below `at_least` by more than noise.}
-  - {name: test_selected_gap, description: Fails if a state's absolute error is above `at_most` by more than noise.}
-  - {name: test_death_coverage, description: Fails if coverage among deaths is below `at_least` by more than noise.}
+  - {name: test_site_coverage, description: "Fails if a site's coverage is below `at_least`, as `judge` decides."}
+  - {name: test_selected_gap, description: "Fails if a state's absolute error is above `at_most`, as `judge` decides."}
+  - {name: test_death_coverage, description: "Fails if coverage among deaths is below `at_least`, as `judge` decides."}
   - {name: test_no_findings, description: Fails on the rows of a findings table in which `check` found a problem.}

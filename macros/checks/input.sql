@@ -47,3 +47,47 @@
         ) }}
     from (select {{ sitecover.as_risk(column) }} as risk from {{ stays }}) as risks
 {% endmacro %}
+
+{# Columns that repeat as a patient's id would: by their name, or by values that are long codes and mostly distinct. A
+   patient with several stays could otherwise calibrate a threshold and then test it. #}
+{% macro check_patient_ids(stays, columns, counts) %}
+    {% set named, pattern = [], "(.*_)?((unique)?(pat(ient)?|pt|subject|person|member)_?(id|key|no|nr|nbr|num|number|hash|code)?|mrn|empi|uniquepid|nhs_?n(o|umber)|medical_?record_?n(o|umber))" %}
+    {% for column in columns if column.type in ["number", "text"] and modules.re.fullmatch(pattern, modules.re.sub("[ .-]+", "_", column.name | lower)) %}
+        {% do named.append(column) %}
+    {% endfor %}
+    with
+        candidates as (
+            select column_name, sum(n) as n, count(*) as n_distinct
+            from {{ counts }}
+            where number is not null or word is not null
+            group by column_name
+            having
+                count(*) >= 0.5 * sum(n)
+                and bool_and(
+                    case
+                        when word is null
+                        then number >= 100000 and number = floor(number)
+                        else
+                            length(word) >= 5
+                            and word not like '% %'
+                            and translate(word, '0123456789', '') <> word
+                            and word not like '%.%'
+                    end
+                )
+                {% for column in named %} and column_name <> {{ sitecover.literal(column.name) }} {% endfor %}
+            {% for column in named %}
+                union all
+                select
+                    {{ sitecover.literal(column.name) }} as column_name,
+                    count({{ column.sql }}) as n,
+                    count(distinct {{ column.sql }}) as n_distinct
+                from {{ stays }}
+            {% endfor %}
+        )
+    select
+        {{ sitecover.finding(
+            "patient_id", "warn", "column_name", "case when n_distinct >= greatest(20, 0.05 * n) then n - n_distinct end", "n", "values",
+            "repeat in what looks like a patient id, so a patient may be in both calibration and test. If it is one, name it in sitecover_patient_id, or with --patient-id.",
+        ) }}
+    from candidates
+{% endmacro %}

@@ -11,6 +11,9 @@
     {% for role in ["stay_id", "site", "outcome", "admitted_at", "outcome_at"] if sitecover.setting(role) %}
         {% do result.roles.update({role: sitecover.column_named(columns, sitecover.setting(role), "sitecover_" ~ role)}) %}
     {% endfor %}
+    {% if (sitecover.setting("patient_id") or "") | lower in columns %}
+        {% do result.roles.update({"patient_id": columns[sitecover.setting("patient_id") | lower]}) %}
+    {% endif %}
     {% for version in (sitecover.applied_versions() if columns and (sitecover.is_running() or sitecover.describe(stored.cells)) else []) %}
         {% set calibrator = sitecover.applied_header(version, stored.headers) %}
         {% do calibrator.update({
@@ -38,6 +41,11 @@
         {% do sitecover.fail(title ~ " has format " ~ header.format_version ~ ", which needs a newer sitecover.") %}
     {% elif header.is_fitted and not sitecover.setting("predictors") %}
         {% do sitecover.fail(title ~ " holds a fitted predictor, which needs a Python model. Set sitecover_predictors.") %}
+    {% elif frozen.get("outcome", sitecover.setting("outcome")) | lower != sitecover.setting("outcome") | lower %}
+        {% do sitecover.fail(
+            title ~ " was frozen for the outcome column " ~ frozen.outcome ~ ", and sitecover_outcome is " ~ sitecover.setting("outcome")
+            ~ ". Its thresholds hold for that outcome alone. If the column was only renamed, give it its old name."
+        ) %}
     {% elif frozen.get("event") != sitecover.setting("event") %}
         {% do sitecover.fail(title ~ " was frozen with sitecover_event " ~ tojson(frozen.get("event")) ~ ". Keep that, or outcomes could be read the other way.") %}
     {% endif %}

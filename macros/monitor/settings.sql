@@ -23,11 +23,15 @@
 
 {# The name and version of each calibrator in sitecover_apply. #}
 {% macro applied_versions() %}
-    {% set versions = [] %}
-    {% for given in ([sitecover.setting("apply")] if sitecover.is_applying() else []) %}
-        {% do versions.append(sitecover.with_defaults("sitecover_apply", given, {
+    {% set apply, versions = sitecover.setting("apply"), [] %}
+    {% for given in ([apply] if apply and apply is mapping else apply) %}
+        {% set version = sitecover.with_defaults("sitecover_apply", given, {
             "name": ["required", "text"], "version": ["required", "whole", [0, 2147483647]],
-        })) %}
+        }) %}
+        {% if version in versions %}
+            {% do sitecover.fail("sitecover_apply lists " ~ version.name ~ " version " ~ version.version ~ " twice.") %}
+        {% endif %}
+        {% do versions.append(version) %}
     {% endfor %}
     {{ return(versions) }}
 {% endmacro %}

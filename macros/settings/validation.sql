@@ -39,6 +39,7 @@
             "flag": [value is boolean, "true or false"],
             "scalar": [is_text or value is number, "one value"],
             "mapping": [value is mapping, "a mapping"],
+            "mappings": [value is mapping or is_list, "a mapping, or a list of them"],
             "codes": [is_list or value is mapping, "a list of values, or a mapping from a column to such a list"],
             "relation": [
                 is_text or (is_list and value | length == 2 and value[0] is string and value[1] is string),

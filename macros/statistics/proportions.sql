@@ -1,6 +1,6 @@
-{# An end of the 95% Wilson interval: `side` is -1 for the lower and 1 for the upper. #}
-{% macro wilson(rate, n, side) %}
-    {% set z = sitecover.double(1.959963984540054) %}
+{# An end of the Wilson interval, by default at 95%: `side` is -1 for the lower and 1 for the upper. #}
+{% macro wilson(rate, n, side, z=1.959963984540054) %}
+    {% set z = sitecover.double(z) %}
     case
         when {{ rate }} is not null
         then
@@ -40,36 +40,19 @@
 {% endmacro %}
 
 {# Whether a rate seen in n stays is below `target` by more than chance allows at the one-sided `level`. The signed root
-   deviance, taken one stay nearer the target, bounds the binomial tail at every n (Zubkov and Serov, 2013).
-   `n_effective` stands in for n where the rate carries further noise. #}
-{% macro is_below(rate, n, target, level, n_effective=none) %}
-    {% set nearer = "(" ~ rate ~ ") + 1 / (" ~ n ~ ")" %}
+   deviance, taken one stay nearer the target, bounds the binomial tail at every n (Zubkov and Serov, 2013). #}
+{% macro is_below(rate, n, target, level) %}
+    {% set nearer = "(" ~ rate ~ ") + " ~ sitecover.ratio(1, n) %}
     case
         when {{ n }} > 0 and ({{ target }}) > 0 and ({{ target }}) < 1
         then
             {{ nearer }} < ({{ target }})
-            and 2 * ({{ n_effective or n }}) * {{ sitecover.divergence(nearer, target) }}
+            and 2 * ({{ n }}) * {{ sitecover.divergence(nearer, target) }}
             > pow({{ sitecover.normal_quantile(level) }}, 2)
         else false
     end
 {% endmacro %}
 
-{% macro is_above(rate, n, target, level, n_effective=none) %}
-    {{ sitecover.is_below("1 - (" ~ rate ~ ")", n, "1 - (" ~ target ~ ")", level, n_effective) }}
-{% endmacro %}
-
-{# Two-sided at 5% over `n_tests` tests. A threshold from n_calibration stays is itself noisy, and that variance is
-   added. A site is `too_few` when the evidence is not decisive and either sample expects under five misses. #}
-{% macro verdict(coverage, n, alpha, n_tests, n_calibration=none) %}
-    {% set level = "0.025e0 / " ~ n_tests %}
-    {% set n_effective = "1 / (1 / " ~ n ~ " + 1 / (" ~ n_calibration ~ " + 2))" if n_calibration else none %}
-    case
-        when {{ sitecover.is_below(coverage, n, "1 - " ~ alpha, level, n_effective) }}
-        then 'under'
-        when least({{ n }}, {{ n_calibration or n }}) * {{ alpha }} < 5 - 1e-9
-        then 'too_few'
-        when {{ sitecover.is_above(coverage, n, "1 - " ~ alpha, level, n_effective) }}
-        then 'over'
-        else 'consistent'
-    end
+{% macro is_above(rate, n, target, level) %}
+    {{ sitecover.is_below("1 - (" ~ rate ~ ")", n, "1 - (" ~ target ~ ")", level) }}
 {% endmacro %}

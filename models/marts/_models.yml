@@ -90,9 +90,28 @@ models:
       - name: selected_gap
         data_type: double
         description: The site's largest absolute error over the states that it has.
-      - name: verdict
+      - &verdict
+        name: verdict
         data_type: string
-        description: under, over, consistent or too_few, at 5% over all the sites tested.
+        description: >-
+          under, over, too_few, or consistent, which is no pass: it means that no shortfall was shown. The tests of one
+          predictor, rule, alpha and odds factor in this table share a 5% chance of a false under.
+      - &coverage_1_lower {name: coverage_1_lower, data_type: double, description: The lower end of the 95% Wilson interval among deaths.}
+      - &coverage_1_upper {name: coverage_1_upper, data_type: double, description: The upper end of the 95% Wilson interval among deaths.}
+      - &verdict_0 {name: verdict_0, data_type: string, description: The verdict among survivors.}
+      - &verdict_1 {name: verdict_1, data_type: string, description: The verdict among deaths.}
+      - &baseline_coverage
+        name: baseline_coverage
+        data_type: double
+        description: The coverage of always naming the commoner outcome.
+      - &detectable_shortfall
+        name: detectable_shortfall
+        data_type: double
+        description: >-
+          The shortfall from the target that these patients would show four times in five. A smaller one may go unseen.
+          Null if they could show none.
+      - &detectable_shortfall_0 {name: detectable_shortfall_0, data_type: double, description: The same among survivors.}
+      - &detectable_shortfall_1 {name: detectable_shortfall_1, data_type: double, description: The same among deaths.}
 
   - name: sitecover__coverage_by_group
     description: >-
@@ -114,11 +133,14 @@ models:
       - *coverage_upper
       - *coverage_0
       - *coverage_1
-      - {name: coverage_1_lower, data_type: double, description: The lower end of the 95% Wilson interval among deaths.}
-      - {name: coverage_1_upper, data_type: double, description: The upper end of the 95% Wilson interval among deaths.}
-      - {name: verdict, data_type: string, description: "under, over, consistent or too_few, at 5% over all the groups."}
-      - {name: verdict_0, data_type: string, description: The same among survivors.}
-      - {name: verdict_1, data_type: string, description: The same among deaths.}
+      - *coverage_1_lower
+      - *coverage_1_upper
+      - *verdict
+      - *verdict_0
+      - *verdict_1
+      - *detectable_shortfall
+      - *detectable_shortfall_0
+      - *detectable_shortfall_1
 
   - name: sitecover__coverage_by_site_state
     description: >-
@@ -138,9 +160,8 @@ models:
       - *coverage
       - *coverage_lower
       - *coverage_upper
-      - name: verdict
-        data_type: string
-        description: under, over, consistent or too_few, at 5% over all the site and state groups tested.
+      - *verdict
+      - *detectable_shortfall
 
   - name: sitecover__coverage_by_state
     description: A row a key and state of the selected measurement that has test stays, over all test sites.
@@ -332,6 +353,23 @@ models:
       - *delta_b
       - *share_sites_at_target_both
       - {name: patient_coverage_0, data_type: double, description: "Coverage over the tested survivors, each counted once."}
+      - *baseline_coverage
+
+  - name: sitecover__rule_intervals
+    description: >-
+      A row a predictor, rule, alpha, odds factor and comparison: the rule's selected gap minus that of `pooled`, with a
+      delete-one-site jackknife interval. Fits, thresholds and assignments are held fixed.
+    config: *mart
+    columns:
+      - *predictor
+      - *rule
+      - *alpha
+      - *odds_factor
+      - {name: comparison, data_type: string, description: "pooled patients, or within sites."}
+      - {name: n_sites, data_type: bigint, description: Distinct test sites.}
+      - {name: difference, data_type: double, description: The observed mean difference. Negative favours the rule.}
+      - {name: lower, data_type: double, description: The lower end at 95%. Null with one site.}
+      - {name: upper, data_type: double, description: The upper end at 95%. Null with one site.}
 
   - name: sitecover__recommendation
     description: >-

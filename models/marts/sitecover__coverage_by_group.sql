@@ -47,12 +47,12 @@ with
     rates as (
         select
             *,
-            count(*) over (partition by {{ across }}) as n_groups,
             1 - n_missed / n as coverage,
             1 - least(greatest(n_missed - n_missed_1, 0), n - n_events) / nullif(n - n_events, 0) as coverage_0,
             1 - n_missed_1 / nullif(n_events, 0) as coverage_1
         from totals
-    )
+    ),
+    judged as ({{ sitecover.verdicts("rates", across, "bit_index") }})
 select
     {{ across }},
     cast(dense_rank() over (order by bit_index) as int) as place,
@@ -67,8 +67,12 @@ select
     coverage_1,
     {{ sitecover.wilson("coverage_1", "n_events", -1) }} as coverage_1_lower,
     {{ sitecover.wilson("coverage_1", "n_events", 1) }} as coverage_1_upper,
-    {{ sitecover.verdict("coverage", "n", "alpha", "n_groups") }} as verdict,
-    {{ sitecover.verdict("coverage_0", "(n - n_events)", "alpha", "n_groups") }} as verdict_0,
-    {{ sitecover.verdict("coverage_1", "n_events", "alpha", "n_groups") }} as verdict_1
+    verdict,
+    verdict_0,
+    verdict_1,
+    detectable_shortfall,
+    detectable_shortfall_0,
+    detectable_shortfall_1
 from rates
+inner join judged using ({{ across }}, bit_index)
 inner join {{ ref("int_sitecover__levels") }} using (bit_index)

@@ -13,24 +13,15 @@ with
         where is_missing is not null
         group by {{ sitecover.key() }}, site_id
     ),
-    calibration as (
-        select assignment, sum(n) as n_calibration
-        from {{ ref("sitecover__site_roles") }}
-        where role = 'calibrate'
-        group by assignment
-    ),
     means as (
         select
             {{ across }},
             site_id,
-            count(*) as n_assignments,
-            count(*) over (partition by {{ across }}) as n_sites,
+            count(*) as n_assignments
             {% for rate in ["coverage", "coverage_0", "coverage_1", "set_size", "selected_gap"] %}
-                {{ sitecover.mean(rate) }} as {{ rate }},
+                , {{ sitecover.mean(rate) }} as {{ rate }}
             {% endfor %}
-            avg(n_calibration) as n_calibration
         from evaluations
-        inner join calibration using (assignment)
         left join gaps using ({{ sitecover.key() }}, site_id)
         group by {{ across }}, site_id
     ),
@@ -44,7 +35,9 @@ with
         select {{ across }}, site_id, {{ sitecover.tally("n") }} as n, {{ sitecover.tally("n_events") }} as n_events
         from tested_folds
         group by {{ across }}, site_id
-    )
+    ),
+    sites as (select * from means inner join patients using ({{ across }}, site_id)),
+    judged as ({{ sitecover.verdicts("sites", across, "site_id") }})
 select
     {{ across }},
     site_id,
@@ -58,6 +51,14 @@ select
     coverage_1,
     set_size,
     selected_gap,
-    {{ sitecover.verdict("coverage", "n", "alpha", "n_sites", "n_calibration") }} as verdict
-from means
-inner join patients using ({{ across }}, site_id)
+    verdict,
+    {{ sitecover.wilson("coverage_1", "n_events", -1) }} as coverage_1_lower,
+    {{ sitecover.wilson("coverage_1", "n_events", 1) }} as coverage_1_upper,
+    verdict_0,
+    verdict_1,
+    {{ sitecover.ratio("greatest(n_events, n - n_events)", "n") }} as baseline_coverage,
+    detectable_shortfall,
+    detectable_shortfall_0,
+    detectable_shortfall_1
+from sites
+inner join judged using ({{ across }}, site_id)

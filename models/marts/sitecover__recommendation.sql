@@ -71,10 +71,20 @@ with
     sized as (
         select *, cast(ceil(local_events_needed / nullif(mortality, 0)) as bigint) as local_stays_needed from evidence
     ),
+    weak as (
+        select subject, n_affected > 0 as is_weak
+        from {{ ref("int_sitecover__predictor_findings") }}
+        where check_name = 'weak_predictor'
+    ),
     sentences as (
         select
             *,
             case
+                when is_weak
+                then
+                    'Do not deploy this predictor as it is: it ranks patients little or no better than chance, which no rule can mend. Once it is mended: '
+                else ''
+            end || case
                 rule
                 when 'new_site_label'
                 then
@@ -97,8 +107,9 @@ with
                 when share_both is null
                 then 'Add it to sitecover_rules to see how it does.'
                 else
-                    {{ percent("share_both") }}
-                    || ' of its sets hold both labels'
+                    'Of its sets, '
+                    || {{ percent("share_both") }}
+                    || ' hold both labels'
                     || coalesce(
                         case
                             when rule <> 'label'
@@ -126,6 +137,7 @@ with
             || local_stays_needed
             || ' stays.' as own_thresholds
         from sized
+        left join weak on subject = 'predictor ' || predictor
     )
 select
     predictor,

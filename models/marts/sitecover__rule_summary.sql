@@ -15,7 +15,8 @@ with
             odds_factor,
             {{ sitecover.total("n * coverage") }} / sum(n) as patient_coverage,
             {{ sitecover.total("(n - n_events) * coverage_0") }} / nullif(sum(n - n_events), 0) as patient_coverage_0,
-            {{ sitecover.total("n_events * coverage_1") }} / nullif(sum(n_events), 0) as patient_coverage_1
+            {{ sitecover.total("n_events * coverage_1") }} / nullif(sum(n_events), 0) as patient_coverage_1,
+            {{ sitecover.ratio("greatest(sum(n_events), sum(n - n_events))", "sum(n)") }} as baseline_coverage
         from {{ ref("sitecover__coverage_by_site") }}
         group by predictor, rule, alpha, odds_factor
     ),
@@ -42,7 +43,8 @@ select
     max(site_id) as worst_site_id,
     max(site_coverage) as worst_site_coverage
     {% for name in means %}, {{ sitecover.mean(name) }} as {{ name }} {% endfor %},
-    max(patient_coverage_0) as patient_coverage_0
+    max(patient_coverage_0) as patient_coverage_0,
+    max(baseline_coverage) as baseline_coverage
 from {{ ref("sitecover__rule_metrics") }}
 left join
     (select * from {{ ref("sitecover__aggregation") }} where weighting = 'patient') as gaps using (

@@ -8,7 +8,7 @@ models:
       - sitecover.no_findings: {name: sitecover_new_times, arguments: {check: times}}
 
   - name: sitecover__applied_sets
-    description: A row a new stay, with its prediction set and the thresholds that made it.
+    description: A row a calibrator and new stay, with its prediction set and the thresholds that made it.
     columns:
       - &name {name: name, data_type: string, description: The frozen calibrator's name.}
       - &version {name: version, data_type: int, description: Its version.}
@@ -34,7 +34,7 @@ models:
       - {name: is_covered, data_type: boolean, description: Whether the set holds the outcome.}
       - name: is_seen
         data_type: boolean
-        description: Whether the stay trained, selected or calibrated the calibrator.
+        description: Whether the stay, or another of its patient's, trained, selected or calibrated the calibrator.
 
   - name: sitecover__calibrator_thresholds
     description: A row a frozen calibrator and cell.
@@ -95,7 +95,7 @@ models:
 
   - name: sitecover__monitor
     description: >-
-      A row a site and month of admission, over the new stays that have a set and that the calibrator has not seen.
+      A row a calibrator, site and month of admission, over the new stays that the calibrator has not seen.
       Coverage counts known outcomes alone, so it is provisional while any are pending.
     config: *mart
     columns:
@@ -104,10 +104,10 @@ models:
       - *alpha
       - *site_id
       - *month
-      - &n {name: n, data_type: bigint, description: Stays.}
+      - {name: n, data_type: bigint, description: Stays that have a set.}
       - &n_pending {name: n_pending, data_type: bigint, description: Stays whose outcome is not yet known.}
       - &n_labelled {name: n_labelled, data_type: bigint, description: Stays whose outcome is known.}
-      - {name: n_events, data_type: bigint, description: Stays that ended in the event.}
+      - &n_events {name: n_events, data_type: bigint, description: Stays that ended in the event.}
       - &n_covered {name: n_covered, data_type: bigint, description: Stays whose set holds their outcome.}
       - &coverage
         name: coverage
@@ -121,19 +121,40 @@ models:
         name: coverage_upper
         data_type: double
         description: The upper end of the 95% Wilson interval.
-      - {name: coverage_1, data_type: double, description: Coverage among deaths. Null with none.}
+      - &coverage_1 {name: coverage_1, data_type: double, description: Coverage among deaths. Null with none.}
       - {name: set_size, data_type: double, description: The mean number of labels in a set.}
       - {name: share_empty, data_type: double, description: The share of empty sets.}
       - {name: share_both, data_type: double, description: The share of sets with both labels.}
       - {name: missing_share, data_type: double, description: The share that lack the selected measurement.}
       - {name: n_local, data_type: bigint, description: Stays whose set used a local threshold.}
-      - {name: evidence, data_type: double, description: The CUSUM of evidence that misses have doubled.}
+      - {name: evidence, data_type: double, description: The largest CUSUM of evidence that misses have risen.}
       - {name: alarm_at, data_type: double, description: The evidence that raises an alarm.}
-      - {name: has_coverage_alarm, data_type: boolean, description: Whether coverage has fallen.}
+      - &has_coverage_alarm {name: has_coverage_alarm, data_type: boolean, description: Whether coverage has fallen.}
       - {name: has_missingness_alarm, data_type: boolean, description: Whether any measurement's missingness has moved.}
+      - &has_risk_alarm {name: has_risk_alarm, data_type: boolean, description: "Whether scores have moved, or are often null."}
+      - &has_event_coverage_alarm {name: has_event_coverage_alarm, data_type: boolean, description: Whether coverage among deaths has fallen.}
+      - &has_outcome_alarm
+        name: has_outcome_alarm
+        data_type: boolean
+        description: Whether outcomes are overdue, or the share of deaths has moved by half or more.
+      - {name: n_unscored, data_type: bigint, description: "Stays with no probability, which no other column counts."}
+      - {name: share_top_third, data_type: double, description: The share of scores in the calibrator's top third of risk.}
+
+  - name: sitecover__alarms
+    description: A row an applied calibrator, site, month and alarm, with its likely cause.
+    config: *mart
+    columns:
+      - *name
+      - *version
+      - {name: site_id, data_type: string, description: The hospital or unit. Null for all sites together.}
+      - *month
+      - {name: kind, data_type: string, description: "coverage, event_coverage, risk, outcome or missingness."}
+      - {name: sign, data_type: string, description: "What was seen, such as reversed scores; or the measurement."}
+      - {name: message, data_type: string, description: "What the sites that show it have done, and the likely cause."}
+      - {name: is_live, data_type: boolean, description: Whether this is among the last three months that the test could judge.}
 
   - name: sitecover__monitor_by_month
-    description: "A row a month of admission: sitecover__monitor over all sites."
+    description: "A row a calibrator and month of admission: sitecover__monitor over all sites, with the alarms of that whole."
     config: *mart
     columns:
       - *name
@@ -146,13 +167,22 @@ models:
       - *coverage
       - *coverage_lower
       - *coverage_upper
+      - *n_events
+      - *coverage_1
+      - *has_coverage_alarm
+      - *has_risk_alarm
+      - *has_event_coverage_alarm
+      - *has_outcome_alarm
 
   - name: sitecover__monitor_findings
-    description: A row a check on the new stays, and on the alarms of each site's last three months.
+    description: A row a check on the new stays, or a sign that the live alarms look for.
     config: *mart
     data_tests:
       - sitecover.no_findings: {name: sitecover_coverage_alarm, arguments: {check: coverage_alarm}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_missingness_alarm, arguments: {check: missingness_alarm}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_risk_alarm, arguments: {check: risk_alarm}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_event_coverage_alarm, arguments: {check: event_coverage_alarm}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_outcome_alarm, arguments: {check: outcome_alarm}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_unmonitored, arguments: {check: unmonitored}, config: {severity: warn}}
     columns:
       - {name: check_name, data_type: string, description: The check.}
@@ -174,7 +204,7 @@ models:
       - *site_id
       - *month
       - {name: measurement, data_type: string, description: The measurement's column.}
-      - *n
+      - {name: n, data_type: bigint, description: Stays.}
       - {name: n_missing, data_type: bigint, description: Stays that lack the measurement.}
       - {name: missing_share, data_type: double, description: The share of stays that lack the measurement.}
       - name: n_reference

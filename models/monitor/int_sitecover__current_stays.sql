@@ -7,9 +7,19 @@ with
         from {{ ref("sitecover__set_history") }}
     ),
     seen as (
-        select name, version, stay_id, true as is_seen
+        select name, version, stay_id, patient_id
         from {{ sitecover.applied_part("stay") }} as stays
         where role <> 'test'
+    ),
+    seen_stays as (select name, version, stay_id, true as is_seen_stay from seen),
+    -- Format 1 holds no patient ids, but any of its stays that are among the new ones give theirs.
+    seen_patients as (
+        select name, version, patient_id, true as is_seen_patient
+        from seen
+        union
+        select name, version, patient_id, is_seen_stay
+        from {{ ref("stg_sitecover__new_stays") }}
+        inner join seen_stays using (name, version, stay_id)
     )
 select
     name,
@@ -20,7 +30,7 @@ select
     cast(date_trunc('month', admitted_at) as date) as month,
     outcome,
     outcome_at,
-    coalesce(is_seen, false) as is_seen,
+    coalesce(is_seen_stay, is_seen_patient, false) as is_seen,
     risk,
     {{ sitecover.risk_band("risk") }} as risk_band,
     memberships,
@@ -31,4 +41,5 @@ select
 from {{ ref("stg_sitecover__new_stays") }}
 inner join history using (name, version, stay_id, input_hash)
 inner join {{ ref("int_sitecover__applied_calibrator") }} using (name, version)
-left join seen using (name, version, stay_id)
+left join seen_stays using (name, version, stay_id)
+left join seen_patients using (name, version, patient_id)

@@ -34,4 +34,12 @@
     {% endset %}
     {% do checks.append(undated) %}
 {% endif %}
+{% for calibrator in columns.calibrators if calibrator.frozen.get("patient_id") and "patient_id" not in columns.roles %}
+    {% if loop.first %}
+        {% do checks.append("select " ~ sitecover.finding(
+            "unmonitored", "warn", sitecover.literal(calibrator.frozen.patient_id), 1, 1, "patient ids",
+            "are not in the new stays, or not named in sitecover_patient_id, so the calibrator's own patients cannot be left out.",
+        )) %}
+    {% endif %}
+{% endfor %}
 {{ sitecover.union_checks(checks) }}

@@ -1,35 +1,18 @@
--- A row a site and month of admission, over the new stays that have a set and that the calibrator has not seen.
--- Coverage counts known outcomes alone, so it is provisional while any are pending.
+-- A row an applied calibrator, site and month of admission, over the new stays that the calibrator has not seen.
+-- Coverage
+-- counts known outcomes alone, so it is provisional while any are pending.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
+{% set ratio = sitecover.ratio %}
 with
     months as (
-        select
-            name,
-            version,
-            alpha,
-            site_id,
-            month,
-            count(*) as n,
-            count(outcome) as n_labelled,
-            {{ sitecover.tally("outcome") }} as n_events,
-            {{ sitecover.tally(1, "not is_covered") }} as n_misses,
-            {{ sitecover.tally(1, "threshold_source <> 'frozen'") }} as n_local,
-            avg(cast(is_covered as int)) as coverage,
-            avg(case when outcome = 1 then cast(is_covered as int) end) as coverage_1,
-            avg(cast(includes_0 as int) + cast(includes_1 as int)) as set_size,
-            avg(cast(prediction_set = 'empty' as int)) as share_empty,
-            avg(cast(prediction_set = 'both labels' as int)) as share_both,
-            avg(cast(is_missing as int)) as missing_share
-        from {{ ref("sitecover__applied_sets") }}
-        inner join {{ ref("int_sitecover__applied_calibrator") }} using (name, version)
-        where not is_seen and risk is not null and site_id is not null and month is not null
-        group by name, version, alpha, site_id, month
+        select *, {{ ratio("n_labelled - n_misses", "n_labelled") }} as coverage
+        from {{ ref("int_sitecover__monitor_counts") }}
     ),
-    judged as ({{ sitecover.coverage_alarms("months", ["name", "version"]) }}),
+    flags as ({{ sitecover.alarm_flags() }}),
     moved as (
-        select site_id, month, bool_or(has_alarm) as has_moved
+        select name, version, site_id, month, bool_or(has_alarm) as has_moved
         from {{ ref("sitecover__monitor_missingness") }}
-        group by site_id, month
+        group by name, version, site_id, month
     )
 select
     name,
@@ -45,15 +28,21 @@ select
     coverage,
     {{ sitecover.wilson("coverage", "n_labelled", -1) }} as coverage_lower,
     {{ sitecover.wilson("coverage", "n_labelled", 1) }} as coverage_upper,
-    coverage_1,
-    set_size,
-    share_empty,
-    share_both,
-    missing_share,
+    {{ ratio("n_events - n_missed_events", "n_events") }} as coverage_1,
+    {{ ratio("n + n_both - n_empty", "n") }} as set_size,
+    {{ ratio("n_empty", "n") }} as share_empty,
+    {{ ratio("n_both", "n") }} as share_both,
+    {{ ratio("n_missing", "n") }} as missing_share,
     n_local,
     evidence,
     alarm_at,
-    has_alarm as has_coverage_alarm,
-    coalesce(has_moved, false) as has_missingness_alarm
-from judged
-left join moved using (site_id, month)
+    has_coverage_alarm,
+    coalesce(has_moved, false) as has_missingness_alarm,
+    has_risk_alarm,
+    has_event_coverage_alarm,
+    has_outcome_alarm,
+    n_unscored,
+    {{ ratio("n_high", "n") }} as share_top_third
+from months
+inner join flags using (name, version, site_id, month)
+left join moved using (name, version, site_id, month)

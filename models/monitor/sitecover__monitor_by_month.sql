@@ -1,4 +1,4 @@
--- A row a month of admission: sitecover__monitor over all sites.
+-- A row an applied calibrator and month of admission: sitecover__monitor over all sites, with the alarms of that whole.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 with
     months as (
@@ -7,13 +7,18 @@ with
             version,
             alpha,
             month,
-            {% for name in ["n_pending", "n_labelled", "n_covered"] %}
-                {{ sitecover.tally(name) }} as {{ name }},
-            {% endfor %}
-            sum(n_covered) / nullif(sum(n_labelled), 0) as coverage
-        from {{ ref("sitecover__monitor") }}
+            {{ sitecover.tally("n - n_labelled") }} as n_pending,
+            {{ sitecover.tally("n_labelled") }} as n_labelled,
+            {{ sitecover.tally("n_labelled - n_misses") }} as n_covered,
+            {{ sitecover.ratio("sum(n_labelled - n_misses)", "sum(n_labelled)") }} as coverage,
+            {{ sitecover.tally("n_events") }} as n_events,
+            {{ sitecover.ratio("sum(n_events - n_missed_events)", "sum(n_events)") }} as coverage_1
+        from {{ ref("int_sitecover__monitor_counts") }}
         group by name, version, alpha, month
-    )
+    ),
+    flags as ({{ sitecover.alarm_flags() }}),
+    -- A lone site is the whole.
+    wholes as (select *, min(site_id) over (partition by name, version) as whole_id from flags)
 select
     name,
     version,
@@ -24,5 +29,13 @@ select
     n_covered,
     coverage,
     {{ sitecover.wilson("coverage", "n_labelled", -1) }} as coverage_lower,
-    {{ sitecover.wilson("coverage", "n_labelled", 1) }} as coverage_upper
+    {{ sitecover.wilson("coverage", "n_labelled", 1) }} as coverage_upper,
+    n_events,
+    coverage_1,
+    has_coverage_alarm,
+    has_risk_alarm,
+    has_event_coverage_alarm,
+    has_outcome_alarm
 from months
+inner join wholes using (name, version, month)
+where site_id = whole_id

@@ -1,29 +1,39 @@
--- A row a check on the new stays, and on the alarms of each site's last three months.
+-- A row a check on the new stays, or a sign that the live alarms look for.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
-{% set checks = ["select * from " ~ ref("int_sitecover__new_findings")] %}
-{% for name, mart, subject, alarm, message in [
-    ["coverage_alarm", "sitecover__monitor", "'coverage'", "has_coverage_alarm", "have fallen below their target coverage."],
-    ["missingness_alarm", "sitecover__monitor_missingness", "measurement", "has_alarm", "have moved in how often this measurement is missing."],
-] %}
-    {% set check %}
-        with
-            months as (
-                select {{ subject }} as subject, site_id, {{ alarm }} as has_alarm, dense_rank() over (partition by site_id order by month desc) as age
-                from {{ ref(mart) }}
-            ),
-            sites as (select subject, site_id, bool_or(has_alarm) as has_alarm from months where age <= 3 group by subject, site_id)
-        select
-            {{ sitecover.finding(name, "warn", "subject", "count_if(has_alarm)", "count(*)", "sites", message,
-                sitecover.first_names("case when has_alarm then site_id end")) }}
-        from sites
-        group by subject
-    {% endset %}
-    {% do checks.append(check) %}
-{% endfor %}
+{% set title = "' under ' || name || ' version ' || version" if sitecover.applied_versions() | length > 1 else "''" %}
+{% set alarms %}
+    with
+        live as (select distinct name, version, kind, sign, message, site_id from {{ ref("sitecover__alarms") }} where is_live),
+        networks as (select name, version, count(distinct site_id) as n_sites from {{ ref("sitecover__monitor") }} group by name, version),
+        sites as (
+            select name, version, kind, sign, message, n_sites, count(site_id) as n_affected, {{ sitecover.first_names("site_id") }} as detail
+            from networks
+            cross join ({{ sitecover.alarm_signs() }}) as signs
+            left join live using (name, version, kind, sign, message)
+            group by name, version, kind, sign, message, n_sites
+            union all
+            select name, version, kind, sign || ' across the network' as sign, message, n_sites, n_sites as n_affected, 'all sites together' as detail
+            from live
+            inner join networks using (name, version)
+            where site_id is null
+        )
+    select
+        kind || '_alarm' as check_name,
+        'warn' as severity,
+        sign || {{ title }} as subject,
+        n_affected,
+        n_sites as n_checked,
+        case when detail = 'all sites together' then 'sites, taken together,' else 'sites' end as unit,
+        message,
+        nullif(detail, '') as detail
+    from sites
+{% endset %}
 {% set unmonitored %}
     select
-        {{ sitecover.finding("unmonitored", "warn", "'new stays'", "count_if(risk is null or site_id is null or month is null)", "count(*)", "stays",
+        {{ sitecover.finding("unmonitored", "warn", "'new stays' || " ~ title, sitecover.tally(1, "stay_id is not null and (risk is null or site_id is null or month is null)"), "count(stay_id)", "stays",
             "have no probability, site or admission time, and are not monitored.") }}
-    from {{ ref("int_sitecover__current_stays") }}
+    from {{ ref("int_sitecover__applied_calibrator") }}
+    left join {{ ref("int_sitecover__current_stays") }} using (name, version)
+    group by name, version
 {% endset %}
-{{ sitecover.with_status(sitecover.union_checks(checks + [unmonitored])) }}
+{{ sitecover.with_status(sitecover.union_checks(["select * from " ~ ref("int_sitecover__new_findings"), alarms, unmonitored])) }}

@@ -48,6 +48,18 @@ with
             )
         left join study using (name, version, site_id, measurement)
     ),
-    judged as ({{ sitecover.missingness_alarms("months", ["name", "version"]) }})
-select name, version, site_id, month, measurement, n, n_missing, missing_share, n_reference, reference_share, has_alarm
+    shares as ({{ sitecover.missingness_shares("months", "name, version") }}),
+    judged as ({{ sitecover.share_alarms("shares", "name, version") }})
+select
+    name,
+    version,
+    site_id,
+    month,
+    series as measurement,
+    n,
+    k as n_missing,
+    share as missing_share,
+    n_reference,
+    reference_share,
+    has_alarm
 from judged

@@ -24,6 +24,8 @@
         (
             select
                 {{ sitecover.as_id(columns.roles.stay_id) }} as stay_id,
+                {{ sitecover.as_id(columns.roles.patient_id) if columns.roles.patient_id else "cast(null as string)" }}
+                as patient_id,
                 {{ sitecover.as_id(columns.roles.site) }} as site_id,
                 {% for role in ["admitted_at", "outcome_at"] %}
                     cast({{ columns.roles[role].sql if role in columns.roles else "null" }} as timestamp) as {{ role }},

@@ -16,6 +16,7 @@ models:
       - sitecover.no_findings: {name: sitecover_sentinel, arguments: {check: sentinel}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_leak, arguments: {check: leak}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_id_like, arguments: {check: id_like}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_patient_id, arguments: {check: patient_id}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_numbers_as_text, arguments: {check: numbers_as_text}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_no_deaths, arguments: {check: no_deaths}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_unused_column, arguments: {check: unused_column}, config: {severity: warn}}
@@ -40,6 +41,12 @@ models:
       - sitecover.no_findings: {name: sitecover_probability, arguments: {check: probability}}
       - sitecover.no_findings: {name: sitecover_group_levels, arguments: {check: group_levels}}
 
+  - name: int_sitecover__predictor_findings
+    description: A row a check on a predictor's ranking or scale, over all tested sites or by site.
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_weak_predictor, arguments: {check: weak_predictor}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_risk_scale, arguments: {check: risk_scale}, config: {severity: warn}}
+
   - name: sitecover__findings
     description: >-
       A row a check and subject, with its denominator. As a view, it also shows the error that stopped a later build.
@@ -59,7 +66,7 @@ models:
           config: {enabled: "{{ ('death_coverage' in var('sitecover_gates', {}) | string) | as_bool }}"}
     columns:
       - {name: check_name, data_type: string, description: The check.}
-      - {name: severity, data_type: string, description: "error, which stops the build; warn; or note, for a default rule."}
+      - {name: severity, data_type: string, description: "error, which stops the build; warn; or note, for what nobody chose."}
       - {name: subject, data_type: string, description: "The column, rule or table checked."}
       - {name: status, data_type: string, description: "pass, fail or not_applicable."}
       - {name: n_affected, data_type: bigint, description: How many show the problem.}

@@ -7,6 +7,8 @@
 {# The sample is drawn from the input, with a constant size, so that only its rows are cast. #}
 {% set size = "select greatest(max(n_stays), 1) from " ~ ref("sitecover__cohort_flow") %}
 {% set n_input = run_query(size)[0][0] if sitecover.is_running() else 1 %}
+{% set input, taken = ref("stg_sitecover__input"), columns.roles.values() | map(attribute="name") | list %}
+{% set others = sitecover.describe(input).values() | rejectattr("name", "in", taken) | list %}
 {% set unused %}
     select
         {{ sitecover.finding(
@@ -19,7 +21,7 @@
 with
     sampled as (
         select *
-        from {{ ref("stg_sitecover__input") }}
+        from {{ input }}
         where {{ sitecover.draw("sample", [sitecover.as_id(columns.roles.stay_id)]) }} % {{ n_input }} < 10000
     ),
     value_counts as ({{ sitecover.value_counts("sampled", features, outcome) }})
@@ -31,4 +33,4 @@ with
     sitecover.check_never_recorded(ref("sitecover__missingness_by_site")),
     sitecover.check_no_deaths(ref("sitecover__sites")),
     unused,
-]) }}
+] + ([] if columns.roles.patient_id else [sitecover.check_patient_ids(input, others, "value_counts")])) }}

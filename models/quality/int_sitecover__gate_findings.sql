@@ -10,7 +10,7 @@
     ["selected_gap", sitecover.gate_selected_gap, "sitecover__coverage_by_state", ["rule not in ('" ~ cautious | join("', '") ~ "')"]],
     ["death_coverage", sitecover.gate_death_coverage, "sitecover__rule_metrics", []],
 ] if gates[name] is not none %}
-    {% do checks.append(gate("(select * from " ~ ref(mart) ~ " where " ~ (conditions + narrowed) | join(" and ") ~ ") as results", gates[name])) %}
+    {% do checks.append(gate("(select * from " ~ ref(mart) ~ " where " ~ (conditions + narrowed) | join(" and ") ~ ") as results", gates[name], gates.judge)) %}
 {% endfor %}
 {% if sitecover.setting("gates") and not checks %}
     {% do sitecover.fail("sitecover_gates needs site_coverage, selected_gap or death_coverage.") %}

@@ -1,7 +1,7 @@
 -- A row a check and subject, with its denominator. As a view, it also shows the error that stopped a later build.
 {{ config(materialized="view") }}
 {% set stages = [] %}
-{% for stage in ["input", "column", "design", "calibration"] + (["gate"] if sitecover.setting("gates") else []) %}
+{% for stage in ["input", "column", "design", "predictor", "calibration"] + (["gate"] if sitecover.setting("gates") else []) %}
     {% do stages.append("select * from " ~ ref("int_sitecover__" ~ stage ~ "_findings").include(database=false)) %}
 {% endfor %}
 {{ sitecover.with_status(stages | join(" union all ")) }}

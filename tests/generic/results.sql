@@ -7,14 +7,14 @@
     {{ config(severity="warn") }} {{ sitecover.failures_of(sitecover.check_convergence(model)) }}
 {% endtest %}
 
-{% test site_coverage(model, at_least) %}
-    {{ sitecover.failures_of(sitecover.gate_site_coverage(model, at_least)) }}
+{% test site_coverage(model, at_least, judge="shown_to_fail") %}
+    {{ sitecover.failures_of(sitecover.gate_site_coverage(model, at_least, judge)) }}
 {% endtest %}
 
-{% test selected_gap(model, at_most) %}
-    {{ sitecover.failures_of(sitecover.gate_selected_gap(model, at_most)) }}
+{% test selected_gap(model, at_most, judge="shown_to_fail") %}
+    {{ sitecover.failures_of(sitecover.gate_selected_gap(model, at_most, judge)) }}
 {% endtest %}
 
-{% test death_coverage(model, at_least) %}
-    {{ sitecover.failures_of(sitecover.gate_death_coverage(model, at_least)) }}
+{% test death_coverage(model, at_least, judge="shown_to_fail") %}
+    {{ sitecover.failures_of(sitecover.gate_death_coverage(model, at_least, judge)) }}
 {% endtest %}

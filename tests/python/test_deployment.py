@@ -147,7 +147,7 @@ def test_the_recommendation_and_its_evidence(built):
     assert advice.local_events_needed == pytest.approx(deaths, abs=1)
     assert advice.local_stays_needed == np.ceil(advice.local_events_needed / STAYS.outcome.mean())
     assert (
-        f"{summary.share_both['new_site_label']:.1%} of its sets hold both labels, against {summary.share_both['label']:.1%}"
+        f"{summary.share_both['new_site_label']:.1%} hold both labels, against {summary.share_both['label']:.1%}"
         in advice.reason
     )
     printed = " ".join(coverage_summary(built.warehouse).split())

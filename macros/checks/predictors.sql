@@ -1,0 +1,89 @@
+{# Checks on a predictor itself. Calibration makes any score reach its coverage, so coverage cannot show these. `sites` is
+   sitecover__site_performance, and `overall` has the same measures, a row a predictor. #}
+{# The standard error of an AUROC whose true value is `auroc` (Hanley and McNeil, 1982). #}
+{% macro auroc_error(auroc) %}
+    sqrt(
+        {{ auroc }}
+        * (1 - {{ auroc }})
+        * (
+            1
+            + (n_events - 1) * (1 - {{ auroc }}) / (2 - {{ auroc }})
+            + (n - n_events - 1) * {{ auroc }} / (1 + {{ auroc }})
+        )
+        / nullif(n_events * (n - n_events), 0)
+    )
+{% endmacro %}
+
+{% macro check_weak_predictor(overall) %}
+    {% set margin = "1.96 * " ~ sitecover.auroc_error(sitecover.double(0.5)) %}
+    select
+        {{ sitecover.finding(
+            "weak_predictor", "warn", "'predictor ' || predictor", "case when auroc < greatest(0.6, 0.5 + " ~ margin ~ ") then 1 end",
+            "case when auroc is not null then 1 end", "predictors",
+            "have an AUROC near or under 0.5, which is chance. Their sets can meet the target and tell nothing.",
+            "'AUROC ' || cast(cast(auroc as decimal(3, 2)) as string) || case when auroc < 0.5 - " ~ margin
+            ~ " then '; it runs backwards: is it the probability of survival?' else '' end",
+        ) }}
+    from {{ overall }}
+{% endmacro %}
+
+{# Under 0.6, and by more than chance under the predictor's overall AUROC, taken as between 0.7 and 0.8. #}
+{% macro check_weak_sites(sites, overall) %}
+    with
+        compared as (
+            select *, count(*) over (partition by predictor) as n_sites
+            from {{ sites }}
+            inner join
+                (select predictor, least(greatest(auroc, 0.7), 0.8) as usual from {{ overall }}) as usual_aurocs using (
+                    predictor
+                )
+            where least(n_events, n - n_events) >= 5
+        ),
+        judged as (
+            select
+                *,
+                auroc < least(
+                    0.6,
+                    usual - {{ sitecover.normal_quantile("0.05e0 / n_sites") }} * {{ sitecover.auroc_error("usual") }}
+                ) as is_weak
+            from compared
+        )
+    select
+        {{ sitecover.finding(
+            "weak_predictor", "warn", "'predictor ' || predictor || ' by site'", sitecover.tally(1, "is_weak"), "count(*)", "sites",
+            "have an AUROC near or under 0.5, which is chance. Is the score broken, reversed or joined to the wrong stays there?",
+            sitecover.first_names("case when is_weak then site_id end"),
+        ) }}
+    from judged
+    group by predictor
+{% endmacro %}
+
+{# Expected deaths that are `factor` times those observed, or as many times fewer, and by more than chance. #}
+{% macro check_scale(rows, factor, is_by_site) %}
+    {% set observed, expected = sitecover.ratio("n_events", "n"), "least(greatest(expected_events / n, 1e-9), 1 - 1e-9)" %}
+    {% set level = "0.025e0 / count(*) over (partition by predictor)" %}
+    with
+        leveled as (select *, {{ level }} as level from {{ rows }}),
+        judged as (
+            select
+                *,
+                (
+                    expected_events > {{ factor }} * n_events
+                    and {{ sitecover.is_below(observed, "n", expected, "level") }}
+                )
+                or (
+                    n_events > {{ factor }} * expected_events
+                    and {{ sitecover.is_above(observed, "n", expected, "level") }}
+                ) as is_far
+            from leveled
+        )
+    select
+        {{ sitecover.finding(
+            "risk_scale", "warn", "'predictor ' || predictor" ~ (" || ' by site'" if is_by_site else ""), sitecover.tally(1, "is_far"), "count(*)",
+            "sites" if is_by_site else "predictors",
+            "expect over " ~ factor ~ " times too many deaths, or too few. Do not read the score as a probability; is it on another scale, or for another outcome?",
+            sitecover.first_names("case when is_far then " ~ ("site_id" if is_by_site else "'its mean is ' || " ~ sitecover.percent("expected_events / n")) ~ " end"),
+        ) }}
+    from judged
+    group by predictor
+{% endmacro %}

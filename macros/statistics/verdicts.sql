@@ -1,0 +1,98 @@
+{# Whether coverage, under the thresholds really used, is below or above 1 - alpha: exact one-sided binomial tests, with
+   Holm's correction at 5% over all the tests that share the columns `by`, of which alpha is one.
+
+   `results` has those and the `unit` columns, n and coverage; and if `by_outcome`, n_events, coverage_0 and coverage_1.
+   Each coverage gets a verdict, and a detectable_shortfall: how far under the target the true coverage must lie to be
+   called `under` four times in five. #}
+{% macro verdicts(results, by, unit, by_outcome=true) %}
+    {% set sizes = {"": "n", "_0": "n - n_events", "_1": "n_events"} if by_outcome else {"": "n"} %}
+    with
+        tests as (
+            {% for suffix, n in sizes.items() %}
+                select
+                    {{ by }},
+                    {{ unit }},
+                    '{{ suffix }}' as among,
+                    {{ n }} as n,
+                    ({{ n }}) * (1 - coverage{{ suffix }}) as n_missed
+                from {{ results }}
+                {% if not loop.last %}
+                    union all
+                {% endif %}
+            {% endfor %}
+        ),
+        made_tests as (select *, count(*) over (partition by {{ by }}) as n_tests from tests where n > 0),
+        law as ({{ sitecover.binomial_misses("made_tests") }}),
+        tails as (
+            select
+                n,
+                alpha,
+                n_misses,
+                {{ sitecover.total("probability", "over (partition by n, alpha order by n_misses desc)") }}
+                as upper_tail,
+                {{ sitecover.total("probability", "over (partition by n, alpha order by n_misses)") }} as lower_tail
+            from law
+        ),
+        -- A mean over assignments is not a whole count, and is rounded against the finding.
+        counts as (
+            select *, cast(floor(n_missed + 1e-6) as bigint) as fewest, cast(ceil(n_missed - 1e-6) as bigint) as most
+            from made_tests
+        ),
+        p_values as (
+            select
+                *,
+                coalesce(upper_tail, case when n_missed > n * alpha then 0 else 1 end) as p_under,
+                coalesce(lower_tail, case when n_missed < n * alpha then 0 else 1 end) as p_over
+            from counts
+            left join
+                (select n, alpha, n_misses as fewest, upper_tail from tails) as upper_tails using (n, alpha, fewest)
+            left join (select n, alpha, n_misses as most, lower_tail from tails) as lower_tails using (n, alpha, most)
+        ),
+        steps as (
+            select
+                *
+                {% for side in ["under", "over"] %}
+                    ,
+                    p_{{ side }}
+                    * (n_tests + 1 - rank() over (partition by {{ by }} order by p_{{ side }})) as step_{{ side }}
+                {% endfor %}
+            from p_values
+        ),
+        -- The fewest misses that are `under` whatever the other tests show.
+        limits as (
+            select n, alpha, n_tests, min(n_misses) as n_decisive
+            from (select distinct n, alpha, n_tests from made_tests) as families
+            inner join tails using (n, alpha)
+            where upper_tail * n_tests <= 0.05
+            group by n, alpha, n_tests
+        ),
+        judged_tests as (
+            select
+                {{ by }},
+                {{ unit }},
+                among,
+                case
+                    when max(step_under) over (partition by {{ by }} order by p_under) <= 0.05
+                    then 'under'
+                    when n * alpha < 5 - 1e-9
+                    then 'too_few'
+                    when max(step_over) over (partition by {{ by }} order by p_over) <= 0.05
+                    then 'over'
+                    else 'consistent'
+                end as verdict,
+                {{ sitecover.wilson(sitecover.ratio("n_decisive - 0.5", "n"), "n", 1, z=0.8416212335729143) }}
+                - alpha as shortfall
+            from steps
+            left join limits using (n, alpha, n_tests)
+        )
+    select
+        {{ by }},
+        {{ unit }}
+        {% for suffix in sizes %}
+            ,
+            coalesce(max(case when among = '{{ suffix }}' then verdict end), 'too_few') as verdict{{ suffix }},
+            max(case when among = '{{ suffix }}' then shortfall end) as detectable_shortfall{{ suffix }}
+        {% endfor %}
+    from judged_tests
+    group by {{ by }}, {{ unit }}
+{% endmacro %}

@@ -1,0 +1,43 @@
+-- A row a check on a predictor's ranking or scale, over all tested sites or by site.
+{% set sites = ref("sitecover__site_performance") %}
+{% set is_balanced = "lr" in sitecover.setting("predictors") and sitecover.fit_settings().lr.class_weight == "balanced" %}
+with
+    aurocs as (
+        select predictor, {{ sitecover.mean("auroc") }} as auroc
+        from {{ ref("sitecover__predictor_metrics") }}
+        group by predictor
+    ),
+    overall as (
+        select
+            predictor,
+            {{ sitecover.tally("n") }} as n,
+            {{ sitecover.tally("n_events") }} as n_events,
+            {{ sitecover.total("expected_events") }} as expected_events,
+            max(aurocs.auroc) as auroc
+        from {{ sites }}
+        inner join aurocs using (predictor)
+        group by predictor
+    ),
+    findings as (
+        {{ sitecover.union_checks([
+            sitecover.check_weak_predictor("overall"),
+            sitecover.check_weak_sites(sites, "overall"),
+            sitecover.check_scale("overall", 2, is_by_site=false),
+            sitecover.check_scale(sites, 3, is_by_site=true),
+        ]) }}
+    )
+select
+    check_name,
+    -- The paper's lr weights deaths and survivors equally, so its scale is off by design.
+    case
+        when {{ is_balanced }} and check_name = 'risk_scale' and subject in ('predictor lr', 'predictor lr by site')
+        then 'note'
+        else severity
+    end as severity,
+    subject,
+    n_affected,
+    n_checked,
+    unit,
+    message,
+    detail
+from findings
