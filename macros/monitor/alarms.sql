@@ -4,15 +4,15 @@
     {{ return("(" ~ sitecover.number_setting("false_alarm_rate") ~ " / 5 / 24 / (" ~ n_tests ~ "))") }}
 {% endmacro %}
 
-{# CUSUMs of the log likelihood ratio between a miss rate of 1.1 alpha and each of four higher ones. The tenth allows for
-   the frozen threshold's own noise. By Ville's inequality, a sum from any one month on passes -ln(level) with probability
-   at most level, however often it is looked at.
+{# CUSUMs of the log likelihood ratio between a miss rate of 1.08 alpha and each of four higher ones. All drift down under
+   about 1.19 alpha, which allows for the frozen threshold's own noise. By Ville's inequality, a sum from any one month
+   on passes -ln(level) with probability at most level, however often it is looked at.
 
    A pending outcome counts as covered, so the early arrival of deaths raises no alarm. Once its month is complete it is
    left out, so outcomes that never arrive hide no fall. #}
 {% macro coverage_alarms(months, by) %}
-    {% set factors, so_far = [1.25, 1.5, 2, 3], "over (partition by " ~ by ~ ", site_id order by month)" %}
-    {% set tolerated = sitecover.raised_alpha(1.1) %}
+    {% set factors, so_far = [1.3, 1.5, 2, 3], "over (partition by " ~ by ~ ", site_id order by month)" %}
+    {% set tolerated = sitecover.raised_alpha(1.08) %}
     with
         judged_months as (
             select *, case when is_complete then n_labelled else n end - n_misses as n_not_missed from {{ months }}

@@ -84,7 +84,7 @@
             left join site_studies using ({{ by }}, site_id)
         )
     {# A fixed limit is a reference of very many stays. Those on the top third and on deaths serve sites that the study
-       does not know, whose own first months may already be broken. #}
+       does not know, whose own first months may already be broken. A fall in deaths to the network's usual rate is no alarm. #}
     {% for kind, series, n, k, n_study, study_share, side, least_shift, least_part, wobble, where in [
         ["risk", "top third", "n", "n_high", "n_study", "study_high", 0, 0.1, 0, 0.03, "true"],
         ["risk", "top third floor", "n", "n_high", certain, 0.1, -1, 0.02, 0, 0, "n_study is null"],
@@ -93,7 +93,9 @@
         ["event_coverage", "missed deaths", "n_events", "n_missed_events", "n_usual_events",
             "greatest(usual_missed, coalesce(study_missed, 0), alpha)", 1, 0.05, 0, 0.02, "n_usual_events > 0"],
         ["outcome", "pending", "n", "n - n_labelled", certain, 0.1, 1, 0.05, 0, 0, "is_complete"],
-        ["outcome", "deaths", "n_labelled", "n_events", "n_study", "study_mortality", 0, 0.005, 0.5, 0.005, is_settled],
+        ["outcome", "more deaths", "n_labelled", "n_events", "n_study", "study_mortality", 1, 0.005, 0.5, 0.005, is_settled],
+        ["outcome", "fewer deaths", "n_labelled", "n_events", "n_study",
+            "case when usual_mortality < study_mortality then usual_mortality else study_mortality end", -1, 0.005, 0.5, 0.005, is_settled],
         ["outcome", "deaths floor", "n_labelled", "n_events", certain, "coalesce(nullif(usual_mortality, 0) / 4, 0.01)", -1, 0, 0.5, 0,
             is_settled ~ " and n_study is null"],
     ] %}

@@ -1,11 +1,13 @@
 {# Whether coverage, under the thresholds really used, is below or above 1 - alpha: exact one-sided binomial tests, with
-   Holm's correction at 5% over all the tests that share the columns `by`, of which alpha is one.
+   Holm's correction over the units that share the columns `by`, of which alpha is one. The three verdicts share 5%.
+   Survivors get least of it, since they are most of the stays and so are nearly tested twice.
 
    `results` has those and the `unit` columns, n and coverage; and if `by_outcome`, n_events, coverage_0 and coverage_1.
    Each coverage gets a verdict, and a detectable_shortfall: how far under the target the true coverage must lie to be
    called `under` four times in five. #}
 {% macro verdicts(results, by, unit, by_outcome=true) %}
     {% set sizes = {"": "n", "_0": "n - n_events", "_1": "n_events"} if by_outcome else {"": "n"} %}
+    {% set levels = {"": 0.025, "_0": 0.005, "_1": 0.02} if by_outcome else {"": 0.05} %}
     with
         tests as (
             {% for suffix, n in sizes.items() %}
@@ -13,6 +15,7 @@
                     {{ by }},
                     {{ unit }},
                     '{{ suffix }}' as among,
+                    {{ sitecover.double(levels[suffix]) }} as level,
                     {{ n }} as n,
                     ({{ n }}) * (1 - coverage{{ suffix }}) as n_missed
                 from {{ results }}
@@ -21,7 +24,7 @@
                 {% endif %}
             {% endfor %}
         ),
-        made_tests as (select *, count(*) over (partition by {{ by }}) as n_tests from tests where n > 0),
+        made_tests as (select *, count(*) over (partition by {{ by }}, among) as n_tests from tests where n > 0),
         law as ({{ sitecover.binomial_misses("made_tests") }}),
         tails as (
             select
@@ -53,18 +56,19 @@
                 *
                 {% for side in ["under", "over"] %}
                     ,
-                    p_{{ side }}
-                    * (n_tests + 1 - rank() over (partition by {{ by }} order by p_{{ side }})) as step_{{ side }}
+                    p_{{ side }} * (
+                        n_tests + 1 - rank() over (partition by {{ by }}, among order by p_{{ side }})
+                    ) as step_{{ side }}
                 {% endfor %}
             from p_values
         ),
         -- The fewest misses that are `under` whatever the other tests show.
         limits as (
-            select n, alpha, n_tests, min(n_misses) as n_decisive
-            from (select distinct n, alpha, n_tests from made_tests) as families
+            select n, alpha, level, n_tests, min(n_misses) as n_decisive
+            from (select distinct n, alpha, level, n_tests from made_tests) as families
             inner join tails using (n, alpha)
-            where upper_tail * n_tests <= 0.05
-            group by n, alpha, n_tests
+            where upper_tail * n_tests <= level
+            group by n, alpha, level, n_tests
         ),
         judged_tests as (
             select
@@ -72,18 +76,18 @@
                 {{ unit }},
                 among,
                 case
-                    when max(step_under) over (partition by {{ by }} order by p_under) <= 0.05
+                    when max(step_under) over (partition by {{ by }}, among order by p_under) <= level
                     then 'under'
                     when n * alpha < 5 - 1e-9
                     then 'too_few'
-                    when max(step_over) over (partition by {{ by }} order by p_over) <= 0.05
+                    when max(step_over) over (partition by {{ by }}, among order by p_over) <= level
                     then 'over'
                     else 'consistent'
                 end as verdict,
                 {{ sitecover.wilson(sitecover.ratio("n_decisive - 0.5", "n"), "n", 1, z=0.8416212335729143) }}
                 - alpha as shortfall
             from steps
-            left join limits using (n, alpha, n_tests)
+            left join limits using (n, alpha, level, n_tests)
         )
     select
         {{ by }},

@@ -40,7 +40,7 @@ select
         then 'many deaths'
         when highest_risk = 0
         then 'zero scores'
-        when lowest_risk = highest_risk
+        when lowest_risk = highest_risk and n_scored > 1
         then 'constant scores'
         when direction < 0
         then 'low scores'

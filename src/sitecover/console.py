@@ -16,9 +16,29 @@ from sitecover.project import connect
 
 MAX_ROWS = 60
 IN_KEY = "predictor = $predictor and alpha = $alpha and odds_factor = $odds_factor"
-FIGURES = (
-    "n as stays, n_events as deaths, coverage_1 as deaths_covered, coverage_0 as survivors_covered, coverage, verdict"
+FIGURES = """
+    n as stays, n_events as deaths, coverage_1 as deaths_covered, coverage_0 as survivors_covered, coverage,
+    verdict_in_words(verdict, verdict_0, verdict_1) as verdict, detectable_shortfall as could_show
+"""
+LEGEND = (
+    '"No shortfall shown" is not a pass. "Could show" is the shortfall in coverage that so many patients would reveal '
+    "four times in five; a smaller one may go unseen."
 )
+# An earlier release's table lacks some columns, and these read as null.
+VIEWS = """
+    create temp macro verdict_in_words(among_all, among_0, among_1) as coalesce(
+        'under: ' || nullif(concat_ws(', ',
+            if(among_all = 'under', 'all', null),
+            if(among_1 = 'under', 'deaths', null),
+            if(among_0 = 'under', 'survivors', null)
+        ), ''),
+        case among_all when 'consistent' then 'no shortfall shown' else replace(among_all, '_', ' ') end
+    );
+    create temp view sites as
+    from sitecover__coverage_by_site
+    union all by name
+    select null::text as verdict_0, null::text as verdict_1, null::double as detectable_shortfall where false
+"""
 
 
 def format_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
@@ -46,12 +66,13 @@ def coverage_summary(warehouse: Path) -> str:
         tables = {name for (name,) in db.sql("select table_name from duckdb_tables()").fetchall()}
         if "sitecover__coverage_by_site" not in tables:
             raise InputError(f"{warehouse} has no sitecover__coverage_by_site. Has `dbt build` finished?")
+        db.execute(VIEWS)
         advice = "sitecover__recommendation"
         if advice not in tables:  # The first release built none.
             advice = "(select '' as predictor, 0.0 as alpha, '' as rule, '' as reason)"
         choices = db.sql(f"""
             select distinct on (predictor) predictor, alpha, odds_factor, sites.rule, reason
-            from sitecover__coverage_by_site as sites
+            from sites
             left join {advice} as advice using (predictor, alpha)
             group by predictor, alpha, odds_factor, sites.rule, advice.rule, reason
             order by predictor, abs(ln(odds_factor)), abs(alpha - 0.1), sites.rule is distinct from advice.rule,
@@ -65,10 +86,10 @@ def coverage_summary(warehouse: Path) -> str:
             parts.append(
                 f"Predictor {predictor}, target {1 - alpha:g}{odds}\n{textwrap.fill(reason or '', 100)}".strip()
             )
-            parts += [_rules(db, key), _sites(db, key)]
+            parts += [_warnings(db, predictor), _rules(db, key), _sites(db, key)]
             if "sitecover__coverage_by_group" in tables:
                 parts.append(_groups(db, key))
-    return "\n\n".join(part for part in parts if part)
+    return "\n\n".join(part for part in [*parts, textwrap.fill(LEGEND, 100)] if part)
 
 
 def _table(db: duckdb.DuckDBPyConnection, query: str, key: dict[str, Any], mart: str) -> str:
@@ -78,14 +99,31 @@ def _table(db: duckdb.DuckDBPyConnection, query: str, key: dict[str, Any], mart:
     return format_table(header, rows[:MAX_ROWS]) + rest if rows else ""
 
 
+def _warnings(db: duckdb.DuckDBPyConnection, predictor: str) -> str:
+    if not db.sql("from duckdb_views() where view_name = 'sitecover__findings'").fetchall():
+        return ""
+    query = """
+        select concat_ws(' ', 'Warning:', subject || ':', n_affected, 'of', n_checked, unit, message,
+            '(' || detail || ')')
+        from sitecover__findings
+        where status = 'fail' and severity = 'warn' and subject in ($subject, $subject || ' by site')
+        order by check_name desc, subject
+    """
+    return "\n".join(
+        textwrap.fill(line, 100) for (line,) in db.execute(query, {"subject": f"predictor {predictor}"}).fetchall()
+    )
+
+
 def _rules(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
     query = f"""
         select
             rule,
             sum(n_events * sites.coverage_1) / sum(n_events) as deaths_covered,
             sum((n - n_events) * sites.coverage_0) / sum(n - n_events) as survivors_covered,
-            max(share_both) as sets_with_both_labels
-        from sitecover__coverage_by_site as sites
+            max(share_both) as sets_with_both_labels,
+            sum(n * sites.coverage) / sum(n) as coverage,
+            greatest(sum(n_events), sum(n - n_events)) / sum(n) as by_naming_the_commoner_outcome
+        from sites
         inner join sitecover__rule_summary using (predictor, rule, alpha, odds_factor)
         where {IN_KEY} and rule in ($rule, 'label', 'missingness')
         group by rule
@@ -98,15 +136,16 @@ def _sites(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
     query = f"""
         with
             papers as (
-                select site_id, coverage as under_missingness, verdict as its_verdict
-                from sitecover__coverage_by_site
+                select site_id, coverage as with_missingness,
+                    verdict_in_words(verdict, verdict_0, verdict_1) as its_verdict
+                from sites
                 where {IN_KEY} and rule = 'missingness'
             )
-        select site_id as site, {FIGURES} {", under_missingness, its_verdict" * (key["rule"] != "missingness")}
-        from sitecover__coverage_by_site
+        select site_id as site, {FIGURES} {", with_missingness, its_verdict" * (key["rule"] != "missingness")}
+        from sites
         left join papers using (site_id)
         where {IN_KEY} and rule = $rule
-        order by verdict <> 'under', coverage, site_id
+        order by 'under' not in (sites.verdict, coalesce(verdict_0, ''), coalesce(verdict_1, '')), coverage, site_id
     """
     return f"Coverage by site under {key['rule']}\n{_table(db, query, key, 'sitecover__coverage_by_site')}"
 

@@ -7,7 +7,6 @@ import reference
 from harness import Project
 from scipy.special import expit, logit
 
-N_RUNS, N_SITES, N_MONTHS = 1000, 20, 24
 GRID = (np.arange(2000) + 0.5) / 2000
 
 
@@ -113,78 +112,3 @@ def test_local_recalibration_reaches_the_target_in_most_cells(shifted):
             true_coverage(row.threshold, state, shifts[int(row.site_id[1:]), state]) for row in cells.itertuples()
         ]
         assert reach(f"local, state {state}", results) >= 0.9 - 3 * np.sqrt(0.09 / 300)
-
-
-@pytest.fixture(scope="module")
-def networks(tmp_path_factory):
-    """Runs of 20 sites with 20 to 400 stays a month. In `falling`, one site with 100 falls to 80% in month 7."""
-    rng = np.random.default_rng(2)
-    run, site, month = (axis.ravel() for axis in np.indices((N_RUNS, N_SITES, N_MONTHS)))
-    n = 20 * (site + 1)
-    months = pd.DataFrame(
-        {"run": run, "site_id": site, "month": month + 1, "alpha": 0.1, "n": n, "n_misses": rng.binomial(n, 0.1)}
-    )
-    share, has_study = 0.05 + site / 25, site % 2 == 0
-    study = rng.binomial(1000, share[::N_MONTHS]).repeat(N_MONTHS)
-    missing = months.assign(
-        measurement="lab",
-        n_missing=rng.binomial(n, share),
-        n_study=np.where(has_study, 1000, np.nan),
-        n_study_missing=np.where(has_study, study, np.nan),
-    )
-    falling = months.assign(n_misses=np.where((site == 4) & (month >= 6), rng.binomial(n, 0.2), months.n_misses))
-    # A study's sites, each covered at exactly 0.9, or through a threshold from 1,000 exchangeable stays.
-    sites = months.groupby(["run", "site_id"], as_index=False)[["n", "n_misses"]].sum()
-    sites["n_noisy"] = rng.binomial(sites.n, rng.beta(901, 100, N_RUNS).repeat(N_SITES))
-
-    built = Project(
-        tmp_path_factory.mktemp("networks"),
-        {"stays": "months"},
-        months=months,
-        missing=missing,
-        falling=falling,
-        sites=sites,
-    )
-    for name, macro in [
-        ("months", "coverage_alarms"),
-        ("falling", "coverage_alarms"),
-        ("missing", "missingness_alarms"),
-    ]:
-        built.model(f"{name}_alarms", f"{{{{ sitecover.{macro}(ref('{name}'), ['run']) }}}}")
-    built.model(
-        "verdicts",
-        "select run, {{ sitecover.verdict('(n - n_misses) / n', 'n', '0.1e0', 20) }} as exact, "
-        "{{ sitecover.verdict('n_noisy / n', 'n', '0.1e0', 20, '1000') }} as noisy from {{ ref('sites') }}",
-    )
-    return built.build("--select", "package:sitecover_run")
-
-
-@pytest.mark.parametrize("kind", ["exact", "noisy"])
-def test_few_runs_raise_a_false_verdict(networks, kind):
-    share = len(networks.query(f"select distinct run from verdicts where {kind} = 'under'")) / N_RUNS
-    print(f"runs with a false under, {kind} threshold: {share:.3f}")
-    assert 0 < share <= 0.05
-
-
-def test_few_runs_raise_a_false_alarm_in_24_months(networks):
-    share = (
-        len(
-            networks.query(
-                "select run from months_alarms where has_alarm union select run from missing_alarms where has_alarm"
-            )
-        )
-        / N_RUNS
-    )
-    print(f"runs with a false alarm: {share:.3f}")
-    assert 0 < share <= 0.05
-
-
-def test_a_fall_to_80_percent_is_caught(networks):
-    delays = networks.query(
-        "select min(month) - 6 as months from falling_alarms where has_alarm and site_id = 4 and month > 6 group by run"
-    ).months
-    print(
-        f"months to catch a fall at 100 stays a month: median {delays.median()}, 95th percentile {delays.quantile(0.95)}"
-    )
-    assert len(delays) == N_RUNS
-    assert delays.median() <= 3

@@ -49,5 +49,8 @@ def test_the_starter_project_installs_the_package_from_git(tmp_path):
     sites = query(starter / "warehouse.duckdb", "from sitecover__coverage_by_site where rule = 'missingness'")
     assert len(sites) == 16
     alarms = query(starter / "warehouse.duckdb", "from sitecover__monitor_findings where status = 'fail'")
-    assert dict(zip(alarms.subject, alarms.detail, strict=True)) == {"lactate": "Hospital K"}
+    assert dict(zip(alarms.subject, alarms.detail, strict=True)) == {
+        "many deaths": "Hospital F",
+        "lactate": "Hospital K",
+    }
     assert sites.site_id[sites.verdict == "under"].tolist() == ["Hospital C"]  # The site simulated with excess deaths.

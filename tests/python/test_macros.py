@@ -9,7 +9,7 @@ import pytest
 import reference
 from harness import Project
 from scipy.optimize import brentq
-from scipy.stats import binom
+from scipy.stats import binom, t
 
 from sitecover.warehouse import count_missing, unpack_masks
 
@@ -49,15 +49,32 @@ def random_cells():
             yield {"trial": case, "method": method, "ward": h, "band": f"g{g}", "size": size, "miss": miss}
 
 
+def site_counts():
+    """Seeded studies whose sites lie near the edge of a verdict, some with no deaths."""
+    rng = np.random.default_rng(3)
+    for trial in range(300):
+        alpha = rng.choice([0.05, 0.1, 0.18])
+        for site in range(rng.integers(1, 12)):
+            n_0, n_1 = rng.choice([5, 60, 400, 5000]), rng.choice([0, 3, 60, 500])
+            hits_0, hits_1 = (
+                rng.binomial(n, np.clip(1 - alpha - rng.normal(0.3, 0.6) / (n + 1) ** 0.5, 0, 1)) for n in (n_0, n_1)
+            )
+            rates = {
+                "coverage": (hits_0 + hits_1) / (n_0 + n_1),
+                "coverage_0": hits_0 / n_0,
+                "coverage_1": hits_1 / n_1 if n_1 else None,
+            }
+            yield {"trial": trial, "alpha": alpha, "site": site, "n": n_0 + n_1, "n_events": n_1} | rates
+
+
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     rng = np.random.default_rng(1)
-    sizes = np.r_[np.arange(1, 60), 100, 500, 3000]
     frames = {
         "population": pd.DataFrame(population_cells()),
         "wards": pd.DataFrame(random_cells()),
         "ranks": pd.DataFrame({"n": rng.integers(0, 3000, 20000), "alpha": rng.integers(1, 1000, 20000) / 1000}),
-        "counts": pd.DataFrame([(n, k) for n in sizes for k in range(n + 1)], columns=["n", "k"]),
+        "counts": pd.DataFrame(site_counts()),
         "wide": pd.DataFrame(np.where(MASKS, np.nan, 1), columns=[f"x_{i + 1}" for i in range(125)]).assign(
             site_id=SITE
         ),
@@ -83,7 +100,8 @@ def built(tmp_path_factory):
         "covariances": f"{{{{ sitecover.covariance(ref('wards'), ['trial', 'method'], {names}) }}}}",
         "terms": f"{{{{ sitecover.decomposition(ref('wards'), ['trial'], 'method', 'old', {names}) }}}}",
         "ranked": "select *, {{ sitecover.conformal_rank('n', 'alpha') }} as rank from {{ ref('ranks') }}",
-        "verdicts": "select *, {{ sitecover.verdict('k / n', 'n', '0.1e0', 20) }} as verdict from {{ ref('counts') }}",
+        "verdicts": "{{ sitecover.verdicts(ref('counts'), 'trial, alpha', 'site') }}",
+        "student": "select range as k, {{ sitecover.t_quantile('range') }} as t from range(1, 200)",
         "packed": "select site_id, {{ sitecover.pack_masks(125) }} from {{ ref('wide') }}",
         "unpacked": "select {{ sitecover.array_of(sitecover.missing_counts(125)) }} as counts, "
         "{{ sitecover.partly_recorded(ref('packed'), 125) }} as partly from {{ ref('packed') }}",
@@ -154,13 +172,40 @@ def test_ranks_equal_exact_fractions(built):
     assert found["rank"].tolist() == [reference.rank(n, alpha) for n, alpha in zip(found.n, found.alpha, strict=True)]
 
 
-def test_a_verdict_is_within_one_stay_of_the_exact_binomial_test_and_never_bolder(built):
-    found, level = built.query("from verdicts"), 0.025 / 20
-    assert (binom.cdf(found.k, found.n, 0.9)[found.verdict == "under"] <= level).all()
-    assert (found.verdict[binom.cdf(found.k + 1, found.n, 0.9) < level * 0.99] == "under").all()
-    assert (binom.sf(found.k - 1, found.n, 0.9)[found.verdict == "over"] <= level).all()
-    assert set(found.verdict[found.n < 50]) == {"under", "too_few"}
-    assert set(found.verdict[found.n == 500]) == {"under", "consistent", "over"}
+def holm(p_values, level):
+    rejected = np.zeros(len(p_values), bool)
+    for place, index in enumerate(np.argsort(p_values)):
+        if p_values[index] > level / (len(p_values) - place):
+            break
+        rejected[index] = True
+    return rejected
+
+
+@pytest.mark.parametrize(("suffix", "level"), [("", 0.025), ("_0", 0.005), ("_1", 0.02)])
+def test_verdicts_equal_exact_binomial_tests_with_holms_correction(built, suffix, level):
+    found = built.query("from verdicts join counts using (trial, alpha, site)")
+    found["size"] = {"": found.n, "_0": found.n - found.n_events, "_1": found.n_events}[suffix]
+    assert set(found[f"verdict{suffix}"]) == {"under", "over", "consistent", "too_few"}
+    assert set(found[f"verdict{suffix}"][found["size"] == 0]) <= {"too_few"}
+    for (_, alpha), sites in found[found["size"] > 0].groupby(["trial", "alpha"]):
+        n, hits = sites["size"].to_numpy(), (sites["size"] * sites[f"coverage{suffix}"]).round().to_numpy()
+        tests = [
+            holm(binom.cdf(hits, n, 1 - alpha), level),
+            n * alpha < 5,
+            holm(binom.sf(hits - 1, n, 1 - alpha), level),
+        ]
+        assert (
+            sites[f"verdict{suffix}"].tolist() == np.select(tests, ["under", "too_few", "over"], "consistent").tolist()
+        )
+        decisive = binom.ppf(level / len(n), n, 1 - alpha) - 1
+        power = binom.cdf(decisive, n, 1 - alpha - sites[f"detectable_shortfall{suffix}"])
+        assert np.isnan(power).tolist() == (decisive < 0).tolist()
+        assert power[n >= 50] == pytest.approx(0.8, abs=0.02)
+
+
+def test_students_quantile(built):
+    found = built.query("from student")
+    assert found.t.tolist() == pytest.approx(t.ppf(0.975, found.k), abs=0.001)
 
 
 def test_first_day_summary_includes_both_ends_of_its_window(built):

@@ -105,18 +105,17 @@ def test_a_version_cannot_be_frozen_again_with_other_settings(supplied):
     assert "ward's version 1 is already frozen with other settings" in run.output
 
 
-@pytest.mark.parametrize("command", ["build", "run"])
-def test_a_failed_gate_stops_a_freeze(supplied, command):
-    frozen = stored(supplied)
+@pytest.mark.parametrize(("command", "judge"), [("build", "lower_bound"), ("run", "lower_bound"), ("build", None)])
+def test_a_failed_gate_stops_a_freeze(supplied, command, judge):
+    """No site is shown to be under 0.89, and none is shown to be over it."""
     run = supplied.dbt(
         command,
         *("--select", "int_sitecover__gate_findings", "sitecover__findings", "int_sitecover__calibrator_store"),
-        freeze={"name": "unsafe", "version": 1, "rule": "pooled", "odds_factor": 4},
-        gates={"site_coverage": 0.99, "odds_factor": 4},
+        freeze={"name": "gated", "version": 1, "rule": "pooled", "odds_factor": 4},
+        gates={"site_coverage": 0.89, "odds_factor": 4, "rule": "pooled", "judge": judge},
     )
-    assert not run.success
-    assert "have coverage below 0.99 by more than sampling noise" in run.output
-    pd.testing.assert_frame_equal(stored(supplied), frozen)
+    assert run.success == ("gated" in set(stored(supplied).name)) == (judge is None)
+    assert ("have coverage below 0.89, or too few stays to rule that out" in run.output) == (judge is not None)
 
 
 def test_an_absent_input_column_is_an_error(supplied):
@@ -145,7 +144,7 @@ def test_local_recalibration_uses_only_outcomes_known_beforehand(supplied):
     supplied.put("new", STAYS)
     second = {"name": "by label", "version": 2}
     supplied.build(freeze=second | {"rule": "label"}, apply=second, odds_factors=[1], local_recalibration=True)
-    assert len(supplied.table("calibrators")) == 2
+    assert len(supplied.table("calibrators")) == 3
     frozen = supplied.query("from sitecover__calibrator_thresholds where version = 2 order by cell").threshold
     sets = supplied.query("from sitecover__applied_sets where not is_seen")
     for (site, month), found in sets.groupby(["site_id", "month"]):
@@ -211,7 +210,11 @@ def test_every_stored_format_still_opens(tmp_path):
     pd.testing.assert_frame_equal(stored(built)[before.columns], before)
     with duckdb.connect(built.warehouse) as db:
         db.execute(f"insert into {STORE} by name from read_json('{FIXTURES / 'calibrators_format_2.json'}')")
-    sets = built.build(*MONITOR, apply={"name": "fixture", "version": 2}).table("applied_sets")
+    both = built.build(*MONITOR, "--full-refresh", apply=[{"name": "fixture", "version": v} for v in (2, 1)]).table(
+        "applied_sets"
+    )
+    pd.testing.assert_frame_equal(both[both.version == 1], sets)
+    sets = both[both.version == 2]
     assert sets.threshold_0.tolist() == [0.3, 0.5, 0.3, np.inf]
     assert sets.prediction_set.tolist() == ["survival", "both labels", "death", "both labels"]
     assert sets.is_seen.tolist() == [False, False, False, True]

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sitecover.report.export import write_csv
-from sitecover.report.privacy import GAPS, HIDDEN, SHARES, STEPS, publishable
+from sitecover.report.privacy import GAPS, HIDDEN, SHARES, STEPS, VERDICTS, publishable
 
 CHOICE = {"predictor": "p", "rule": "pooled", "alpha": 0.1, "odds_factor": 1.0}
 
@@ -23,7 +23,8 @@ def marts(cells, removed=(0,)):
     sites = pd.DataFrame(
         {"site_id": [f"h{i}" for i in cells.index], "n": cells.sum(axis=1), "n_events": cells.c1 + cells.m1}
     )
-    by_site = sites.assign(**CHOICE, **rates(cells), verdict="under", coverage_lower=0.1, coverage_upper=0.9)
+    by_site = sites.assign(**CHOICE, **rates(cells), coverage_lower=0.1, coverage_upper=0.9)
+    by_site = by_site.assign(**dict.fromkeys(VERDICTS, "under"), detectable_shortfall=0.1, detectable_shortfall_1=0.2)
     worst = by_site.loc[by_site.coverage.idxmin()]
     summary = pd.DataFrame(rates(cells.sum().to_frame().T)).assign(
         **CHOICE,
@@ -31,6 +32,7 @@ def marts(cells, removed=(0,)):
             [*GAPS, *STEPS, *SHARES, "set_size", "share_sites_at_target", "share_sites_at_target_both"], 0.25
         ),
         n_assignments=1,
+        baseline_coverage=0.9,
         patient_coverage=lambda t: t.coverage,
         patient_coverage_0=lambda t: t.coverage_0,
         patient_coverage_1=lambda t: t.coverage_1,

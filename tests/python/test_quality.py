@@ -6,6 +6,8 @@ import pytest
 import yaml
 from harness import Project, roles_frame, simulated_stays
 
+from sitecover.console import coverage_summary
+
 ROLES = roles_frame("tsscx", "xtssc")
 KEY = {"assignment": 1, "predictor": "p", "rule": "pooled", "alpha": 0.1}
 
@@ -38,6 +40,7 @@ def results(**columns):
 
 # Test, its arguments, clean rows, planted rows, and what the planted rows get.
 STAYS, BAD = clean_stays(), planted(clean_stays())
+MANY_RULES = pd.concat([results(rule=f"r{i}", n=400, coverage=0.9) for i in range(20)])
 CASES = [
     ("has_columns", {"columns": ["Site_ID", "risk"]}, STAYS, STAYS.drop(columns="risk"), "fail"),
     ("stay_id", {"column_name": "stay_id"}, STAYS, pd.concat([STAYS, STAYS[:1]]), "fail"),
@@ -57,6 +60,29 @@ CASES = [
     # A gate passes a miss that is within noise, and fails the same miss in a larger sample.
     ("site_coverage", {"at_least": 0.85}, results(n=100, coverage=0.82), results(n=2000, coverage=0.82), "fail"),
     ("site_coverage", {"at_least": 0.85}, results(n=100, coverage=0.9), results(n=100, coverage=0.9)[:0], "fail"),
+    (
+        "site_coverage",
+        {"at_least": 0.85, "judge": "estimate"},
+        results(n=20, coverage=0.85),
+        results(n=100, coverage=0.84),
+        "fail",
+    ),
+    (
+        "site_coverage",
+        {"at_least": 0.85, "judge": "lower_bound"},
+        results(n=400, coverage=0.9),
+        results(n=100, coverage=0.9),
+        "fail",
+    ),
+    (
+        "selected_gap",
+        {"at_most": 0.03, "judge": "lower_bound"},
+        results(n=2000, coverage=0.91),
+        results(n=400, coverage=0.91),
+        "fail",
+    ),
+    # Other rules' rows do not make a gate blunter.
+    ("site_coverage", {"at_least": 0.85}, MANY_RULES, pd.concat([MANY_RULES, results(n=400, coverage=0.81)]), "fail"),
     ("selected_gap", {"at_most": 0.03}, results(n=100, coverage=0.96), results(n=2000, coverage=0.96), "fail"),
     ("selected_gap", {"at_most": 0.03}, results(n=100, coverage=0.84), results(n=2000, coverage=0.84), "fail"),
     (
@@ -128,9 +154,41 @@ def test_planted_warnings_and_gates(user):
         "numbers_as_text": {"texts"},
         "unused_column": {"predictors"},
         "no_deaths": {"outcome"},
+        "risk_scale": {"predictor risk by site"},
     }
     assert run.having("warn") == {f"sitecover_{name}" for name in failed.check_name}
     assert "unfed: 1 of 5 sites never record this measurement. Is a feed or a mapping absent there? (h00)" in run.output
+
+
+def test_a_bad_predictor_and_an_unnamed_patient_id_are_warned_of(user):
+    rng, risk = np.random.default_rng(0), STAYS.risk
+    scores = {"noise": rng.permutation(risk), "backwards": 1 - risk, "tenth": risk / 10}
+    scores["one_site"] = risk.where(STAYS.site_id != "h04", scores["noise"])
+    ids = {
+        "Subject ID": STAYS.index % 1500,
+        "code": "A" + (10000 + STAYS.index % 1400).astype(str),
+        "patient": STAYS.ward,
+    }
+    user.put("stays", STAYS.assign(**scores, **ids))
+    user.put("roles", roles_frame("sscxx", "xxssc"))
+    user.build(risk_columns=["risk", *scores], exclude=["Subject ID"])
+    user.put("roles", ROLES)
+    failed = user.query("from sitecover__findings where status = 'fail'").set_index(["check_name", "subject"])
+    assert set(failed.loc["weak_predictor"].index) == {
+        *(f"predictor {name}{scope}" for name in ("noise", "backwards") for scope in ("", " by site")),
+        "predictor one_site by site",
+    }
+    assert "it runs backwards" in failed.detail["weak_predictor", "predictor backwards"]
+    assert failed.detail["weak_predictor", "predictor one_site by site"] == "h04"
+    assert {subject.split()[1] for subject in failed.loc["risk_scale"].index} == {"backwards", "tenth"}
+    assert failed.n_affected["patient_id"].to_dict() == {"Subject ID": 500, "code": 600}
+    advice = user.table("recommendation")
+    assert set(advice.predictor[advice.reason.str.startswith("Do not deploy")]) == {"noise", "backwards"}
+    assert "Warning: predictor noise:" in coverage_summary(user.warehouse)
+    sites = user.table("coverage_by_site")
+    assert sites.baseline_coverage.tolist() == pytest.approx(
+        1 - STAYS.groupby("site_id").outcome.mean()[sites.site_id].to_numpy()
+    )
 
 
 def test_planted_input_errors_stop_the_build(user):

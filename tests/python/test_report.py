@@ -114,7 +114,7 @@ def test_the_chooser_shows_the_marts_figures(built, browser, predictor, rule, al
         for name, value in [("predictor", predictor), ("rule", rule), ("alpha", alpha)]:
             page.select_option(f"#{name}", value)
         answer = page.locator(".answer:visible").inner_text()
-        assert f"{(sites.verdict == 'under').sum()} of 6 sites" in answer
+        assert f"{sites.filter(like='verdict').eq('under').any(axis=1).sum()} of 6 sites" in answer
         assert (
             f"Among patients who died it is {(sites.coverage_1 * sites.n_events).sum() / sites.n_events.sum():.1%}"
             in answer
@@ -194,7 +194,7 @@ def test_another_schema_with_tables_absent_and_many_sites(built, browser, tmp_pa
     with opened(browser, tmp_path / "report.html") as page:
         text = page.inner_text("body")
         assert text.startswith("Simulated data")
-        assert "Build again with the variable sitecover_intervals: true" in text
+        assert "This needs sitecover__rule_intervals, which was not built" in text
         assert drawn(page) == {"sites", "missingness", "composition", "waterfall"}
         assert page.locator("#chart-sites .point").count() == 504
         assert page.locator("#chart-sites").bounding_box()["height"] < 500

@@ -51,6 +51,7 @@ def make_project(folder):
         admitted=(pd.Timestamp("2025-01-01") + pd.to_timedelta(stays.index % 120, "D")).date,
         outcome=stays.outcome.where(stays.index % 97 > 0),
     )
+    stays.loc[(stays.site_id == "h05") & (stays.index % 120 > 30), "sodium"] = None  # For an alarm.
     return Project(folder, VARIABLES, stays=stays)
 
 

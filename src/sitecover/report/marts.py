@@ -29,9 +29,11 @@ NAMES = (
     "rule_pairs",
     "rule_pair_summary",
     "paired_intervals",
+    "rule_intervals",
     "site_performance",
     "calibration_curve",
     "calibrators",
+    "alarms",
     "monitor",
     "monitor_by_month",
     "monitor_findings",
@@ -46,9 +48,14 @@ AT_ONE_ODDS_FACTOR = (
     "rule_pairs",
     "rule_pair_summary",
     "paired_intervals",
+    "rule_intervals",
 )
 # What the tables of an earlier release lack. The report shows these as unknown.
-ADDED_COLUMNS = {"rule_summary": ("patient_coverage_0", "share_sites_at_target_both")}
+ADDED_COLUMNS = {
+    "rule_summary": ("patient_coverage_0", "share_sites_at_target_both", "baseline_coverage"),
+    "coverage_by_site": ("verdict_0", "verdict_1", "detectable_shortfall", "detectable_shortfall_1"),
+    "monitor": ("has_risk_alarm", "has_event_coverage_alarm", "has_outcome_alarm"),
+}
 
 
 @dataclass(frozen=True)
@@ -98,6 +105,8 @@ def read(warehouse: Path, schema: str | None = None) -> Marts:
         for name in tables.keys() & {"rule_pairs", "rule_pair_summary"}:
             tables[name] = tables[name].filter(tables[name].other_rule.isin(["pooled", "risk_3"]))
         frames = {name: table.order_by(list(table.columns)).to_pyarrow().to_pandas() for name, table in tables.items()}
-    for name, columns in ADDED_COLUMNS.items():
-        frames[name] = frames[name].assign(**{column: float("nan") for column in columns if column not in frames[name]})
+    for name in frames.keys() & ADDED_COLUMNS.keys():
+        frames[name] = frames[name].assign(
+            **{column: float("nan") for column in ADDED_COLUMNS[name] if column not in frames[name]}
+        )
     return Marts(frames, build, settings, odds_factor)

@@ -18,7 +18,16 @@ from sitecover.report.privacy import HIDDEN
 MAX_MEASUREMENTS = 40
 # Settings that say where files lie, or that do not bear on the results. Monitoring's are left out too, since it may
 # have been built again with others.
-UNSHOWN = ("source_path", "jobs", "apply", "new_stays", "false_alarm_rate", "local_recalibration", "local_delta")
+UNSHOWN = (
+    "source_path",
+    "jobs",
+    "apply",
+    "new_stays",
+    "false_alarm_rate",
+    "outcome_months",
+    "local_recalibration",
+    "local_delta",
+)
 
 Rows = list[dict[str, Any]]
 
@@ -48,7 +57,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
     drawn = {
         name: table
         for name, table in rows.items()
-        if not name.endswith(("findings", "flow", "rules", "recommendation"))
+        if not name.endswith(("findings", "flow", "rules", "recommendation", "alarms", "paired_intervals"))
     }
     drawn["missingness_by_site"] = [
         row for row in rows.get("missingness_by_site", []) if row["measurement"] in measurements
@@ -62,6 +71,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
         lstrip_blocks=True,
     )
     environment.filters |= {"percent": percent, "points": points, "number": number, "by_coverage": by_coverage}
+    environment.tests["short"] = is_short
     environment.globals["of"] = _Index(rows).of
     return environment.get_template("report.html").render(
         rows=rows,
@@ -111,12 +121,16 @@ def number(value: Any, digits: int = 0) -> str:
     return _format(value, lambda: f"{value:,.{digits}f}")
 
 
+def is_short(row: dict[str, Any]) -> bool:
+    return "under" in (row["verdict"], row.get("verdict_0"), row.get("verdict_1"))
+
+
 def by_coverage(rows: Rows) -> Rows:
     """Lowest first, with sites that fall short ahead. Hidden values go by name, so their order says nothing."""
     return sorted(
         rows,
         key=lambda row: (
-            row["verdict"] != "under",
+            not is_short(row),
             2 if row["coverage"] == HIDDEN else row["coverage"],
             row["site_id"],
         ),

@@ -13,6 +13,7 @@ import pandas as pd
 HIDDEN = "suppressed"
 CHOICE = ["predictor", "rule", "alpha", "odds_factor"]
 COVERAGE = ["coverage", "coverage_lower", "coverage_upper"]
+VERDICTS = ["verdict", "verdict_0", "verdict_1"]
 SHARES = ["share_empty", "share_only_0", "share_only_1", "share_both"]
 GAPS = ["selected_gap", "panel_gap", "b", "noise_floor"]
 STEPS = ["delta_pooled", "weighting_effect", "cancellation", "switching", "delta_b"]
@@ -53,14 +54,13 @@ class _Suppressor:
         ):
             if method.__name__ in self.marts:
                 tables[method.__name__] = method()
-        for name in self.marts.keys() & {"rule_pairs", "rule_pair_summary", "paired_intervals"}:
+        for name in self.marts.keys() & {"rule_pairs", "rule_pair_summary", "paired_intervals", "rule_intervals"}:
             tables[name] = self.differences(name, tables["rule_summary"])
         if "selected_measurement" in self.marts:
             tables["selected_measurement"] = self.marts["selected_measurement"][
                 ["assignment", "measurement", "selected_by"]
             ]
-        if "rules" in self.marts:
-            tables["rules"] = self.marts["rules"]
+        tables |= {name: self.marts[name] for name in self.marts.keys() & {"rules", "alarms"}}
         if "recommendation" in self.marts:
             tables["recommendation"] = self.recommendation(tables["rule_summary"])
         if "calibrators" in self.marts:
@@ -117,15 +117,15 @@ class _Suppressor:
 
     @cached_property
     def coverage_by_site(self) -> pd.DataFrame:
-        return self.coverage(self.marts["coverage_by_site"], CHOICE, ["site_id", "verdict"])
+        return self.coverage(self.marts["coverage_by_site"], CHOICE, ["site_id", *VERDICTS])
 
     def coverage_by_group(self) -> pd.DataFrame:
         """A column's levels add up to the cohort, so one hidden count hides them all."""
         table, by = self.marts["coverage_by_group"], [*CHOICE, "group_column"]
-        result = self.coverage(table, by, ["place", "group_value", "verdict", "verdict_0", "verdict_1"])
-        for name in ("n", "n_events"):
-            is_hidden = result[name].isin([HIDDEN]).groupby([result[key] for key in by]).transform("any")
-            result[name] = result[name].mask(is_hidden, HIDDEN)
+        result = self.coverage(table, by, ["place", "group_value", *VERDICTS])
+        for count, shortfall in (("n", "detectable_shortfall"), ("n_events", "detectable_shortfall_1")):
+            is_hidden = result[count].isin([HIDDEN]).groupby([result[key] for key in by]).transform("any")
+            result[[count, shortfall]] = result[[count, shortfall]].mask(is_hidden, HIDDEN, axis=0)
         return result
 
     def coverage(self, table: pd.DataFrame, by: list[str], shown: list[str]) -> pd.DataFrame:
@@ -139,8 +139,8 @@ class _Suppressor:
         return _publish(
             table.assign(coverage_1_at_least=self.least_coverage(table["coverage_1"], deaths).where(by_outcome)),
             [*by, *shown],
-            (["n"], self.is_small(n)),
-            (["n_events"], are_deaths_hidden),
+            (["n", "detectable_shortfall"], self.is_small(n)),
+            (["n_events", "detectable_shortfall_1"], are_deaths_hidden),
             (COVERAGE, is_hidden),
             (["coverage_1", "coverage_0"], by_outcome),
             (["coverage_1_at_least"], are_deaths_hidden),
@@ -218,7 +218,7 @@ class _Suppressor:
             by_outcome
         )
         # A mean over assignments weighs the sites in another way, and unrounded would be a second equation for them.
-        table = table.round({"coverage_1": 2})
+        table = table.round({"coverage_1": 2, "baseline_coverage": 2})
 
         # The shares add up to 1 and give the set size. Beside a small one they are rounded, if that blurs enough stays.
         is_share_small = {name: self.is_small(table[name] * n) for name in SHARES}
@@ -250,6 +250,7 @@ class _Suppressor:
                 "share_sites_at_target_both",
             ],
             (["patient_coverage"], is_hidden),
+            (["baseline_coverage"], self.is_small(deaths, n - deaths)),
             (["patient_coverage_1", "coverage_1", "patient_coverage_0"], by_outcome),
             (["worst_site_coverage"], is_worst_hidden),
             ([*GAPS, *STEPS], are_gaps_hidden),
@@ -280,9 +281,14 @@ class _Suppressor:
         """Sites' counts stay out: beside the month's totals they would give a hidden one away."""
         table = self.marts["monitor"]
         is_hidden = self.with_complements(
-            table, ["month"], self.is_revealing(table["coverage"], table["n_labelled"]), "coverage", "n_labelled"
+            table,
+            ["name", "version", "month"],
+            self.is_revealing(table["coverage"], table["n_labelled"]),
+            "coverage",
+            "n_labelled",
         )
         keys = ["name", "version", "alpha", "site_id", "month", "has_coverage_alarm", "has_missingness_alarm"]
+        keys += ["has_risk_alarm", "has_event_coverage_alarm", "has_outcome_alarm"]
         flags = {"has_pending": table["n_pending"] > 0, "is_recalibrated": table["n_local"] > 0}
         return _publish(table.assign(**flags), [*keys, *flags], (["coverage"], is_hidden))
 

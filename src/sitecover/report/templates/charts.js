@@ -73,7 +73,7 @@ const charts = {
     const all = where("coverage_by_site", choice);
     const rows = lowestFirst(all);
     if (!rows.length) return HIDDEN;
-    const series = [["under", "Falls short", RED], ["consistent", "Consistent with the target", GREY], ["over", "Above the target", BLUE], ["too_few", "Too few to judge", PALE]];
+    const series = [["under", "Falls short", RED], ["consistent", "No shortfall shown", GREY], ["over", "Above the target", BLUE], ["too_few", "Too few to judge", PALE]];
     const figure = forest(
       distinct(rows, "site_id"),
       series.map(([verdict, name, color]) => ({ name, color, rows: rows.filter((row) => row.verdict === verdict) })),
@@ -138,17 +138,14 @@ const charts = {
   },
 
   intervals({ predictor, alpha }) {
-    const all = byRule(where("paired_intervals", { predictor, alpha })).filter((row) => isShown(row.difference));
+    const all = byRule(where("rule_intervals", { predictor, alpha })).filter((row) => isShown(row.difference));
     if (!all.length) return HIDDEN;
     const rules = distinct(all, "rule");
-    const traces = [["pooled patients", "Patients pooled over sites", BLUE, -0.17], ["within sites", "Within sites", AMBER, 0.17]].flatMap(
+    const traces = [["pooled patients", "Patients pooled over sites", BLUE, -0.17], ["within sites", "Within sites", AMBER, 0.17]].map(
       ([comparison, name, color, offset]) => {
         const rows = all.filter((row) => row.comparison === comparison);
         const dots = { mode: "markers", name, x: column(rows, "difference", 100), y: rows.map((row) => rules.indexOf(row.rule) + offset), marker: { color, size: 8 }, hoverinfo: "x" };
-        return [
-          { ...dots, error_x: bars(rows, ["difference", "lower", "upper"], { color, thickness: 3.5 }, 100) },
-          { ...dots, error_x: bars(rows, ["difference", "adjusted_lower", "adjusted_upper"], { color, thickness: 1 }, 100), showlegend: false },
-        ];
+        return { ...dots, error_x: bars(rows, ["difference", "lower", "upper"], { color, thickness: 2 }, 100) };
       },
     );
     const xaxis = { title: { text: "Difference in gap, percentage points" }, hoverformat: "+.1f" };
@@ -246,24 +243,31 @@ const charts = {
   },
 
   monitor() {
-    const months = tables.monitor_by_month;
+    const title = (row) => `${row.name} version ${row.version}`;
+    const calibrators = [...new Map(tables.monitor_by_month.map((row) => [title(row), row])).values()];
     const x = (rows) => rows.map((row) => `${row.month}-01`);
     const dots = (rows, pending, size) => ({ size, symbol: rows.map((row) => (row[pending] ? "circle-open" : "circle")) });
-    const alarmed = distinct(where("monitor", { has_coverage_alarm: true }), "site_id").map((site_id) => {
-      const rows = where("monitor", { site_id });
-      return { mode: "lines+markers", marker: dots(rows, "has_pending", 7), x: x(rows), y: column(rows, "coverage"), text: plain(site_id), name: short(site_id), hoverinfo: "text+y", line: { color: RED, width: 1.5 } };
+    const traces = calibrators.flatMap(({ name, version }, i) => {
+      const months = where("monitor_by_month", { name, version });
+      const [suffix, dash] = [calibrators.length > 1 ? `, ${short(title(months[0]))}` : "", ["solid", "dot", "dashdot"][i % 3]];
+      const alarmed = distinct(where("monitor", { name, version, has_coverage_alarm: true }), "site_id").map((site_id) => {
+        const rows = where("monitor", { name, version, site_id });
+        return { mode: "lines+markers", marker: dots(rows, "has_pending", 7), x: x(rows), y: column(rows, "coverage"), text: plain(site_id), name: short(site_id) + suffix, hoverinfo: "text+y", line: { color: RED, width: 1.5, dash } };
+      });
+      const overall = {
+        name: `All sites${suffix}`,
+        mode: "lines+markers",
+        x: x(months),
+        y: column(months, "coverage"),
+        error_y: bars(months, COVERAGE, { color: BLUE, thickness: 1 }),
+        line: { color: BLUE, dash },
+        marker: dots(months, "n_pending", 9),
+        hoverinfo: "x+y",
+      };
+      return [overall, ...alarmed];
     });
-    const overall = {
-      name: "All sites",
-      mode: "lines+markers",
-      x: x(months),
-      y: column(months, "coverage"),
-      error_y: bars(months, COVERAGE, { color: BLUE, thickness: 1 }),
-      line: { color: BLUE },
-      marker: dots(months, "n_pending", 9),
-      hoverinfo: "x+y",
-    };
     const xaxis = { type: "date", tickformat: "%b %Y" };
-    return [[overall, ...alarmed], { height: 320, showlegend: alarmed.length < 7, xaxis, yaxis: percentAxis("Coverage"), shapes: [line("y", 1 - months[0].alpha)] }];
+    const shapes = distinct(calibrators, "alpha").map((alpha) => line("y", 1 - alpha));
+    return [traces, { height: 320, showlegend: traces.length < 8, xaxis, yaxis: percentAxis("Coverage"), shapes }];
   },
 };

@@ -1,0 +1,268 @@
+"""How often verdicts, intervals and alarms err, by seeded simulation through the product's SQL.
+
+`pytest -s` prints the figures in docs/.
+"""
+
+import numpy as np
+import pandas as pd
+import pytest
+from harness import Project
+from scipy.special import expit, logit
+from scipy.stats import norm
+
+from sitecover.bootstrap import paired_intervals
+
+N_SITES, N_RUNS, N_STUDIES = 20, 300, 2000
+MONTHS = pd.date_range("2025-01-01", periods=24, freq="MS").date
+MORTALITY = 0.1
+# What share of a month's outcomes is known by its end, and by the end of each next one. Deaths are known sooner.
+KNOWN = {"deaths": [0.8, 0.98, 1, 1], "survivors": [0.55, 0.9, 0.98, 1]}
+
+
+def studies(rng):
+    """Sites at exactly the target, of 480 to 9,600 stays; and the same with one site of 5,000 at 88%."""
+    for case in ("sound", "one short"):
+        run, site = (axis.ravel() for axis in np.indices((N_STUDIES, N_SITES)))
+        is_short = (case == "one short") & (site == 0)
+        n, rate = np.where(is_short, 5000, 480 * (site + 1)), np.where(is_short, 0.88, 0.9)
+        deaths = (n * MORTALITY).astype(int)
+        hits_1, hits_0 = rng.binomial(deaths, rate), rng.binomial(n - deaths, rate)
+        rates = {"coverage": (hits_0 + hits_1) / n, "coverage_0": hits_0 / (n - deaths), "coverage_1": hits_1 / deaths}
+        yield pd.DataFrame(
+            {"trial": case, "run": run, "alpha": 0.1, "site_id": site, "n": n, "n_events": deaths} | rates
+        )
+
+
+def network_cells(rng, n_sites, n_runs=400, n=300):
+    """Cells under `pooled` and `missingness`, calibrated on each network's own sites, and the true differences: their
+    means, under those thresholds, over fresh test sites."""
+    n_assignments, n_tested = (4, 1) if n_sites == 4 else (10, n_sites // 5 + 1)
+
+    def sites(size):
+        """Each site's share of stays that lack the measurement, and the mean of its normal scores by state."""
+        return rng.uniform(0.25, 0.75, size), rng.normal(0, 0.15, (*size, 1)) + rng.normal([0.2, -0.2], 0.1, (*size, 2))
+
+    def gap(covered, counts):
+        return np.abs(covered / counts - 0.9).max(axis=-1)
+
+    cells, truths = [], []
+    for run in range(n_runs):
+        share, means = sites((n_sites,))
+        state = (rng.random((n_sites, n)) < share[:, None]).astype(int)
+        scores, order, truth = rng.normal(np.take_along_axis(means, state, 1)), np.arange(n_sites), []
+        for assignment in range(n_assignments):
+            tested = np.roll(order, assignment * n_tested)[:n_tested]
+            used = rng.permutation(np.setdiff1d(order, tested))[: max(3, n_sites // 2)]
+            parts = [scores[used].ravel()] * 2 + [scores[used][state[used] == g] for g in (0, 1)]
+            thresholds = np.reshape([np.sort(part)[-(-9 * (len(part) + 1) // 10) - 1] for part in parts], (2, 2))
+            for (r, g), threshold in np.ndenumerate(thresholds):
+                for h in tested:
+                    found = scores[h][state[h] == g]
+                    cells.append(
+                        (
+                            run,
+                            ["pooled", "missingness"][r],
+                            assignment,
+                            h,
+                            g == 1,
+                            len(found),
+                            (found <= threshold).sum(),
+                        )
+                    )
+            fresh_share, fresh_means = sites((100, n_tested))
+            missing = rng.binomial(n, fresh_share)
+            counts = np.stack([n - missing, missing], axis=-1)
+            # Both rules meet the same stays.
+            low, high = (norm.cdf(pick(thresholds, axis=0) - fresh_means) for pick in (np.min, np.max))
+            fewer = rng.binomial(counts, low)
+            more = fewer + rng.binomial(counts - fewer, (high - low) / (1 - low))
+            pooled, split = (np.where(thresholds[r] == thresholds.min(axis=0), fewer, more) for r in (0, 1))
+            within = gap(split, counts) - gap(pooled, counts)
+            overall = gap(split.sum(axis=1), counts.sum(axis=1)) - gap(pooled.sum(axis=1), counts.sum(axis=1))
+            truth.append((overall.mean(), within.mean()))
+        truths += [
+            (run, name, value)
+            for name, value in zip(["pooled patients", "within sites"], np.mean(truth, axis=0), strict=True)
+        ]
+    columns = ["run", "rule", "assignment", "site_id", "is_missing", "n", "n_covered"]
+    return (
+        pd.DataFrame(cells, columns=columns).assign(trial=n_sites, alpha=0.1),
+        pd.DataFrame(truths, columns=["run", "comparison", "truth"]).assign(trial=n_sites),
+    )
+
+
+def monitored(rng, trial, n, looks, n_calibration=None, season=0.0, fallen=None):
+    """Counts by site and month as they stand at the end of each month in `looks`, and the study's counts.
+
+    A threshold for each outcome comes from `n_calibration` stays, or is exact. `fallen` is (sites, their coverage).
+    """
+    shape = (N_RUNS, N_SITES, max(looks))
+    n = np.broadcast_to(np.reshape(n, (-1, 1)), shape)
+    sizes = np.round(np.array([1 - MORTALITY, MORTALITY]) * (n_calibration or 1350))
+    missed = np.floor(0.1 * (sizes + 1))
+    miss = np.empty((2, *shape))
+    miss[:] = rng.beta(missed, sizes + 1 - missed, (N_RUNS, 2)).T[:, :, None, None] if n_calibration else 0.1
+    if fallen:
+        miss[:, :, : fallen[0]] = 1 - fallen[1]
+    wave = 1 + season * np.cos(2 * np.pi * np.arange(shape[2]) / 12)
+    deaths = rng.binomial(n, MORTALITY * wave)
+    lost = rng.binomial([n - deaths, deaths], miss * wave)
+    groups = {"m0": lost[0], "c0": n - deaths - lost[0], "m1": lost[1], "c1": deaths - lost[1]}
+    arrived = {
+        name: rng.multinomial(count, np.diff([0, *KNOWN["deaths" if "1" in name else "survivors"]])).cumsum(axis=-1)
+        for name, count in groups.items()
+    }
+    n_high, frames = rng.binomial(n, wave / 3), []
+    for look in looks:
+        run, site, month = at = tuple(axis.ravel() for axis in np.indices((N_RUNS, N_SITES, look)))
+        known = {name: counts[(*at, np.minimum(look - 1 - month, 3))] for name, counts in arrived.items()}
+        counts = {"n": n[at], "n_unscored": 0, "n_high": n_high[at], "n_labelled": sum(known.values())}
+        counts |= {
+            "n_events": known["m1"] + known["c1"],
+            "n_misses": known["m0"] + known["m1"],
+            "n_missed_events": known["m1"],
+        }
+        frames.append(
+            pd.DataFrame({"run": run, "look": look, "site_id": site.astype(str), "month": MONTHS[month]} | counts)
+        )
+
+    run, site = (axis.ravel() for axis in np.indices((N_RUNS, N_SITES)))
+    study = pd.DataFrame({"run": run, "site_id": site.astype(str), "n_study": 600})
+    study = study.assign(
+        n_study_high=rng.binomial(600, 1 / 3, len(run)), n_study_events=rng.binomial(600, MORTALITY, len(run))
+    )
+    whole = study.groupby("run", as_index=False).sum(numeric_only=True)
+    whole = whole.assign(site_id="", has_thirds=True, n_judged_events=sizes[1], n_judged_missed=missed[1] - 1)
+    study = pd.concat([study, whole]).merge(pd.DataFrame({"look": looks}), how="cross")
+    return pd.concat(frames).assign(trial=trial, alpha=0.1), study.assign(trial=trial)
+
+
+def missingness(rng, trial, n, n_measurements, n_months, season=0.0, moved=None):
+    """Shares that wobble by two points a month, beside 600 study stays a site. If `moved`, one goes from 30% to that."""
+    shape = (N_RUNS, N_SITES, n_measurements, n_months)
+    run, site, measurement, month = (axis.ravel() for axis in np.indices(shape))
+    usual = rng.uniform(0.1, 0.9, shape[:3])
+    usual[:, 0, 0] = 0.3
+    share = expit(logit(usual)[run, site, measurement] + season * np.cos(2 * np.pi * month / 12))
+    share = np.where((site == 0) & (measurement == 0), moved or share, share) + rng.normal(0, 0.02, len(run))
+    n = np.broadcast_to(n, N_SITES)[site]
+    counts = {"n": n, "n_missing": rng.binomial(n, share.clip(0, 1)), "n_study": 600}
+    counts["n_study_missing"] = rng.binomial(600, usual)[run, site, measurement]
+    return pd.DataFrame({"run": run, "site_id": site, "measurement": measurement, "month": month} | counts).assign(
+        trial=trial
+    )
+
+
+SIZES = 20 * np.arange(1, N_SITES + 1) + 180
+SOUND = {
+    "1,350": {"n_calibration": 1350},
+    "500": {"n_calibration": 500},
+    "seasons": {"n_calibration": 1350, "season": 0.2},
+}
+FALLS = {
+    "86% at 400": (400, 1, 0.86),
+    "87% at 2,000": (2000, 1, 0.87),
+    "87.5% at all": (100, 20, 0.875),
+    "80% at 100": (100, 1, 0.8),
+}
+MODELS = {
+    "verdicts": "{{ sitecover.verdicts(ref('studies'), 'trial, run, alpha', 'site_id') }}",
+    "intervals": "{{ sitecover.rule_intervals(ref('cells'), 'trial, run, alpha') }}",
+    "alarms": """{% set by = "trial, run, look" %}
+        with months as ({{ sitecover.monitored_months(ref("counts"), by) }}),
+            shares as ({{ sitecover.site_shares("months", ref("study"), by) }}),
+            lacking as ({{ sitecover.missingness_shares(ref("missing"), "trial, run") }})
+        select {{ by }}, 'coverage' as kind, site_id from ({{ sitecover.coverage_alarms("months", by) }}) where has_alarm
+        union select {{ by }}, kind, site_id from ({{ sitecover.share_alarms("shares", by) }}) where has_alarm
+        union select trial, run, month + 1, kind, site_id::text from ({{ sitecover.share_alarms("lacking", "trial, run") }}) where has_alarm""",
+}
+
+
+@pytest.fixture(scope="module")
+def simulated(tmp_path_factory):
+    rng = np.random.default_rng(2)
+    cells, truths = zip(*(network_cells(rng, n_sites) for n_sites in (4, 12, 36)), strict=True)
+    networks = [monitored(rng, trial, SIZES, [6, 12, 24], **options) for trial, options in SOUND.items()]
+    networks += [monitored(rng, trial, n, [6, 12], fallen=fallen) for trial, (n, *fallen) in FALLS.items()]
+    counts, study = zip(*networks, strict=True)
+    missing = [missingness(rng, "1,350", SIZES, 40, 24), missingness(rng, "seasons", SIZES, 40, 24, season=0.1)]
+    missing.append(missingness(rng, "moved", 100, 40, 6, moved=0.45))
+    frames = {
+        "studies": studies(rng),
+        "cells": cells,
+        "truths": truths,
+        "counts": counts,
+        "study": study,
+        "missing": missing,
+    }
+    built = Project(
+        tmp_path_factory.mktemp("errors"),
+        {"stays": "cells"},
+        **{name: pd.concat(parts) for name, parts in frames.items()},
+    )
+    for name, sql in MODELS.items():
+        built.model(name, '{{ config(materialized="table") }}' + sql)
+    return built.build("--select", "package:sitecover_run")
+
+
+def share_of_runs(built, words, query, n_runs=N_RUNS):
+    share = len(built.query(f"select distinct run from {query}")) / n_runs
+    print(f"{words}: {share:.3f}")
+    return share
+
+
+def test_few_studies_of_sites_at_target_have_any_under(simulated):
+    query = "verdicts where trial = 'sound' and 'under' in (verdict, verdict_0, verdict_1)"
+    assert 0 < share_of_runs(simulated, "any false under", query, N_STUDIES) <= 0.05
+
+
+def test_a_large_site_at_88_percent_is_found(simulated):
+    query = "verdicts where trial = 'one short' and site_id = 0 and verdict = 'under'"
+    assert share_of_runs(simulated, "5,000 stays at 88% found", query, N_STUDIES) >= 0.9
+
+
+@pytest.mark.parametrize("n_sites", [4, 12, 36])
+def test_jackknife_intervals_cover(simulated, n_sites):
+    found = simulated.query(f"from intervals join truths using (trial, run, comparison) where trial = {n_sites}")
+    cells = simulated.query(f"select *, run::text as predictor, 1.0 as odds_factor from cells where trial = {n_sites}")
+    papers = paired_intervals(cells, 500, 1, 0).to_pandas().assign(run=lambda table: table.predictor.astype(int))
+    both = found.merge(papers, on=["run", "comparison"], suffixes=("", "_paper"))
+    assert both.difference.tolist() == pytest.approx(both.difference_paper.tolist(), abs=1e-12)
+    for comparison, part in both.groupby("comparison"):
+        ours, bootstrap = (
+            part.truth.between(part[f"lower{end}"], part[f"upper{end}"]).mean() for end in ("", "_paper")
+        )
+        unconditional = ((part.lower <= part.truth.mean()) & (part.truth.mean() <= part.upper)).mean()
+        print(
+            f"{n_sites} sites, {comparison}: jackknife {ours:.3f}, bootstrap {bootstrap:.3f}; over thresholds too {unconditional:.3f}"
+        )
+        assert ours >= 0.92
+
+
+def test_few_sound_networks_raise_an_alarm_in_24_months(simulated):
+    share_of_runs(
+        simulated, "other alarms than coverage, with seasons", "alarms where trial = 'seasons' and kind <> 'coverage'"
+    )
+    share_of_runs(
+        simulated,
+        "any alarm, 500 calibration stays",
+        "alarms where trial = '500' or (trial = '1,350' and kind = 'missingness')",
+    )
+    share_of_runs(simulated, "any alarm, with seasons", "alarms where trial = 'seasons'")
+    assert 0 < share_of_runs(simulated, "any alarm, 1,350 calibration stays", "alarms where trial = '1,350'") <= 0.05
+
+
+@pytest.mark.parametrize("trial", FALLS)
+def test_a_fall_in_coverage_is_caught_within_12_months(simulated, trial):
+    query = f"alarms where trial = '{trial}' and kind = 'coverage' and site_id = '{'0' * (FALLS[trial][1] == 1)}'"
+    share_of_runs(simulated, f"{trial}, within 6 months", f"{query} and look <= 6")
+    assert share_of_runs(simulated, f"{trial}, within 12 months", query) >= 0.9
+
+
+def test_a_sustained_move_in_missingness_is_often_caught_at_a_small_site(simulated):
+    assert (
+        share_of_runs(
+            simulated, "30% to 45% at 100 a month, within 6 months", "alarms where trial = 'moved' and site_id = '0'"
+        )
+        > 0.25
+    )
