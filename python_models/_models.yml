@@ -51,7 +51,8 @@ models:
   - name: sitecover__paired_intervals
     description: >-
       A row a predictor, rule, alpha, odds factor and comparison: the rule's selected gap minus that of `pooled`, with
-      paired bootstrap intervals. Fits, thresholds and assignments are held fixed.
+      the paper's bootstrap intervals. Its 95% intervals covered 73% to 90% in simulation, so use
+      sitecover__rule_intervals for a decision. Fits, thresholds and assignments are held fixed.
     config: &intervals
       schema: null
       enabled: >-

@@ -52,7 +52,7 @@ def new_stays():
         ("h06", "outcome", np.nan),
         ("h07", "outcome", 0),
         ("h08", "outcome", new.outcome.replace(1, np.nan)),
-        ("h09", "risk", new.risk.where((new.outcome == 1) | (chance > 0.15), 0.6)),
+        ("h09", "risk", new.risk.where((new.outcome == 1) | (chance > 0.15), 0.97)),
         ("h10", "sodium", new.sodium.where(chance < 0.75)),
         ("h11", "risk", new.risk / 2),
         ("h12", "risk", (new.risk * 3).clip(upper=1)),

@@ -104,7 +104,7 @@ def test_a_default_rule_that_cannot_work_is_noted_and_raises_no_warning(built):
     notes = built.query("from sitecover__findings where status = 'fail' and subject like 'rule %'")
     assert {"rule panel_label", "rule new_site"} <= set(notes.subject)
     assert set(notes.severity) == {"note"}
-    assert built.run.having("warn") == {"sitecover_no_deaths"}
+    assert built.run.having("warn") == {"sitecover_no_deaths", "sitecover_risk_scale"}  # Both are for h09.
 
 
 def test_coverage_by_group_counts_each_patient_once(built, sets):

@@ -107,15 +107,16 @@ def test_a_version_cannot_be_frozen_again_with_other_settings(supplied):
 
 @pytest.mark.parametrize(("command", "judge"), [("build", "lower_bound"), ("run", "lower_bound"), ("build", None)])
 def test_a_failed_gate_stops_a_freeze(supplied, command, judge):
-    """No site is shown to be under 0.89, and none is shown to be over it."""
+    """The gate is set at the lowest site's own coverage, which is not shown to be under that, nor over it."""
+    lowest = supplied.query("from sitecover__coverage_by_site where rule = 'pooled'").coverage.min()
     run = supplied.dbt(
         command,
         *("--select", "int_sitecover__gate_findings", "sitecover__findings", "int_sitecover__calibrator_store"),
         freeze={"name": "gated", "version": 1, "rule": "pooled", "odds_factor": 4},
-        gates={"site_coverage": 0.89, "odds_factor": 4, "rule": "pooled", "judge": judge},
+        gates={"site_coverage": lowest, "odds_factor": 4, "rule": "pooled", "judge": judge},
     )
     assert run.success == ("gated" in set(stored(supplied).name)) == (judge is None)
-    assert ("have coverage below 0.89, or too few stays to rule that out" in run.output) == (judge is not None)
+    assert ("or too few stays to rule that out" in run.output) == (judge is not None)
 
 
 def test_an_absent_input_column_is_an_error(supplied):

@@ -154,7 +154,7 @@ def test_planted_warnings_and_gates(user):
         "numbers_as_text": {"texts"},
         "unused_column": {"predictors"},
         "no_deaths": {"outcome"},
-        "risk_scale": {"predictor risk by site"},
+        "risk_scale": {"predictor risk", "predictor risk by site"},
     }
     assert run.having("warn") == {f"sitecover_{name}" for name in failed.check_name}
     assert "unfed: 1 of 5 sites never record this measurement. Is a feed or a mapping absent there? (h00)" in run.output
