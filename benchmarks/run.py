@@ -1,10 +1,13 @@
 """Run sitecover beside its peers on the same simulated stays, check that the answers agree, and print ratios."""
 
 import argparse
+import json
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 from measure import Build, Cost, measure, simulated_file
@@ -99,6 +102,23 @@ def large_study(args: argparse.Namespace) -> None:
     say(f"  ten times the stays: time {costs[1].seconds / costs[0].seconds:.1f}")
 
 
+def reading(args: argparse.Namespace) -> None:
+    """The time is that of the reading alone, without the start of Python. Each side runs three times, in turn."""
+    n_stays = round(1_000_000 * args.scale)
+    path = args.work / f"stays_{n_stays}.csv"
+    if not path.exists():
+        duckdb.sql(f"copy (from '{simulated_file(args.work, n_stays, 100, 52)}') to '{path}'")
+    runs: dict[str, list[Cost]] = {"ours": [], "peer": []}
+    for side in [*runs] * 3:
+        cost = measure([sys.executable, HERE / "reading.py", side, path], args.work, f"{side}.txt")
+        runs[side].append(replace(cost, seconds=json.loads((args.work / f"{side}.txt").read_text())["seconds"]))
+    ours, peer = (sorted(costs, key=lambda cost: cost.seconds)[1] for costs in runs.values())
+    say(f"Reading a CSV of {n_stays:,} stays, {path.stat().st_size / 1e6:.0f} MB: {ours}\n  DuckDB: {peer}")
+    say(f"  ours / DuckDB: time {ours.seconds / peer.seconds:.2f}, memory {ours.gigabytes / peer.gigabytes:.2f}")
+    found = [json.loads((args.work / f"{side}.txt").read_text())["counts"] for side in runs]
+    require(found[0] == found[1], "The two readings do not agree.")
+
+
 def conditional(args: argparse.Namespace) -> None:
     python = args.work / "peer_environment" / "bin" / "python"
     if not python.exists():
@@ -135,7 +155,7 @@ def conditional(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    benchmarks = {function.__name__: function for function in (study, conditional, audit, large_study)}
+    benchmarks = {function.__name__: function for function in (study, reading, conditional, audit, large_study)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=benchmarks, action="append", help="repeatable; default: all")
     parser.add_argument("--assignments", type=int, default=4, help="in the studies")

@@ -52,3 +52,8 @@
 
 {# An aggregate over int_sitecover__fold_profile: whether the feature takes two values or more. #}
 {% macro is_varying() %} coalesce(min(least(lowest, highest)) <> max(greatest(lowest, highest)), false) {% endmacro %}
+
+{# Whether the whole of a text matches a regular expression with no backslash. #}
+{% macro matches(text, pattern) %}
+    {{ return("(regexp_replace(" ~ text ~ ", '^(" ~ pattern ~ ")$', '') = '' and " ~ text ~ " <> '')") }}
+{% endmacro %}

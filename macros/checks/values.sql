@@ -141,9 +141,64 @@
 {% endmacro %}
 
 {# `value_counts` of one column of a user's model. #}
-{% macro column_counts(model, name, outcome=none, event=none) %}
+{% macro column_counts(model, name, outcome=none, event=none, non_event=none) %}
     {% set column = sitecover.column_of(model, name) %}
-    {% set outcome = sitecover.as_outcome(sitecover.column_of(model, outcome), event) if outcome else "null" %}
+    {% set outcome = sitecover.as_outcome(sitecover.column_of(model, outcome), event, non_event) if outcome else "null" %}
     {% set counts = sitecover.value_counts(model, [dict(column, sql=sitecover.as_feature(column))], outcome) %}
     {{ return("(" ~ counts ~ ") as value_counts") }}
+{% endmacro %}
+
+{# A number that takes one value throughout a site, and many elsewhere. `counts` says how likely that is by chance. #}
+{% macro check_constant_at_site(stays, site, columns, counts) %}
+    {% set numbers, constants, sizes, described = columns | selectattr("type", "eq", "number") | list, [], [], [[0, "''"]] %}
+    {% for column in numbers %}
+        {% do constants.append("case when min(" ~ column.sql ~ ") = max(" ~ column.sql ~ ") then min(" ~ column.sql ~ ") end") %}
+        {% do sizes.append("count(" ~ column.sql ~ ")") %}
+        {% do described.append([loop.index, sitecover.literal(column.name)]) %}
+    {% endfor %}
+    with
+        packed as (
+            select
+                {{ sitecover.as_id(site) }} as site_id,
+                {{ sitecover.array_of(constants or ["0e0"]) }} as constants,
+                {{ sitecover.array_of(sizes or ["count(*)"]) }} as sizes
+            from {{ stays }}
+            group by 1
+        ),
+        sites as (
+            select
+                site_id,
+                column_name,
+                {{ sitecover.array_item("constants", "place") }} as number,
+                {{ sitecover.array_item("sizes", "place") }} as n_at_site
+            from packed
+            cross join {{ sitecover.rows(described, ["place", "column_name"], "described") }}
+            where place > 0 and site_id is not null
+        ),
+        spreads as (
+            select column_name, sum(n) as n_all
+            from {{ counts }}
+            where number is not null
+            group by column_name
+            having count(*) > 2
+        ),
+        judged as (
+            select
+                *,
+                number is not null
+                and n_at_site >= 10
+                and n_at_site * ln((coalesce(n, 0) + 1e0) / (n_all + 1)) < ln(1e-6)
+                and bool_or(number is null and n_at_site > 0) over (partition by column_name) as is_stuck
+            from sites
+            inner join spreads using (column_name)
+            left join {{ counts }} using (column_name, number)
+        )
+    select
+        {{ sitecover.finding(
+            "constant_at_site", "warn", "column_name", sitecover.tally(1, "is_stuck"), "count(*)", "sites",
+            "have one value for every stay, though it varies elsewhere. If that value stands for missing, make it null, or list it in sitecover_missing_codes or --missing.",
+            sitecover.first_names("case when is_stuck then site_id || ' has ' || regexp_replace(cast(number as string), '[.]0$', '') end"),
+        ) }}
+    from judged
+    group by column_name
 {% endmacro %}

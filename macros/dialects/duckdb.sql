@@ -19,3 +19,9 @@
 {% macro duckdb__ordered_array(value, place, where) %}
     {{ return("array_agg(" ~ value ~ " order by " ~ place ~ ") filter (where " ~ where ~ ")") }}
 {% endmacro %}
+
+{% macro duckdb__instant_type() %} {{ return("timestamp with time zone") }} {% endmacro %}
+
+{% macro duckdb__in_zone(time, zone, cast) %}
+    {{ return("timezone(" ~ zone ~ ", " ~ cast ~ "(" ~ time ~ " as timestamptz))") }}
+{% endmacro %}

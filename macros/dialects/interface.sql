@@ -33,3 +33,10 @@
 {% macro ordered_array(value, place, where) %}
     {{ return(adapter.dispatch("ordered_array", "sitecover")(value, place, where)) }}
 {% endmacro %}
+
+{# The type of a time that is an instant, and such a time, or its text, as the clocks of `zone` show it. #}
+{% macro instant_type() %} {{ return(adapter.dispatch("instant_type", "sitecover")()) }} {% endmacro %}
+
+{% macro in_zone(time, zone, cast) %}
+    {{ return(adapter.dispatch("in_zone", "sitecover")(time, zone, cast)) }}
+{% endmacro %}

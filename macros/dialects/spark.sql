@@ -32,3 +32,9 @@
     {% set pairs = "collect_list(named_struct('place', " ~ place ~ ", 'value', " ~ value ~ ")) filter (where " ~ where ~ ")" %}
     {{ return("nullif(sort_array(" ~ pairs ~ ").value, array())") }}
 {% endmacro %}
+
+{% macro spark__instant_type() %} {{ return("timestamp") }} {% endmacro %}
+
+{% macro spark__in_zone(time, zone, cast) %}
+    {{ return("cast(convert_timezone(" ~ zone ~ ", cast(" ~ cast ~ "(" ~ time ~ " as timestamp) as timestamp_ntz)) as timestamp)") }}
+{% endmacro %}

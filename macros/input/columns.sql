@@ -1,4 +1,4 @@
-{# A relation's columns by lower-case name: {name, sql, type}, where type is number, boolean, text or other. #}
+{# A relation's columns by lower-case name: {name, sql, type, dtype}, where type is number, boolean, text or other. #}
 {% macro describe(relation) %}
     {% set columns = {} %}
     {% for column in (adapter.get_columns_in_relation(relation) if execute else []) %}
@@ -10,7 +10,7 @@
         {% else %} {% set type = "boolean" if dtype == "boolean" else "other" %}
         {% endif %}
         {% do columns.update({
-            column.name | lower: {"name": column.name, "sql": sitecover.identifier(column.name), "type": type}
+            column.name | lower: {"name": column.name, "sql": sitecover.identifier(column.name), "type": type, "dtype": dtype}
         }) %}
     {% endfor %}
     {{ return(columns) }}
@@ -20,7 +20,8 @@
 {% macro column_named(columns, name, asked_by) %}
     {% if columns and name | lower not in columns %}
         {% do sitecover.fail(
-            asked_by ~ " names the column " ~ name ~ ", which is missing from the stays. Their columns are: "
+            asked_by ~ " names the column " ~ name ~ ", which is missing from the stays. "
+            ~ sitecover.suggestion(name, columns.values() | map(attribute="name")) ~ "Their columns are: "
             ~ columns.values() | map(attribute="name") | join(", ") | truncate(600)
         ) %}
     {% endif %}

@@ -1,8 +1,47 @@
 {# How a user's column, as `describe` gives it, is read. The study, the monitor and the generic tests share these. #}
+{# An id has one spelling, whatever its type: 6, 6.0, a decimal 6 and '6.0' are all '6'. Text keeps its leading zeros. #}
 {% macro as_id(column) %}
     {% set text = "cast(" ~ column.sql ~ " as string)" %}
-    {{ return("case when lower(trim(" ~ text ~ ")) not in ('', 'nan') then " ~ text ~ " end"
-        if column.type == "number" else "case when trim(" ~ text ~ ") <> '' then " ~ text ~ " end") }}
+    {% if column.dtype in ["float", "real", "double"] %}
+        {% set value = "cast(" ~ column.sql ~ " as double)" %}
+        case
+            when abs({{ value }}) >= {{ sitecover.infinity() }}
+            then null
+            when abs({{ value }}) < 1e18 and {{ value }} = floor({{ value }})
+            then cast(cast({{ value }} as bigint) as string)
+            else {{ text }}
+        end
+        {% elif (column.dtype or "").startswith("decimal") %}
+        case when {{ text }} like '%.%' then regexp_replace({{ text }}, '[.]?0+$', '') else {{ text }} end
+    {% elif column.type == "number" %} {{ text }}
+    {% else %}
+        case
+            when trim({{ text }}) = ''
+            then null
+            when {{ text }} not like '%.%'
+            then {{ text }}
+            when {{ sitecover.matches(text, "[0-9]+[.]0+") }}
+            then regexp_replace({{ text }}, '[.]0+$', '')
+            when {{ sitecover.matches(text, "[1-9][.][0-9]+[eE][+]?(0?[0-9]|1[0-5])") }}
+            then cast(cast(round(cast({{ text }} as double)) as bigint) as string)
+            else {{ text }}
+        end
+    {% endif %}
+{% endmacro %}
+
+{# A time as the clocks of sitecover_time_zone show it. One that has no zone of its own is taken as it stands. #}
+{% macro as_time(column, cast="cast") %}
+    {% set zone, plain = sitecover.literal(sitecover.setting("time_zone")), cast ~ "(" ~ column.sql ~ " as timestamp)" %}
+    {% if column.type == "text" %}
+        case
+            when {{ sitecover.matches("upper(trim(" ~ column.sql ~ "))", ".*:[0-9.]+ ?(Z|[-+][0-9:]+|[A-Z][A-Z_/]+)") }}
+            then {{ sitecover.in_zone(column.sql, zone, cast) }}
+            else {{ plain }}
+        end
+    {% elif column.dtype == sitecover.instant_type() %} {{ sitecover.in_zone(column.sql, zone, cast) }}
+    {% elif column.type == "other" %} {{ plain }}
+    {% else %} {{ cast }} (cast({{ column.sql }} as string) as timestamp)
+    {% endif %}
 {% endmacro %}
 
 {# The declared missing-value codes of a column. #}
@@ -39,35 +78,4 @@
         {% set value = "case when trim(cast(" ~ column.sql ~ " as string)) <> '' then coalesce(" ~ value ~ ", -1) end" %}
     {% endif %}
     {{ return("case when not isnan(" ~ value ~ ") then " ~ value ~ " end") }}
-{% endmacro %}
-
-{# 1 for the event, 0 for its absence, null if unknown, and -1, which the outcome check refuses, for anything else. #}
-{% macro as_outcome(column, event=none) %}
-    {% set text = "lower(trim(cast(" ~ column.sql ~ " as string)))" %}
-    {% set number = "try_cast(" ~ column.sql ~ " as double)" %}
-    {% set yes = "('true', 't', 'yes', 'y', 'expired', 'dead', 'died', 'deceased')" %}
-    {% set no = "('false', 'f', 'no', 'n', 'alive', 'survived')" %}
-    case
-        when {{ column.sql }} is null or isnan({{ number }})
-        then null
-        {% if column.type == "text" %} when {{ text }} = '' then null {% endif %}
-        {% if event is none %}
-            when {{ number }} in (0, 1)
-            then cast({{ number }} as int)
-            {% if column.type != "number" %}
-                when {{ text }} in {{ yes }} then 1 when {{ text }} in {{ no }} then 0
-            {% endif %}
-            else -1
-        {% else %}
-            when {{ text }} = {{ sitecover.literal(event | string | trim | lower) }}
-            then 1
-            {% if event | float(none) is not none and event | float | abs < 1e308 %}
-                when {{ number }} = {{ event | float }} then 1
-            {% endif %}
-            {# YAML reads a bare yes or no as a boolean. #}
-            {% if event is boolean %} when {{ text }} in {{ "('yes', 'y')" if event else "('no', 'n')" }} then 1
-            {% endif %}
-            else 0
-        {% endif %}
-    end
 {% endmacro %}

@@ -46,9 +46,10 @@
             title ~ " was frozen for the outcome column " ~ frozen.outcome ~ ", and sitecover_outcome is " ~ sitecover.setting("outcome")
             ~ ". Its thresholds hold for that outcome alone. If the column was only renamed, give it its old name."
         ) %}
-    {% elif frozen.get("event") != sitecover.setting("event") %}
-        {% do sitecover.fail(title ~ " was frozen with sitecover_event " ~ tojson(frozen.get("event")) ~ ". Keep that, or outcomes could be read the other way.") %}
     {% endif %}
+    {% for name in ["event", "non_event"] if sitecover.outcome_values(frozen.get(name)) != sitecover.outcome_values(sitecover.setting(name)) %}
+        {% do sitecover.fail(title ~ " was frozen with sitecover_" ~ name ~ " " ~ tojson(frozen.get(name)) ~ ". Keep that, or outcomes could be read the other way.") %}
+    {% endfor %}
     {{ return(dict(
         version, title=title, frozen=frozen, predictor=header.predictor, is_fitted=header.is_fitted, measurement=header.measurement
     )) }}
@@ -100,4 +101,16 @@
         {% endif %}
     {% endfor %}
     {{ return({"has_patient_groups": levels | length > 0, "conditions": conditions}) }}
+{% endmacro %}
+
+{# Where blank stands for an outcome, a blank one is still pending until it has a time. #}
+{% macro new_outcome(roles) %}
+    {% set declared = sitecover.outcome_values(sitecover.setting("event")) + sitecover.outcome_values(sitecover.setting("non_event")) %}
+    {% if "" in declared and roles.outcome_at %}
+        case
+            when {{ roles.outcome_at.sql }} is not null or {{ sitecover.as_outcome(roles.outcome) }} is not null
+            then {{ sitecover.outcome_of(roles.outcome) }}
+        end
+    {% else %} {{ sitecover.outcome_of(roles.outcome) }}
+    {% endif %}
 {% endmacro %}

@@ -27,10 +27,14 @@
     {% endfor %}
 {% endmacro %}
 
-{# The stored rows `where` a condition holds. The table may date from a format with fewer columns. #}
+{# The stored rows `where` a condition holds. The table may date from format 1, which has fewer columns, and spells an id
+   as its type did. #}
 {% macro stored_rows(where) %}
-    {% set store = ref("int_sitecover__calibrator_store") %}
-    {{ return("(select " ~ sitecover.store_row(sitecover.describe(store)) ~ " from " ~ store ~ " where " ~ where ~ ")") }}
+    {% set store, ids = ref("int_sitecover__calibrator_store"), {} %}
+    {% for name in ["site_id", "stay_id"] %}
+        {% do ids.update({name: sitecover.as_id({"sql": name, "type": "text"})}) %}
+    {% endfor %}
+    {{ return("(select " ~ sitecover.store_row(sitecover.describe(store), ids) ~ " from " ~ store ~ " where " ~ where ~ ")") }}
 {% endmacro %}
 
 {# Adds the columns that an older store lacks. on_schema_change would do it, but a user's config overrides that. #}

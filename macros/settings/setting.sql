@@ -57,3 +57,16 @@
 
 {# True while dbt is running nodes, when their parents exist; false while it parses, compiles or writes docs. #}
 {% macro is_running() %} {{ return(execute and flags.WHICH in ["build", "run", "test", "retry"]) }} {% endmacro %}
+
+{# A question that names the candidate with most pairs of letters in common with `name`, if one is near enough. #}
+{% macro suggestion(name, candidates) %}
+    {% set best, pairs = namespace(score=0.4, text=""), modules.re.findall("(?=(..))", " " ~ name | lower ~ " ") %}
+    {% for candidate in candidates %}
+        {% set others = modules.re.findall("(?=(..))", " " ~ candidate | lower ~ " ") %}
+        {% set score = 2 * (pairs | select("in", others) | list | length) / (pairs | length + others | length) %}
+        {% if score >= best.score %}
+            {% set best.score = score %} {% set best.text = "Did you mean " ~ candidate ~ "? " %}
+        {% endif %}
+    {% endfor %}
+    {{ return(best.text) }}
+{% endmacro %}

@@ -10,7 +10,7 @@ select
     {{ sitecover.as_id(columns.roles.patient_id) if columns.roles.patient_id else "cast(null as string)" }}
     as patient_id,
     {{ sitecover.as_id(columns.roles.site) }} as site_id,
-    {{ sitecover.as_outcome(columns.roles.outcome, sitecover.setting("event")) }} as outcome,
+    {{ sitecover.outcome_of(columns.roles.outcome) }} as outcome,
     {% for risk in columns.risks %} {{ sitecover.as_risk(risk) }} as risk_{{ loop.index }}, {% endfor %}
     {% for group in columns.groups %} {{ group.level }} as level_{{ loop.index }}, {% endfor %}
     {% for feature in columns.features %}

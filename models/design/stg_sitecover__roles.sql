@@ -10,8 +10,8 @@
 with
     given as (
         select distinct
-            cast(assignment as string) as assignment_name,
-            cast(site_id as string) as site_id,
+            {{ sitecover.as_id(sitecover.column_named(columns, "assignment", "sitecover_roles")) }} as assignment_name,
+            {{ sitecover.as_id(sitecover.column_named(columns, "site_id", "sitecover_roles")) }} as site_id,
             lower(trim(cast(role as string))) as role
         from {{ roles }}
     )

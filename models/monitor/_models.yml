@@ -3,6 +3,11 @@ models:
     description: A row a check on the new stays. An error here stops the build before any set is made.
     data_tests:
       - sitecover.no_findings: {name: sitecover_new_stay_ids, arguments: {check: stay_ids}}
+      - sitecover.no_findings: {name: sitecover_new_rounded_ids, arguments: {check: rounded_ids}}
+      - sitecover.no_findings: {name: sitecover_new_rows_are_stays, arguments: {check: rows_are_stays}}
+      - sitecover.no_findings: {name: sitecover_new_repeated_stays, arguments: {check: repeated_stays}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_new_alike_ids, arguments: {check: alike_ids}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_new_other_outcomes, arguments: {check: other_outcomes}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_new_binary_outcome, arguments: {check: binary_outcome}}
       - sitecover.no_findings: {name: sitecover_new_probability, arguments: {check: probability}}
       - sitecover.no_findings: {name: sitecover_new_times, arguments: {check: times}}

@@ -11,7 +11,7 @@ with
         from {{ sitecover.applied_part("stay") }} as stays
         where role <> 'test'
     ),
-    seen_stays as (select name, version, stay_id, true as is_seen_stay from seen),
+    seen_stays as (select distinct name, version, stay_id, true as is_seen_stay from seen),
     -- Format 1 holds no patient ids, but any of its stays that are among the new ones give theirs.
     seen_patients as (
         select name, version, patient_id, true as is_seen_patient

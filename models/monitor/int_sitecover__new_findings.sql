@@ -1,20 +1,27 @@
 -- A row a check on the new stays. An error here stops the build before any set is made.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set columns, stays = sitecover.new_columns(), ref("stg_sitecover__new_input") %}
-{% set checks = [
-    sitecover.check_stay_ids(stays, columns.roles.stay_id),
-    sitecover.check_outcome(stays, columns.roles.outcome, sitecover.setting("event"), may_lack_events=true),
+{% set checks = sitecover.id_checks(stays, columns.roles) + [
+    sitecover.check_outcome(stays, columns.roles.outcome, sitecover.setting("event"), sitecover.setting("non_event"), may_lack_events=true),
 ] %}
 {% for risk in columns.calibrators | map(attribute="risk") | select | unique(attribute="name") %}
     {% do checks.append(sitecover.check_probability(stays, risk)) %}
 {% endfor %}
+{% set sites %}
+    (
+        select {{ sitecover.as_id(columns.roles.site) }} as id from {{ stays }}
+        union
+        select site_id as id from {{ sitecover.stored_rows("part in ('missingness', 'stay') and " ~ sitecover.is_applied()) }} as studied
+    ) as ids
+{% endset %}
+{% do checks.append(sitecover.check_alike_ids(sites, sitecover.literal(columns.roles.site.name), is_named=true)) %}
 {% for role in ["admitted_at", "outcome_at"] if role in columns.roles %}
     {% set column = columns.roles[role] %}
     {% set times %}
         select
             {{ sitecover.finding(
                 "times", "error", sitecover.literal(column.name),
-                "count(" ~ column.sql ~ ") - count(try_cast(cast(" ~ column.sql ~ " as string) as timestamp))", "count(" ~ column.sql ~ ")", "values",
+                "count(" ~ column.sql ~ ") - count(" ~ sitecover.as_time(column, "try_cast") ~ ")", "count(" ~ column.sql ~ ")", "values",
                 "are not dates or times. Cast the column.",
             ) }}
         from {{ stays }}
@@ -30,7 +37,7 @@
                 "have an outcome but no time for it. Local thresholds would leave them out, and be biased.",
             ) }}
         from {{ stays }}
-        where {{ sitecover.as_outcome(columns.roles.outcome, sitecover.setting("event")) }} is not null
+        where {{ sitecover.new_outcome(columns.roles) }} is not null
     {% endset %}
     {% do checks.append(undated) %}
 {% endif %}

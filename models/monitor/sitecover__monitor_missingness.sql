@@ -27,8 +27,9 @@ with
         group by name, version, site_id, month
     ),
     study as (
-        select name, version, site_id, measurement, n as n_study, n_missing as n_study_missing
+        select name, version, site_id, measurement, sum(n) as n_study, sum(n_missing) as n_study_missing
         from {{ sitecover.applied_part("missingness") }} as sites
+        group by name, version, site_id, measurement
     ),
     months as (
         select

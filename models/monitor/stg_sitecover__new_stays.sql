@@ -28,9 +28,10 @@
                 as patient_id,
                 {{ sitecover.as_id(columns.roles.site) }} as site_id,
                 {% for role in ["admitted_at", "outcome_at"] %}
-                    cast({{ columns.roles[role].sql if role in columns.roles else "null" }} as timestamp) as {{ role }},
+                    {{ sitecover.as_time(columns.roles[role]) if role in columns.roles else "cast(null as timestamp)" }}
+                    as {{ role }},
                 {% endfor %}
-                {{ sitecover.as_outcome(columns.roles.outcome, sitecover.setting("event")) }} as outcome,
+                {{ sitecover.new_outcome(columns.roles) }} as outcome,
                 {% for value in columns.features %} {{ value }} as x_{{ loop.index }}, {% endfor %}
                 {{ sitecover.as_risk(calibrator.risk) if calibrator.risk else "cast(null as double)" }}
                 as supplied_risk,

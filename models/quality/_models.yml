@@ -14,6 +14,8 @@ models:
     data_tests:
       - sitecover.no_findings: {name: sitecover_never_recorded, arguments: {check: never_recorded}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_sentinel, arguments: {check: sentinel}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_constant_at_site, arguments: {check: constant_at_site}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_alike_sites, arguments: {check: alike_ids}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_leak, arguments: {check: leak}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_id_like, arguments: {check: id_like}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_patient_id, arguments: {check: patient_id}, config: {severity: warn}}
@@ -26,6 +28,8 @@ models:
       A row a check on the cohort and its roles. An error here stops the build before anything is fitted or selected.
     data_tests:
       - sitecover.no_findings: {name: sitecover_empty_cohort, arguments: {check: empty_cohort}}
+      - sitecover.no_findings: {name: sitecover_one_outcome, arguments: {check: one_outcome}}
+      - sitecover.no_findings: {name: sitecover_left_out, arguments: {check: left_out}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_role_names, arguments: {check: role_names}}
       - sitecover.no_findings: {name: sitecover_one_role_per_site, arguments: {check: one_role_per_site}}
       - sitecover.no_findings: {name: sitecover_empty_role, arguments: {check: empty_role}}
@@ -37,6 +41,11 @@ models:
     description: A row a check on the input and its subject. An error here stops the build before the cohort.
     data_tests:
       - sitecover.no_findings: {name: sitecover_stay_ids, arguments: {check: stay_ids}}
+      - sitecover.no_findings: {name: sitecover_rounded_ids, arguments: {check: rounded_ids}}
+      - sitecover.no_findings: {name: sitecover_rows_are_stays, arguments: {check: rows_are_stays}}
+      - sitecover.no_findings: {name: sitecover_repeated_stays, arguments: {check: repeated_stays}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_alike_ids, arguments: {check: alike_ids}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_other_outcomes, arguments: {check: other_outcomes}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_binary_outcome, arguments: {check: binary_outcome}}
       - sitecover.no_findings: {name: sitecover_probability, arguments: {check: probability}}
       - sitecover.no_findings: {name: sitecover_group_levels, arguments: {check: group_levels}}

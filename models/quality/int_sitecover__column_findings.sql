@@ -1,6 +1,6 @@
 -- A row a check on the predictors and sites, and its subject. Values are checked on a sample of about 10,000 stays.
 {% set columns, features = sitecover.input_columns(), [] %}
-{% set codes, outcome = sitecover.setting("missing_codes"), sitecover.as_outcome(columns.roles.outcome, sitecover.setting("event")) %}
+{% set codes, outcome = sitecover.setting("missing_codes"), sitecover.outcome_of(columns.roles.outcome) %}
 {% for feature in columns.features %}
     {% do features.append(dict(feature, sql=sitecover.as_feature(feature, codes))) %}
 {% endfor %}
@@ -27,10 +27,12 @@ with
     value_counts as ({{ sitecover.value_counts("sampled", features, outcome) }})
     {{ sitecover.union_checks([
     sitecover.check_sentinels("value_counts"),
+    sitecover.check_constant_at_site(input, columns.roles.site, features, "value_counts"),
     sitecover.check_leaks("value_counts"),
     sitecover.check_id_like("value_counts"),
     sitecover.check_numbers_as_text("value_counts"),
     sitecover.check_never_recorded(ref("sitecover__missingness_by_site")),
     sitecover.check_no_deaths(ref("sitecover__sites")),
+    sitecover.check_alike_ids("(select site_id as id from " ~ ref("sitecover__sites") ~ ") as ids", sitecover.literal(columns.roles.site.name), is_named=true),
     unused,
 ] + ([] if columns.roles.patient_id else [sitecover.check_patient_ids(input, others, "value_counts")])) }}

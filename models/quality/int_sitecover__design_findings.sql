@@ -12,6 +12,9 @@
 {% endset %}
 {% set checks = [
     empty_cohort,
+    sitecover.check_one_outcome(ref("sitecover__sites")),
+    sitecover.check_left_out(ref("sitecover__cohort_flow")),
+    sitecover.check_lost_sites(ref("int_sitecover__screening")),
     sitecover.check_empty_roles(roles, (["train"] if is_training else []) + ["select", "calibrate", "test"], given),
 ] %}
 

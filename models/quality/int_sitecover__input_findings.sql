@@ -1,8 +1,7 @@
 -- A row a check on the input and its subject. An error here stops the build before the cohort.
 {% set columns, stays = sitecover.input_columns(), ref("stg_sitecover__input") %}
-{% set checks = [
-    sitecover.check_stay_ids(stays, columns.roles.stay_id),
-    sitecover.check_outcome(stays, columns.roles.outcome, sitecover.setting("event")),
+{% set checks = sitecover.id_checks(stays, columns.roles) + [
+    sitecover.check_outcome(stays, columns.roles.outcome, sitecover.setting("event"), sitecover.setting("non_event")),
 ] %}
 {% for risk in columns.risks %} {% do checks.append(sitecover.check_probability(stays, risk)) %} {% endfor %}
 {% for group in columns.groups %} {% do checks.append(sitecover.check_group_levels(stays, group)) %} {% endfor %}

@@ -14,7 +14,6 @@ from sitecover.files.columns import Column
 from sitecover.files.reader import StayFile
 from sitecover.project import connect
 
-MAX_ROWS = 60
 IN_KEY = "predictor = $predictor and alpha = $alpha and odds_factor = $odds_factor"
 FIGURES = """
     n as stays, n_events as deaths, coverage_1 as deaths_covered, coverage_0 as survivors_covered, coverage,
@@ -60,7 +59,7 @@ def format_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     )
 
 
-def coverage_summary(warehouse: Path) -> str:
+def coverage_summary(warehouse: Path, max_rows: int = 60, has_warnings: bool = True) -> str:
     """For each predictor, at the alpha nearest 0.1: what to deploy, and how that rule did beside the paper's."""
     with connect(warehouse) as db:
         tables = {name for (name,) in db.sql("select table_name from duckdb_tables()").fetchall()}
@@ -80,23 +79,30 @@ def coverage_summary(warehouse: Path) -> str:
         """).fetchall()
         is_simulated = db.sql("from sitecover__settings where is_simulated").fetchall()
         parts = ["Simulated data: these are not patients."] if is_simulated else []
+        parts.append(_cohort(db) if "sitecover__cohort_flow" in tables else "")
         for predictor, alpha, odds_factor, rule, reason in choices:
             key = {"predictor": predictor, "alpha": alpha, "odds_factor": odds_factor, "rule": rule}
             odds = f", odds factor {odds_factor:g}" if odds_factor != 1 else ""
             parts.append(
                 f"Predictor {predictor}, target {1 - alpha:g}{odds}\n{textwrap.fill(reason or '', 100)}".strip()
             )
-            parts += [_warnings(db, predictor), _rules(db, key), _sites(db, key)]
+            parts += [_warnings(db, predictor) if has_warnings else "", _rules(db, key), _sites(db, key, max_rows)]
             if "sitecover__coverage_by_group" in tables:
-                parts.append(_groups(db, key))
+                parts.append(_groups(db, key, 3 * max_rows))
     return "\n\n".join(part for part in [*parts, textwrap.fill(LEGEND, 100)] if part)
 
 
-def _table(db: duckdb.DuckDBPyConnection, query: str, key: dict[str, Any], mart: str) -> str:
+def _table(db: duckdb.DuckDBPyConnection, query: str, key: dict[str, Any], max_rows: int = 3) -> str:
     result = db.execute(query, key)
     header, rows = [column[0].replace("_", " ") for column in result.description], result.fetchall()
-    rest = f"\n{len(rows) - MAX_ROWS} more in {mart}" if len(rows) > MAX_ROWS else ""
-    return format_table(header, rows[:MAX_ROWS]) + rest if rows else ""
+    rest = f"\nand {len(rows) - max_rows} more, in the report" if len(rows) > max_rows else ""
+    return format_table(header, rows[:max_rows]) + rest if rows else ""
+
+
+def _cohort(db: duckdb.DuckDBPyConnection) -> str:
+    steps = db.sql("select step, n_stays, n_removed from sitecover__cohort_flow order by step_number").fetchall()
+    reasons = "; ".join(f"{n_removed:,} for {step!r}" for step, _, n_removed in steps if n_removed)
+    return f"{steps[-1][1]:,} of {steps[0][1]:,} stays are in the cohort. Left out: {reasons or 'none'}."
 
 
 def _warnings(db: duckdb.DuckDBPyConnection, predictor: str) -> str:
@@ -129,10 +135,10 @@ def _rules(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
         group by rule
         order by rule <> $rule, rule
     """
-    return _table(db, query, key, "sitecover__rule_summary")
+    return _table(db, query, key)
 
 
-def _sites(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
+def _sites(db: duckdb.DuckDBPyConnection, key: dict[str, Any], max_rows: int) -> str:
     query = f"""
         with
             papers as (
@@ -147,17 +153,17 @@ def _sites(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
         where {IN_KEY} and rule = $rule
         order by 'under' not in (sites.verdict, coalesce(verdict_0, ''), coalesce(verdict_1, '')), coverage, site_id
     """
-    return f"Coverage by site under {key['rule']}\n{_table(db, query, key, 'sitecover__coverage_by_site')}"
+    return f"Coverage by site under {key['rule']}, lowest first\n{_table(db, query, key, max_rows)}"
 
 
-def _groups(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
+def _groups(db: duckdb.DuckDBPyConnection, key: dict[str, Any], max_rows: int) -> str:
     query = f"""
         select group_column || ': ' || coalesce(group_value, 'not recorded') as "group", {FIGURES}
         from sitecover__coverage_by_group
         where {IN_KEY} and rule = $rule
         order by place
     """
-    table = _table(db, query, key, "sitecover__coverage_by_group")
+    table = _table(db, query, key, max_rows)
     return table and f"Coverage by patient group under {key['rule']}\n{table}"
 
 

@@ -1,9 +1,8 @@
 """Write an ordinary dbt project, without ever putting earlier results at risk."""
 
 import json
+import re
 import shutil
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +14,6 @@ from sitecover import InputError
 WAREHOUSE = "warehouse.duckdb"
 PACKAGE_PARTS = ("dbt_project.yml", "analyses", "macros", "models", "python_models", "tests/data", "tests/generic")
 MARKER = "# Written by `sitecover run`. Edit the variables and run `dbt build` in this folder to build it again.\n"
-# What a run puts in its folder before the warehouse, which so changes only once the rest is in place.
-OUTPUTS = ("dbt_project.yml", "profiles.yml", "dbt_packages/sitecover", "models/stays.sql", "data/stays.parquet")
 
 
 def package_root() -> Path:
@@ -61,51 +58,21 @@ def connect(path: Path, read_only: bool = True) -> duckdb.DuckDBPyConnection:
     try:
         return duckdb.connect(path, read_only=read_only, config={"autoinstall_known_extensions": False})
     except duckdb.Error as error:
-        if "lock" in str(error).lower() or "another process" in str(error):
-            raise InputError(
-                f"{path} is locked: another program has it open, such as a notebook, a SQL client or a running build. "
-                "Close that program and try again. Nothing was changed."
-            ) from None
-        raise InputError(f"{path} cannot be opened as a DuckDB warehouse: {error}") from None
+        raise InputError(explained(str(path), error)) from None
 
 
-@contextmanager
-def staged(out: Path) -> Iterator[Path]:
-    """A folder to build in, holding a copy of the warehouse. It replaces the results in `out` only on success."""
-    project, stage = out / "dbt_project.yml", out / ".building"
-    is_ours = project.is_file() and project.read_text(encoding="utf-8").startswith(MARKER)
-    if not is_ours and (clashes := [name for name in (*OUTPUTS, WAREHOUSE) if (out / name).exists()]):
-        raise InputError(f"{out} holds a {clashes[0]} that `sitecover run` did not write. Choose another --out.")
-    out.mkdir(parents=True, exist_ok=True)
-    with ExitStack() as held:
-        held.enter_context(_only_run(out))
-        shutil.rmtree(stage, ignore_errors=True)
-        stage.mkdir()
-        held.callback(shutil.rmtree, stage, ignore_errors=True)
-        reading = held.enter_context(ExitStack())
-        if (out / WAREHOUSE).exists():
-            connect(out / WAREHOUSE, read_only=False).close()  # Folds in any write-ahead log.
-            shutil.copyfile(out / WAREHOUSE, stage / WAREHOUSE)
-            reading.enter_context(connect(out / WAREHOUSE))  # Others may read it meanwhile, but not write.
-        yield stage
-        connect(stage / WAREHOUSE, read_only=False).close()
-        reading.close()
-        for name in OUTPUTS:
-            shutil.rmtree(out / name, ignore_errors=True)
-            if (stage / name).exists():
-                (out / name).parent.mkdir(exist_ok=True)
-                (stage / name).replace(out / name)
-            else:
-                (out / name).unlink(missing_ok=True)
-        (stage / WAREHOUSE).replace(out / WAREHOUSE)
-
-
-def _only_run(out: Path) -> duckdb.DuckDBPyConnection:
-    """A lock that the system frees if the run is killed: DuckDB's own, on an empty file."""
-    try:
-        return duckdb.connect(out / ".lock")
-    except duckdb.IOException:
-        raise InputError(f"{out} is locked: another `sitecover run` is building there, or it is read-only.") from None
+def explained(warehouse: str, error: duckdb.Error) -> str:
+    if re.search(r"set lock|conflicting lock|another process|already open in", str(error), re.IGNORECASE):
+        return (
+            f"{warehouse} is locked: another program has it open, such as a notebook, a SQL client or a running build. "
+            "Close that program and try again. Nothing was changed."
+        )
+    if re.search("permission|read-only|no space|version number", str(error), re.IGNORECASE):
+        return f"{warehouse} cannot be used: {error}"
+    return (
+        f"{warehouse} is corrupt, or is no DuckDB file. Restore it from a backup, which keeps its frozen calibrators, "
+        f"or move it away and build again. DuckDB says: {str(error).splitlines()[0]}"
+    )
 
 
 def copy_starter(destination: Path) -> None:

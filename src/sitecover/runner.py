@@ -1,4 +1,4 @@
-"""Run `dbt build` in a project, and pick out what sitecover said from dbt's output."""
+"""Run `dbt build` in a project, show how far along it is, and pick out what sitecover said from dbt's output."""
 
 import json
 import os
@@ -10,50 +10,110 @@ from pathlib import Path
 
 from sitecover import InputError
 
-COLOUR = re.compile(r"\x1b\[[\d;]*m")
+FINISHED = re.compile(r"\d+ of (\d+) (?:OK|PASS|WARN|FAIL|ERROR|SKIP) ")
+WORK = re.compile(r"\d+ of \d+ [a-z ]+ done.*")
+BAR_WIDTH = 30
+# dbt, which ends with its workers as soon as its parent does, even if that is killed.
+DBT = """
+import os, signal, threading
+def follow_parent():
+    os.read(0, 1)
+    os.killpg(0, signal.SIGKILL) if hasattr(os, "killpg") else os._exit(1)
+threading.Thread(target=follow_parent, daemon=True).start()
+from dbt.cli.main import cli
+cli()
+"""
+
+
+@dataclass(frozen=True)
+class Log:
+    folder: Path
+    is_shown: bool
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """A failed gate is a verdict on the results, not a reason to discard them."""
+    """A failed gate is a verdict on the results, not a reason to discard them. `built` names the models that ran."""
 
     findings: list[str]
     failed_gates: list[str]
+    built: set[str]
 
 
-def build(folder: Path, log_folder: Path) -> Outcome:
-    is_success, findings = _run_dbt(folder, log_folder)
-    if is_success:
-        return Outcome(findings, [])
+def build(folder: Path, log: Log) -> Outcome:
+    is_success, lines = _run_dbt(folder, log)
+    said = (found for line in lines for found in re.findall(r"\bsitecover: (.+)", line))
+    findings = [line for line in dict.fromkeys(said) if not WORK.fullmatch(line)]
     record = folder / "target" / "run_results.json"
     results = json.loads(record.read_text(encoding="utf-8"))["results"] if record.exists() else []
-    failed = [
-        (r["unique_id"].split(".")[2], r["status"]) for r in results if r["status"] not in ("success", "pass", "warn")
+    statuses = {result["unique_id"].split(".")[2]: result["status"] for result in results}
+    failed = {name: status for name, status in statuses.items() if status not in ("success", "pass", "warn")}
+    gates = [
+        name.removeprefix("sitecover_gate_")
+        for name, status in failed.items()
+        if name.startswith("sitecover_gate_") and status == "fail"
     ]
-    if failed and all(name.startswith("sitecover_gate_") and status == "fail" for name, status in failed):
-        return Outcome(findings, [name.removeprefix("sitecover_gate_") for name, _ in failed])
-    # Findings include warnings, which need not be the cause.
-    summary = "The build failed, and dbt's output above says why. Any earlier results are unchanged."
-    raise InputError("\nFinding: ".join([summary, *findings]))
+    is_stopped = any(
+        status != "skipped" for name, status in failed.items() if name.removeprefix("sitecover_gate_") not in gates
+    )
+    if is_success or (gates and not is_stopped):
+        return Outcome(findings, gates, {name for name, status in statuses.items() if status == "success"})
+
+    errors = (
+        [result["message"] for result in results if result["status"] == "error"] if results else ["".join(lines[-12:])]
+    )
+    summary = f"The build failed. Any earlier results are unchanged, and dbt's log is {log.folder / 'dbt.log'}."
+    unexplained = [error.strip() for error in errors if "sitecover: " not in error]
+    raise InputError("\n".join([summary, *unexplained[:3], *(f"Finding: {line}" for line in findings)]))
 
 
-def _run_dbt(folder: Path, log_folder: Path) -> tuple[bool, list[str]]:
+def _run_dbt(folder: Path, log: Log) -> tuple[bool, list[str]]:
     # The user's own DBT_ settings are meant for other projects.
     environment = {name: value for name, value in os.environ.items() if not name.startswith("DBT_")}
-    environment |= {"DO_NOT_TRACK": "1", "DBT_LOG_PATH": str(log_folder.resolve()), "PYTHONIOENCODING": "utf-8"}
-    if not sys.stdout.isatty():
-        environment["DBT_USE_COLORS"] = "false"
-    command = [sys.executable, "-u", "-c", "from dbt.cli.main import cli; cli()", "build", "--profiles-dir", "."]
-    findings = []
+    environment |= {"DO_NOT_TRACK": "1", "DBT_LOG_PATH": str(log.folder.resolve()), "PYTHONIOENCODING": "utf-8"}
+    command = [sys.executable, "-u", "-c", DBT, "build", "--profiles-dir", ".", "--no-use-colors"]
+    lines, bar = [], _Bar(is_shown=sys.stderr.isatty() and not log.is_shown)
     with subprocess.Popen(
-        command, cwd=folder, env=environment, stdout=subprocess.PIPE, encoding="utf-8", errors="replace"
+        command,
+        cwd=folder,
+        env=environment,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+        start_new_session=True,
     ) as dbt:
         try:
             for line in dbt.stdout or ():
-                if not re.search(r"\d+ of \d+ SKIP ", line):  # One error skips dozens of nodes.
+                lines.append(line)
+                bar.read(line)
+                if log.is_shown:
                     print(line, end="", flush=True)
-                findings += re.findall(r"\bsitecover: (.+)", COLOUR.sub("", line))
-        except BaseException:
-            dbt.kill()
-            raise
-    return dbt.returncode == 0, list(dict.fromkeys(findings))
+            dbt.wait()
+        finally:
+            bar.clear()
+    return dbt.returncode == 0, lines
+
+
+class _Bar:
+    """One line on the terminal, redrawn as nodes finish."""
+
+    def __init__(self, is_shown: bool) -> None:
+        self._is_shown, self._n_done, self._n_nodes = is_shown, 0, 0
+        self._draw("Reading the project")
+
+    def read(self, line: str) -> None:
+        finished, work = FINISHED.search(line), WORK.search(line)
+        if finished:
+            self._n_done, self._n_nodes = self._n_done + 1, int(finished[1])
+        if self._n_nodes and (finished or work):
+            bar = "#" * (BAR_WIDTH * self._n_done // self._n_nodes)
+            self._draw(f"[{bar:.<{BAR_WIDTH}}] {self._n_done} of {self._n_nodes} {work[0] if work else ''}")
+
+    def clear(self) -> None:
+        self._draw("")
+
+    def _draw(self, text: str) -> None:
+        if self._is_shown:
+            print(f"\r{text[:79]:79}\r", end="", file=sys.stderr, flush=True)

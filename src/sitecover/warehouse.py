@@ -13,7 +13,10 @@ class Warehouse:
     """The DuckDB session of one Python model."""
 
     def __init__(self, session: Any) -> None:
+        (zone,) = session.execute("select current_setting('TimeZone')").fetchone()
         self._backend = ibis.duckdb.from_connection(session)
+        # Ibis moves the session to UTC, where the user's views could give other rows than they give SQL models.
+        self._backend.settings["timezone"] = zone
 
     def table(self, ref: Any) -> ibis.Table:
         return self._backend.sql(ref.sql_query())

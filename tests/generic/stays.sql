@@ -14,8 +14,9 @@
     {{ sitecover.failures_of(sitecover.check_stay_ids(model, sitecover.column_of(model, column_name))) }}
 {% endtest %}
 
-{% test binary_outcome(model, column_name, event=none) %}
-    {{ sitecover.failures_of(sitecover.check_outcome(model, sitecover.column_of(model, column_name), event)) }}
+{% test binary_outcome(model, column_name, event=none, non_event=none) %}
+    {% set check = sitecover.check_outcome(model, sitecover.column_of(model, column_name), event, non_event) %}
+    {{ sitecover.failures_of("select * from (" ~ check ~ ") as checked where severity = 'error'") }}
 {% endtest %}
 
 {% test probability(model, column_name) %}
@@ -39,13 +40,13 @@
     {{ sitecover.failures_of(sitecover.check_never_recorded(missingness)) }}
 {% endtest %}
 
-{% test deaths_at_every_site(model, column_name, site="site_id", event=none) %}
+{% test deaths_at_every_site(model, column_name, site="site_id", event=none, non_event=none) %}
     {{ config(severity="warn") }}
     {% set sites %}
         (
             select
                 {{ sitecover.as_id(sitecover.column_of(model, site)) }} as site_id,
-                {{ sitecover.tally(1, sitecover.as_outcome(sitecover.column_of(model, column_name), event) ~ " = 1") }} as n_events
+                {{ sitecover.tally(1, sitecover.as_outcome(sitecover.column_of(model, column_name), event, non_event) ~ " = 1") }} as n_events
             from {{ model }}
             group by 1
         ) as sites
@@ -58,9 +59,9 @@
     {{ sitecover.failures_of(sitecover.check_sentinels(sitecover.column_counts(model, column_name))) }}
 {% endtest %}
 
-{% test no_leak(model, column_name, outcome="outcome", event=none) %}
+{% test no_leak(model, column_name, outcome="outcome", event=none, non_event=none) %}
     {{ config(severity="warn") }}
-    {{ sitecover.failures_of(sitecover.check_leaks(sitecover.column_counts(model, column_name, outcome, event))) }}
+    {{ sitecover.failures_of(sitecover.check_leaks(sitecover.column_counts(model, column_name, outcome, event, non_event))) }}
 {% endtest %}
 
 {% test not_id_like(model, column_name) %}

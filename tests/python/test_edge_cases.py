@@ -117,7 +117,7 @@ def test_a_state_absent_from_calibration_can_still_be_under(built):
     """The pooled threshold does not rest on that state's stays, so their absence is no excuse."""
     where = "site_id = 'unseen_state' and is_missing and alpha = 0.1 and odds_factor = 1"
     found = built.query(f"from sitecover__coverage_by_site_state where {where}").set_index("rule").verdict
-    assert (found["pooled"], found["missingness"]) == ("under", "too_few")
+    assert (found["pooled"], found["missingness"]) == ("under", "over")
 
 
 def test_no_label_is_forced_into_an_empty_set(built):

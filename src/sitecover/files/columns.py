@@ -17,10 +17,14 @@ from sitecover.files import dates, numbers
 from sitecover.files.options import MAX_LEVELS
 
 MISSING = {"na", "n/a", "#n/a", "<na>", "null", "(null)", "nan", "nat", ".", "\\n"}
+MISSING |= {"#null!", "#div/0!", "#value!", "#ref!", "#name?", "#num!"}  # A spreadsheet's errors.
 # Among numbers these can only mean missing. Among categories they may be levels.
 MISSING_NUMBERS = {"none", "nil", "missing", "unknown", "n.a.", "?", "-", "--", "\u2013", "\u2014"}
 MISSING_NUMBERS |= {sign + word for sign in ("", "+", "-") for word in ("inf", "infinity")}
 FLAGS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "y": 1.0, "n": 0.0, "t": 1.0, "f": 0.0}
+CODE_NAME = re.compile(
+    r"(.*[_ ])?(icd[-_ ]?(\d+([-_ ]?cm)?|code)|drg|cpt|zip|postcode)([_ ]?code)?([_ ]?\d)?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -34,28 +38,31 @@ class Column:
 
 
 def from_typed(name: str, values: pa.ChunkedArray, codes: set[str]) -> Column:
-    """A Parquet column that is not text."""
+    """A column of a typed format that is not text."""
     if pa.types.is_boolean(values.type):
         return Column(name, "yes/no", values.cast(pa.float64()))
-    if pa.types.is_temporal(values.type):
+    if pa.types.is_timestamp(values.type) or pa.types.is_date(values.type):
         return Column(name, "date", values)
     if pa.types.is_null(values.type) or pa.types.is_decimal(values.type):
         values = values.cast(pa.string()).cast(pa.float64())
     if not (pa.types.is_integer(values.type) or pa.types.is_floating(values.type)):
         return Column(name, "other", values)
     floats = values.cast(pa.float64(), safe=False)
-    coded = pa.array([*_numeric(codes), *map(np.float32, _numeric(codes))], pa.float64())
+    if pa.types.is_float16(values.type):
+        values = floats
+    coded = pa.array([*numbers.of_codes(codes), *map(np.float32, numbers.of_codes(codes))], pa.float64())
     is_dropped = pc.or_(pc.invert(pc.is_finite(floats)), pc.is_in(floats, coded))
     dropped = Counter(
         {f"{row['values']:g}": row["counts"] for row in floats.filter(is_dropped).value_counts().to_pylist()}
     )
-    return Column(name, "number", pc.if_else(is_dropped, None, values), _missing_notes(dropped))
+    return Column(name, "number", pc.if_else(is_dropped, None, values), missing_notes(dropped))
 
 
 class TextColumn:
     """A column as written. Each distinct value is read once."""
 
-    def __init__(self, name: str, values: pa.ChunkedArray, lines: np.ndarray, codes: set[str]) -> None:
+    def __init__(self, name: str, values: pa.ChunkedArray, lines: np.ndarray, codes: set[str], kept: set[str]) -> None:
+        """`codes` mean missing, besides the usual words. The words in `kept` never do."""
         encoded = values.cast(pa.large_string()).fill_null("").combine_chunks().dictionary_encode()
         self.name, self._lines, self._indices = name, lines, encoded.indices.to_numpy()
         self._texts = [_clean(text) for text in encoded.dictionary.to_pylist()]
@@ -63,15 +70,31 @@ class TextColumn:
         self._counts: Counter[str] = Counter()
         for text, count in zip(self._texts, np.bincount(self._indices).tolist(), strict=True):
             self._counts[text] += count
-        missing = MISSING | {code.lower() for code in codes} | {""}
-        self._present = [text for text in self._counts if text.lower() not in missing]
-        self._judged = [text for text in self._present if text.lower() not in MISSING_NUMBERS]
+        kept = {word.lower() for word in kept}
+        self.missing = (MISSING - kept) | {code.lower() for code in codes} | {""}
+        self._present = [text for text in self._counts if text.lower() not in self.missing]
+        self._judged = [text for text in self._present if text.lower() not in MISSING_NUMBERS or text.lower() in kept]
+        self.n_distinct = len(self._judged)
+
+    @property
+    def missing_words(self) -> list[str]:
+        """Those that would be missing among numbers or dates."""
+        return sorted(self._counts.keys() - {"", *self._judged})
+
+    @cached_property
+    def is_dates(self) -> bool:
+        return self._is_most(filter(dates.is_date, self._judged))
 
     @cached_property
     def numbers(self) -> dict[str, numbers.Number]:
-        """The values that are numbers, if most are. Whole numbers with leading zeros are codes, and stay text."""
+        """The values that are numbers, if most are. Codes, such as 007 and 038.9, stay text.
+
+        A measurement that is padded with zeros has as many decimals in every value.
+        """
         found = {text: number for text in self._judged if (number := numbers.parse(text))}
-        is_code = any(re.fullmatch(r"0\d+", text) for text in found) and all(map(str.isdigit, found))
+        n_decimals = {len(text.replace(",", ".").partition(".")[2]) for text in found}
+        is_padded = len(n_decimals) == 1 and n_decimals != {0}
+        is_code = CODE_NAME.fullmatch(self.name) or (any(re.match(r"0\d", text) for text in found) and not is_padded)
         return found if self._is_most(found) and not is_code else {}
 
     def as_text(self, kind: str = "text", *notes: str) -> Column:
@@ -86,24 +109,33 @@ class TextColumn:
         if self.numbers or not self._judged:
             return self._as_numbers(decimal)
         words = {text.lower() for text in self._judged}
-        if words <= FLAGS.keys() and words != {"f"} and not keeps_words:
+        has_none = any(text.lower() in ("none", "nil") for text in self._present)  # Beside "yes", that is an answer.
+        if words <= FLAGS.keys() and words != {"f"} and not keeps_words and not has_none:
             return self._column("yes/no", {text: FLAGS[text.lower()] for text in self._judged}, pa.float64())
-        if self._is_most(filter(dates.is_date, self._judged)):
-            times = dates.parse(self._judged, date_order)
-            if times is None:
-                return self.as_text("date", "not every value has one reading as a date; see --date-order")
-            return self._column("date", dict(zip(self._judged, times, strict=True)), pa.timestamp("us"))
+        if self.is_dates:
+            return self._as_dates(date_order)
         n_numeric = self._count(text for text in self._judged if re.match(r"[-+<>]?\s?[.,]?\d", text))
         return self.as_text(
             "text", *([f"kept as text, though {n_numeric} values begin with a number"] if n_numeric else [])
         )
+
+    def _as_dates(self, order: str | None) -> Column:
+        short = [text for text in self._judged if dates.SHORT_YEAR.match(text)]
+        notes = [
+            f"{self._count(short)} have a two-digit year, read as the latest that is not over a year ahead"
+        ] * bool(short)
+        times = dates.parse(self._judged, order)
+        if times is None:
+            return self.as_text("date", "not every value has one reading as a date; see --date-order", *notes)
+        type_ = pa.timestamp("us", times.dt.tz and "UTC")
+        return self._column("date", dict(zip(self._judged, times, strict=True)), type_, *notes)
 
     def _as_numbers(self, decimal: str | None) -> Column:
         if others := [text for text in self._judged if text not in self.numbers]:
             raise self._error(
                 others,
                 "not a number, in a column of numbers. Correct it, declare it with --missing, "
-                "or keep the column as text with --category",
+                "or keep the column as text with --category, or by naming it as the site or an id",
             )
         shown = numbers.marks_shown(self.numbers.values())
         if len(shown) > 1:
@@ -113,11 +145,13 @@ class TextColumn:
         if mark is None and (unclear := [text for text, number in self.numbers.items() if number.is_ambiguous]):
             raise self._error(unclear, "either a decimal or thousands. Say which mark is decimal with --decimal")
 
-        coded = _numeric(self._codes)
+        coded = numbers.of_codes(self._codes)
         values = {text: number.values[mark or "."] for text, number in self.numbers.items()}
         values = {text: value for text, value in values.items() if np.isfinite(value) and value not in coded}
         if times := dates.from_serials(self.name, values):
             return self._column("date", times, pa.timestamp("us"), "read as Excel date numbers")
+        if times := dates.from_digits(self.name, list(values)):
+            return self._column("date", times, pa.timestamp("us"), "read as dates of the form YYYYMMDD; see --category")
         bounds = [text for text in values if self.numbers[text].is_bound]
         notes = [f"{self._count(bounds)} such as {bounds[0]!r} read as the bound"] if bounds else []
         if not shown and (
@@ -129,7 +163,7 @@ class TextColumn:
     def _column(self, kind: str, values: dict[str, Any], type_: pa.DataType, *notes: str) -> Column:
         dropped = Counter({text: count for text, count in self._counts.items() if text and text not in values})
         typed = pa.array([values.get(text) for text in self._texts], type_).take(self._indices)
-        return Column(self.name, kind, typed, [*_missing_notes(dropped), *notes])
+        return Column(self.name, kind, typed, [*missing_notes(dropped), *notes])
 
     def _count(self, texts: Iterable[str]) -> int:
         return sum(self._counts[text] for text in texts)
@@ -149,11 +183,5 @@ def _clean(text: str) -> str:
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text  # Excel's way to keep leading zeros.
 
 
-def _numeric(codes: set[str]) -> set[float]:
-    return {
-        next(iter(number.values.values())) for code in codes if (number := numbers.parse(code)) and not number.is_bound
-    }
-
-
-def _missing_notes(dropped: Counter[str]) -> list[str]:
+def missing_notes(dropped: Counter[str]) -> list[str]:
     return [f"{count} {text!r} read as missing" for text, count in dropped.most_common()]

@@ -8,9 +8,19 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
+import pyarrow as pa
+
 from sitecover import InputError
+from sitecover.files import bulk, grid
+from sitecover.files.options import Options
 
 DELIMITERS = ",;\t|"
+# What database clients print after a result.
+FOOTER = re.compile(
+    rb'[\r\n]"?(?:\((\d+) rows?(?:\(s\))?(?: affected)?\)|(\d+) rows? selected\.?)"?[\s,;|]*(?:Completion time:.*)?$',
+    re.IGNORECASE,
+)
 MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -20,7 +30,22 @@ MARKS = {
 }
 
 
-def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    if encoding is None and b"\0" not in content and _is_utf8(content):
+        return content.removeprefix(codecs.BOM_UTF8)
+    return _decode(content, encoding, notes).encode()
+
+
+def _is_utf8(content: bytes) -> bool:
+    offsets = pa.py_buffer(np.array([0, len(content)], np.int64))
+    try:
+        pa.Array.from_buffers(pa.large_string(), 1, [None, offsets, pa.py_buffer(content)]).validate(full=True)
+    except pa.ArrowInvalid:
+        return False
+    return True
+
+
+def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     encoding = encoding or next((name for mark, name in MARKS.items() if content.startswith(mark)), None)
     if encoding is None and content[:400].count(0) > len(content[:400]) / 4:
         encoding = "utf-16-le" if content[1:400:2].count(0) > content[:400:2].count(0) else "utf-16-be"
@@ -38,8 +63,34 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
             ) from None
         notes.append("The file is not UTF-8, and was read as Windows-1252. If accents look wrong, give --encoding.")
     if "\0" in text.rstrip("\0"):
-        raise InputError("The file is not text. Give CSV, TSV, their gzip, Parquet or xlsx.")
+        raise InputError("The file is not text. Give CSV, TSV, xlsx, Parquet, Feather, Stata or SAS.")
     return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def read(content: bytes, options: Options, notes: list[str]) -> tuple[pa.Table, np.ndarray, str]:
+    """Text columns, each stay's line, and the delimiter."""
+    content = as_utf8(content, options.encoding, notes)
+    tail = content[-1000:].rstrip(b"\r\n\x1a")
+    footer = FOOTER.search(tail)
+    end = max(0, len(content) - 1000) + len(tail[: footer.start()].rstrip(b"\r\n") if footer else tail)
+    delimiter = find_delimiter(content[:2_000_000].decode(errors="ignore"))
+
+    def read_rest(line: int, header: list[str]) -> pa.Table | None:
+        start = sum(len(text.encode()) for text in islice(_lines(content, end), line - 1))
+        return bulk.read(memoryview(content)[start:end], delimiter, header)
+
+    table, lines = grid.to_table(rows(_lines(content, end), delimiter), options, notes, False, read_rest)
+    if footer:
+        if (n_claimed := int(footer[1] or footer[2])) != table.num_rows:
+            raise InputError(
+                f"The footer counts {n_claimed:,} rows, and the file has {table.num_rows:,}. Export it again."
+            )
+        notes.append("The footer counts the rows, and was skipped.")
+    return table, lines, delimiter
+
+
+def _lines(content: bytes, end: int) -> Iterator[str]:
+    return io.TextIOWrapper(pa.BufferReader(pa.py_buffer(content).slice(0, end)), encoding="utf-8", newline="")
 
 
 def find_delimiter(text: str) -> str:
@@ -48,7 +99,7 @@ def find_delimiter(text: str) -> str:
         return declared[1]
 
     def evidence(delimiter: str) -> tuple[int, int]:
-        rows = csv.reader(io.StringIO(text[:2_000_000], newline=""), delimiter=delimiter)
+        rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
         try:
             widths = Counter(len(row) for row in islice(rows, 200) if len(row) > 1)
         except csv.Error:
@@ -58,9 +109,8 @@ def find_delimiter(text: str) -> str:
     return max(DELIMITERS, key=evidence)
 
 
-def rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def rows(lines: Iterator[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Each row with the line on which it starts."""
-    lines = io.StringIO(text, newline="")
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     line = 1
     try:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, islice
 
 import numpy as np
@@ -14,27 +14,52 @@ from sitecover.files.options import MAX_COLUMNS, Options, loosely
 
 UNIT = re.compile(r"[(\[].*[)\]]|%|-+|[\w^*µ]*[a-z]/[a-z][\w/]*|mmhg|bpm|kg|cm|ml|years|°[cf]", re.IGNORECASE)
 TOTAL = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
+VALUE = re.compile(r"[-+]?[.,]?\d[-\d.,/: T]*|NULL|NA")
 Row = tuple[int, list[str]]
 
 
-def to_table(rows: Iterator[Row], options: Options, notes: list[str], is_sheet: bool) -> tuple[pa.Table, np.ndarray]:
-    """Text columns under their headers, and each stay's line in the file."""
+def to_table(
+    rows: Iterator[Row],
+    options: Options,
+    notes: list[str],
+    is_sheet: bool,
+    read_rest: Callable[[int, list[str]], pa.Table | None] | None = None,
+) -> tuple[pa.Table, np.ndarray]:
+    """Text columns under their headers, and each stay's line in the file.
+
+    `read_rest(line, header)` may give all the rows from a line on at once.
+    """
     rows = (row for row in rows if any(map(str.strip, row[1])))
     top = list(islice(rows, 100))
     if not top:
         raise InputError("The file is empty.")
     start = _find_header([cells for _, cells in top], options)
-    header_line, header = top[start]
+    (header_line, header), below = top[start], [cells for _, cells in top[start + 1 :]]
     if start:
         notes.append(f"The header is on line {header_line}; what is above it was skipped.")
+    if not _has_names(header, options) and _holds_values(header, below):
+        raise InputError(
+            f"The file has no header: line {header_line} holds values, not column names. Add a header row."
+        )
+    if not is_sheet and _has_row_names(header, below):
+        header = ["", *header]
+    clean_names(header[: max(index for index, cell in enumerate(header) if cell.strip()) + 1])
+
+    table = read_rest(top[start + 1][0], header) if read_rest and below else None
+    if table is None:
+        table, lines = _row_by_row(chain(top[start + 1 :], rows), header, notes, is_sheet)
+    else:
+        table, lines = table.rename_columns(clean_names(header)), top[start + 1][0] + np.arange(table.num_rows)
+    stays = _without_units_and_totals(table, lines, notes)
+    return drop_unnamed(table[stays], notes), lines[stays]
+
+
+def _row_by_row(
+    body: Iterator[Row], header: list[str], notes: list[str], is_sheet: bool
+) -> tuple[pa.Table, np.ndarray]:
     while not header[-1].strip():
         header = header[:-1]
-    names = clean_names(header)
-    if sum(bool(re.fullmatch(r"[-+]?[\d.,]+", name)) for name in names) > len(names) / 2:
-        raise InputError(f"Line {header_line} holds values, not column names. Add a header row.")
-
-    lines, batches = [], []
-    body = chain(top[start + 1 :], rows)
+    names, lines, batches = clean_names(header), [], []
     while chunk := list(islice(body, 20_000)):
         kept = [(line, _fit(line, cells, len(names), is_sheet)) for line, cells in chunk]
         if repeats := [line for line, cells in kept if cells == header]:
@@ -46,12 +71,36 @@ def to_table(rows: Iterator[Row], options: Options, notes: list[str], is_sheet: 
             batches.append(pa.record_batch([pa.array(column, pa.string()) for column in columns], names))
     if not batches:
         raise InputError("The file has a header and no rows.")
-    table = pa.Table.from_batches(batches)
-    stays = _without_units_and_totals(table, lines, notes)
-    return drop_unnamed(table[stays], notes), np.array(lines[stays])
+    return pa.Table.from_batches(batches), np.array(lines)
 
 
-def _without_units_and_totals(table: pa.Table, lines: list[int], notes: list[str]) -> slice:
+def _has_names(cells: list[str], options: Options) -> bool:
+    return bool(options.expected) and set(map(loosely, options.expected)) <= set(map(loosely, cells))
+
+
+def _holds_values(header: list[str], below: list[list[str]]) -> bool:
+    """Most cells are like those under them; or two are, and no word stands over a column of numbers."""
+    n_alike, has_title = 0, False
+    for index, cell in enumerate(map(str.strip, header)):
+        column = [row[index].strip() for row in below if row != header and index < len(row) and row[index].strip()]
+        is_alike = bool(VALUE.fullmatch(cell)) or cell in column
+        n_alike += is_alike
+        has_title |= (
+            bool(cell) and not is_alike and 2 * sum(bool(VALUE.fullmatch(text)) for text in column) > len(column)
+        )
+    return 2 * n_alike > sum(bool(cell.strip()) for cell in header) or (n_alike >= 2 and not has_title)
+
+
+def _has_row_names(header: list[str], below: list[list[str]]) -> bool:
+    """R's write.table gives the column of row numbers no place in the header."""
+    if not below or any(len(row) != len(header) + 1 or not row[0].isdecimal() for row in below):
+        return False
+    numbers = [int(row[0]) for row in below]
+    is_rising = numbers == sorted(set(numbers)) and numbers[-1] <= 10 * len(numbers)
+    return is_rising and any(row[-1].strip() for row in below)
+
+
+def _without_units_and_totals(table: pa.Table, lines: np.ndarray, notes: list[str]) -> slice:
     first, last = ([text for column in table.columns if (text := column[row].as_py().strip())] for row in (0, -1))
     has_units = len(lines) > 1 and all(UNIT.fullmatch(text) for text in first)
     has_total = len(lines) > 2 and TOTAL.fullmatch(last[0]) is not None
@@ -84,9 +133,8 @@ def drop_unnamed(table: pa.Table, notes: list[str]) -> pa.Table:
 
 def _find_header(top: list[list[str]], options: Options) -> int:
     """The first row with the expected names; failing that, the first that is about as full as any."""
-    expected = set(map(loosely, options.expected))
     for index, cells in enumerate(top):
-        if expected and expected <= set(map(loosely, cells)):
+        if _has_names(cells, options):
             return index
     filled = [sum(bool(cell.strip()) for cell in cells) for cells in top]
     return next(index for index, n in enumerate(filled) if n >= 0.7 * max(filled) and (n > 1 or max(filled) == 1))

@@ -40,3 +40,8 @@ def parse(text: str) -> Number | None:
 def marks_shown(numbers: Iterable[Number]) -> set[str]:
     """The decimal marks that some value cannot be read without."""
     return {mark for number in numbers if len(number.values) == 1 for mark in number.values}
+
+
+def of_codes(codes: set[str]) -> list[float]:
+    """The missing-value codes that are numbers."""
+    return [next(iter(number.values.values())) for code in codes if (number := parse(code)) and not number.is_bound]

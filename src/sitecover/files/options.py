@@ -1,5 +1,6 @@
 """How to read a file, and the limits on what is read."""
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -14,9 +15,9 @@ MAX_LEVELS = 2000
 
 @dataclass(frozen=True)
 class Options:
-    """`missing` holds VALUE or COLUMN=VALUE. `ids`, `categories` and `unused` name columns that stay text.
+    """`missing` and `kept` hold VALUE or COLUMN=VALUE. `ids`, `categories` and `unused` name columns that stay text.
 
-    `expected` names columns by which to know the header.
+    `expected` names columns by which to know the header. `outcomes` are the values declared for the outcome.
     """
 
     encoding: str | None = None
@@ -24,6 +25,8 @@ class Options:
     decimal: str | None = None
     date_order: str | None = None
     missing: tuple[str, ...] = ()
+    kept: tuple[str, ...] = ()
+    outcomes: tuple[str, ...] = ()
     ids: tuple[str, ...] = ()
     risks: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
@@ -42,5 +45,15 @@ def find_column(names: Iterable[str], wanted: str) -> str:
     if len(matches) > 1:
         raise InputError(f"{wanted!r} could be any of the columns {matches}. Spell it as the file does.")
     if not matches:
-        raise InputError(f"The column {wanted!r} is missing from the file. Its columns are: {', '.join(names)[:600]}")
+        raise InputError(
+            f"The column {wanted!r} is missing from the file.{suggestion(wanted, names)} "
+            f"Its columns are: {', '.join(names)[:600]}"
+        )
     return matches[0]
+
+
+def suggestion(wanted: str, names: Iterable[str]) -> str:
+    by_spelling = {loosely(name): name for name in names}
+    return "".join(
+        f" Did you mean {by_spelling[n]}?" for n in difflib.get_close_matches(loosely(wanted), by_spelling, 1)
+    )

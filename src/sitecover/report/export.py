@@ -1,17 +1,56 @@
 """The report's tables as CSV files that are safe to open in a spreadsheet."""
 
+import json
 import re
+from contextlib import suppress
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from sitecover import InputError
+
+MANIFEST = ".sitecover.json"
+
 
 def write_csv(tables: dict[str, pd.DataFrame], folder: Path, is_simulated: bool) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
+    """An earlier export's files are replaced, or removed if their table is gone. No other file is touched."""
+    files = {}
     for name, table in tables.items():
         labelled = table.assign(is_simulated=True) if is_simulated else table
-        labelled.astype(object).map(_as_text).to_csv(folder / f"{name}.csv", index=False, encoding="utf-8-sig")
+        files[f"{name}.csv"] = labelled.astype(object).map(_as_text).to_csv(index=False).encode("utf-8-sig")
+    ours = _earlier_files(folder, tables)
+    if clashes := [name for name in files if (folder / name).exists() and name not in ours]:
+        raise InputError(
+            f"{folder / clashes[0]} exists, and is not as sitecover wrote it. Move it, or export elsewhere."
+        )
+
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in ours - files.keys():
+        (folder / name).unlink()
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    (folder / MANIFEST).write_text(json.dumps({name: sha256(content).hexdigest() for name, content in files.items()}))
+
+
+def _earlier_files(folder: Path, tables: dict[str, pd.DataFrame]) -> set[str]:
+    """By their digests. Release 0.1.0 kept none, so its files are known by their headers."""
+    found = [path for path in folder.glob("*.csv") if path.is_file()]
+    with suppress(FileNotFoundError, ValueError):
+        digests = json.loads((folder / MANIFEST).read_text())
+        return {
+            path.name
+            for path in found
+            if path.name in digests and digests[path.name] == sha256(path.read_bytes()).hexdigest()
+        }
+    ours = set()
+    for path in (path for path in found if path.stem in tables):
+        header = path.read_bytes().partition(b"\n")[0].decode(errors="replace").rstrip()
+        names, columns = header.removeprefix("\ufeff").split(","), tables[path.stem].columns
+        if header.startswith(f"\ufeff{columns[0]},") and set(names) <= {*columns, "is_simulated"}:
+            ours.add(path.name)
+    return ours
 
 
 def _as_text(value: Any) -> Any:

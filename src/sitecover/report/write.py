@@ -1,5 +1,6 @@
 """From a warehouse to the report's files."""
 
+import shutil
 from pathlib import Path
 
 from sitecover.report import export, marts, page, privacy
@@ -9,9 +10,11 @@ def write_report(warehouse: Path, path: Path, schema: str | None, limit: int, cs
     built = marts.read(warehouse, schema)
     tables = privacy.publishable(built.tables, limit)
     html = page.render(built, tables, limit)
+    if csv_folder:
+        export.write_csv(tables, csv_folder, built.build["is_simulated"])
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.partial")
     partial.write_text(html, encoding="utf-8")
+    if path.exists():
+        shutil.copymode(path, partial)
     partial.replace(path)
-    if csv_folder:
-        export.write_csv(tables, csv_folder, built.build["is_simulated"])

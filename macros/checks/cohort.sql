@@ -1,0 +1,66 @@
+{# Checks on which stays the cohort keeps. #}
+{# A tenth lost to missing values, or half to a step that the user asked for. #}
+{% macro check_left_out(flow) %}
+    {% set share = "case when step in ('no site', 'no outcome', 'no supplied probability') then 0.1 else 0.5 end" %}
+    select
+        {{ sitecover.finding(
+            "left_out", "warn", "step", "case when n_removed >= " ~ share ~ " * n_input then n_removed end", "n_input", "stays",
+            "are left out for this reason. The results describe the rest alone.",
+        ) }}
+    from {{ flow }}
+    cross join (select max(n_stays) as n_input from {{ flow }}) as totals
+    where step <> 'input'
+{% endmacro %}
+
+{# Sites that lose every stay, or most, to missing values. The results are silent on them. #}
+{% macro check_lost_sites(screening) %}
+    with
+        sites as (
+            select
+                site_id,
+                count(*) as n,
+                {{ sitecover.tally(1, "exclusion is null") }} as n_kept,
+                {{ sitecover.tally(1, "exclusion = 'site too small'") }} as n_small,
+                {{ sitecover.tally(1, "exclusion = 'no outcome'") }} as n_no_outcome,
+                {{ sitecover.tally(1, "exclusion = 'no supplied probability'") }} as n_no_risk
+            from {{ screening }}
+            where site_id is not null
+            group by site_id
+        ),
+        reasons as (
+            select
+                site_id,
+                case
+                    when n_kept = 0 then 'whole sites' when 2 * (n_no_outcome + n_no_risk) > n then 'most of a site'
+                end as loss,
+                case
+                    when 2 * (n_no_outcome + n_no_risk) > n and n_no_risk > n_no_outcome
+                    then 'no supplied probability'
+                    when 2 * (n_no_outcome + n_no_risk) > n
+                    then 'no outcome'
+                    when n_small > 0
+                    then 'too small'
+                    else 'other reasons'
+                end as reason,
+                count(*) over () as n_sites
+            from sites
+        )
+    select
+        {{ sitecover.finding(
+            "left_out", "warn", "loss || ', ' || reason", "count(*)", "max(n_sites)", "sites",
+            "are left out, wholly or mostly, so the results say little or nothing of them.", sitecover.first_names("site_id"),
+        ) }}
+    from reasons
+    where loss is not null
+    group by loss, reason
+{% endmacro %}
+
+{% macro check_one_outcome(sites) %}
+    select
+        {{ sitecover.finding(
+            "one_outcome", "error", "'cohort'", "case when sum(n_events) in (0, sum(n)) then sum(n) end", "sum(n)", "stays",
+            'have the same outcome, so there is nothing to calibrate. A blank outcome is unknown, and leaves its stay out. '
+            ~ 'If blank means survival, give --non-event "", or set sitecover_non_event: "".',
+        ) }}
+    from {{ sites }}
+{% endmacro %}

@@ -1,0 +1,91 @@
+{# A value or a list of sitecover_event or sitecover_non_event, as a list. Blank and null are ''. #}
+{% macro outcome_values(given) %}
+    {% set values = [] %}
+    {% for value in ([] if given is none else [given] if given is string or given is not sequence else given) %}
+        {% set text = "" if value is none else value | string | trim | lower %}
+        {% do values.append(modules.re.sub("^(-?[0-9]+)[.]0+$", "\\1", text)) %}
+        {# YAML reads a bare yes or no as a boolean. #}
+        {% if value is boolean %} {% do values.extend(["yes", "y", "1"] if value else ["no", "n", "0"]) %} {% endif %}
+    {% endfor %}
+    {{ return(values | unique | sort) }}
+{% endmacro %}
+
+{# 1 for the event, 0 for its absence, null if unknown, and -1, which the outcome check refuses, for anything else. With no
+   `event`, the usual words serve. With no `non_event`, what is not the event is its absence. #}
+{% macro as_outcome(column, event=none, non_event=none) %}
+    {% set text, number = "lower(trim(cast(" ~ column.sql ~ " as string)))", "try_cast(" ~ column.sql ~ " as double)" %}
+    {% set declared = {1: sitecover.outcome_values(event), 0: sitecover.outcome_values(non_event)} %}
+    case
+        when {{ column.sql }} is null or isnan({{ number }}) {{ "or " ~ text ~ " = ''" if column.type == "text" }}
+        then {{ 1 if "" in declared[1] else 0 if "" in declared[0] else "null" }}
+        {% for outcome, values in declared.items() %}
+            {% for value in values if value %}
+                when {{ text }} = {{ sitecover.literal(value) }} then {{ outcome }}
+            {% endfor %}
+        {% endfor %}
+        {% for outcome, values in declared.items() %}
+            {% for value in values if value | float(none) is not none and value | float | abs < 1e308 %}
+                when {{ number }} = {{ value | float }} then {{ outcome }}
+            {% endfor %}
+        {% endfor %}
+        {% if declared[1] %} else {{ -1 if declared[0] else 0 }}
+        {% else %}
+            when {{ number }} in (0, 1)
+            then cast({{ number }} as int)
+            {% if column.type != "number" %}
+                when {{ text }} in ('true', 't', 'yes', 'y', 'expired', 'dead', 'died', 'deceased')
+                then 1
+                when {{ text }} in ('false', 'f', 'no', 'n', 'alive', 'survived')
+                then 0
+            {% endif %}
+            else -1
+        {% endif %}
+    end
+{% endmacro %}
+
+{# The same, as this build's variables code it. #}
+{% macro outcome_of(column) %}
+    {{ sitecover.as_outcome(column, sitecover.setting("event"), sitecover.setting("non_event")) }}
+{% endmacro %}
+
+{# One event and no list of its absence allow one other value. Several events allow more, with a warning. #}
+{% macro check_outcome(stays, column, event=none, non_event=none, may_lack_events=false) %}
+    {% set events, subject = sitecover.outcome_values(event), sitecover.literal(column.name) %}
+    {% set is_open, is_several = events and not sitecover.outcome_values(non_event), event is sequence and event is not string and event | length > 1 %}
+    {% set n_others, has_several_others = sitecover.tally("n", "outcome = 0"), "count(distinct case when outcome = 0 then spelling end) > 1" %}
+    with
+        spellings as (select {{ column.sql }}, count(*) as n_spelled_so from {{ stays }} group by 1),
+        outcomes as (
+            select
+                {{ sitecover.as_outcome(column, event, non_event) }} as outcome,
+                regexp_replace(lower(trim(cast({{ column.sql }} as string))), '[.]0+$', '') as spelling,
+                n_spelled_so as n
+            from spellings
+        )
+    select
+        {% if is_open %}
+            {{ sitecover.finding(
+                "binary_outcome", "error", subject,
+                "case when " ~ ("false" if is_several else has_several_others) ~ ("" if may_lack_events else " or max(outcome) = 0") ~ " then " ~ n_others ~ " end",
+                "sum(n)", "rows",
+                "are not the event " ~ event ~ ", and the outcome is not binary: it must hold that value and one other. "
+                ~ "List several for its absence in sitecover_non_event, or with --non-event.",
+            ) }}
+        {% else %}
+            {{ sitecover.finding(
+                "binary_outcome", "error", subject, sitecover.tally("n", "outcome = -1"), "sum(n)", "rows",
+                "have an outcome that is in neither sitecover_event nor sitecover_non_event." if events
+                else "have an outcome that is not binary. Use 0/1, true/false, yes/no or Expired/Alive, or name the event in sitecover_event.",
+            ) }}
+        {% endif %}
+    from outcomes
+    {% if is_open and is_several %}
+        union all
+        select
+            {{ sitecover.finding(
+                "other_outcomes", "warn", subject, "case when " ~ has_several_others ~ " then " ~ n_others ~ " end", "sum(n)", "rows",
+                "have one of several other values, and all count as no event. List them in sitecover_non_event, or with --non-event, so that a stray one is refused.",
+            ) }}
+        from outcomes
+    {% endif %}
+{% endmacro %}
