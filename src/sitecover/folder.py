@@ -88,6 +88,8 @@ def staged(out: Path) -> Iterator[Path]:
         if has_earlier:
             _rewrite(stage / WAREHOUSE)
         reading.close()
+        for path in (stage / "dbt_packages").rglob("*"):  # Copies keep the modes of their sources.
+            path.chmod(0o700 if path.is_dir() else 0o600)
         for name in OUTPUTS:
             if name == "profiles.yml" and (out / name).exists():
                 continue  # It may hold the user's settings.

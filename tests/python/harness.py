@@ -62,8 +62,10 @@ class Project:
     def model(self, name, sql):
         (self.folder / "models" / f"{name}.sql").write_text(sql)
 
+    def arguments(self, **variables):
+        return json.dumps({f"sitecover_{k}": v for k, v in (self.variables | variables).items() if v is not None})
+
     def dbt(self, *args, **variables):
-        given = {f"sitecover_{k}": v for k, v in (self.variables | variables).items() if v is not None}
         lines = []
 
         def collect(event):
@@ -74,7 +76,7 @@ class Project:
         options = ["--project-dir", folder, "--profiles-dir", folder, "--log-level-file", "none", "--no-use-colors"]
         if "--select" in args:
             options += ["--indirect-selection", "cautious"]
-        result = dbtRunner(callbacks=[collect]).invoke([*args, *options, "--vars", json.dumps(given)])
+        result = dbtRunner(callbacks=[collect]).invoke([*args, *options, "--vars", self.arguments(**variables)])
         DuckDBConnectionManager.close_all_connections()
         nodes = getattr(result.result, "results", [])
         return Run(

@@ -2,8 +2,11 @@
 
 import subprocess
 import sys
+import time
 
 import numpy as np
+import psutil
+import pyarrow.parquet as pq
 import pytest
 from harness import query, simulated_stays
 
@@ -34,16 +37,22 @@ def stays():
 
 @pytest.fixture(scope="module")
 def done(tmp_path_factory, stays):
-    """A finished run on an awkward file, in which a gate fails."""
+    """A run on an awkward file, in which a gate fails, in the folder of an earlier run that monitored."""
     folder = tmp_path_factory.mktemp("cli")
     awkward = stays.assign(
-        site_id=stays.site_id.map(SITES), outcome=np.where(stays.outcome, "Expired", "Alive"), seen="03/04/2024"
+        site_id=stays.site_id.map(SITES),
+        outcome=np.where(stays.outcome, "Expired", ""),
+        seen="03/04/2024",
+        surname=np.where(stays.index % 2, "Aardvark", "Zebra"),
     )
     awkward.rename(columns=NAMES).to_csv(
         folder / "stays.csv", sep=";", decimal=",", na_rep="NULL", index=False, encoding="cp1252"
     )
     command = ["run", str(folder / "stays.csv"), *OPTIONS, "--out", str(folder / "my results")]
-    groups = ["--group", "WARD", "--group", f"{NAMES['urine']}=5", "--exclude", "ward"]
+    groups = ["--group", "WARD", "--group", f"{NAMES['urine']}=5", "--exclude", "ward", "--exclude", "surname"]
+    command += ["--non-event", ""]
+    monitor = ["freeze={name: c, version: 1, rule: label}", "apply={name: c, version: 1}", "new_stays=stays"]
+    assert main([*command, *(f"--var={text}" for text in monitor), "--var", "rules=[label]"]) == 0
     code = main([*command, *groups, "--var", "gates={death_coverage: 0.85, rule: pooled}"])
     return folder / "my results", command, code
 
@@ -70,13 +79,53 @@ def test_a_failed_gate_keeps_the_results_and_fails_the_command(done):
     )
 
 
+def test_nothing_stale_is_shown_and_calibrators_are_kept(done):
+    tables = set(query(done[0] / "warehouse.duckdb", "from information_schema.tables").table_name)
+    assert not {"sitecover__monitor", "sitecover__applied_sets"} & tables
+    assert query(done[0] / "warehouse.duckdb", "from int_sitecover__calibrator_store").name.unique().tolist() == ["c"]
+    assert "which was not built. Freeze a calibrator" in (done[0] / "report.html").read_text(encoding="utf-8")
+
+
+def test_files_are_the_owners_alone_and_hold_no_excluded_column(done):
+    paths = [done[0], *done[0].rglob("*")]
+    assert [path.name for path in paths if path.stat().st_mode & 0o077] == []
+    assert "surname" not in pq.read_schema(done[0] / "data" / "stays.parquet").names
+    assert b"Aardvark" not in (done[0] / "warehouse.duckdb").read_bytes()
+
+
+def test_a_killed_run_leaves_no_process_and_no_rows(done):
+    script = "import sys; from sitecover.cli import main; main(sys.argv[1:])"
+    with subprocess.Popen(
+        [sys.executable, "-c", script, *done[1], "--verbose"], stdout=subprocess.PIPE, text=True
+    ) as run:
+        next(line for line in run.stdout if "Running with dbt" in line)
+        children = psutil.Process(run.pid).children(recursive=True)
+        assert list(done[0].glob(".building*/data/stays.parquet"))
+        run.kill()
+    deadline = time.monotonic() + 60
+    while any(child.is_running() and child.status() != "zombie" for child in children) and time.monotonic() < deadline:
+        time.sleep(0.2)
+    assert time.monotonic() < deadline
+    assert list(done[0].glob(".building*")) == []
+
+
+def test_a_corrupt_warehouse_is_not_called_locked(done, tmp_path, capsys):
+    whole = (done[0] / "warehouse.duckdb").read_bytes()
+    for content in (whole[: len(whole) // 2], whole[:12288] + bytes(len(whole) - 12288), b"text"):
+        (tmp_path / "warehouse.duckdb").write_bytes(content)
+        assert main(["show", str(tmp_path)]) == 1
+        assert "is corrupt, or is no DuckDB file. Restore it" in capsys.readouterr().err
+
+
 def test_a_failed_run_leaves_earlier_results(done, capfd):
     out, command, _ = done
     before = {name: (out / name).read_bytes() for name in ("dbt_project.yml", "data/stays.parquet", "warehouse.duckdb")}
     assert main([*command, "--stay-id", "ward"]) == 1
     output, errors = capfd.readouterr()
-    assert "ward: 2000 of 2000 rows have a stay id that is null or repeated" in errors.splitlines()[-1]
+    assert "ward: 2000 of 2000 rows have a stay id that is null or repeated" in errors
     assert "Traceback" not in output + errors
+    assert "START" not in output
+    assert "START" in (out / "logs" / "dbt.log").read_text(encoding="utf-8")
     assert before == {name: (out / name).read_bytes() for name in before}
 
 
@@ -111,3 +160,16 @@ def test_nothing_of_the_users_is_overwritten(done, tmp_path, capsys):
     assert main(["init", str(tmp_path / "mine")]) == 1
     assert main([*done[1], "--out", str(tmp_path / "mine")]) == 1
     assert "that `sitecover run` did not write" in capsys.readouterr().err
+
+    (tmp_path / "report.html").write_text("mine")
+    assert main([*done[1], "--out", str(tmp_path)]) == 1
+    assert main(["report", str(done[0]), "--out", str(tmp_path / "report.html")]) == 1
+    assert (tmp_path / "report.html").read_text() == "mine"
+
+    export = ["report", str(done[0]), "--out", str(tmp_path / "new.html"), "--csv", str(tmp_path / "csv")]
+    assert main(export) == main(export) == 0
+    (tmp_path / "csv" / ".sitecover.json").unlink()  # As the first release left it.
+    assert main(export) == 0
+    (tmp_path / "csv" / "findings.csv").write_text("mine")
+    assert main(export) == 1
+    assert (tmp_path / "csv" / "findings.csv").read_text() == "mine"

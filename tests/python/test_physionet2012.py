@@ -1,6 +1,5 @@
 """The main job on real stays, and the reader of the release's files."""
 
-import re
 import tarfile
 import zipfile
 
@@ -31,7 +30,7 @@ def test_the_command_line_on_the_release(tmp_path, capsys):
     printed, warehouse = capsys.readouterr().out, tmp_path / "warehouse.duckdb"
     assert all(unit in printed for unit in COUNTS)
     assert "Nothing can be promised for a new hospital" in printed
-    assert "sitecover_new_site" in re.findall(r"WARN \d+ (\w+)", printed)  # Here the rule was asked for.
+    assert "Finding: rule new_site_label:" in printed  # Here the rule was asked for.
     counts = query(
         warehouse,
         """select site_id, sites.n, n_events, max(n_missing) filter (measurement = 'lactate_max') as lactate,

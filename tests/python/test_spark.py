@@ -26,6 +26,7 @@ VARIABLES = {
     "admitted_at": "admitted",
     "outcome_at": "admitted",
     "groups": ["ward", {"age": [45, 65.5]}],
+    "time_zone": "America/New_York",
     "min_site_stays": 10,
     "assignments": 3,
     "alphas": [0.1, 0.18],
@@ -47,8 +48,8 @@ def make_project(folder):
     stays = simulated_stays(17, 250)[:-245].rename(columns={"lactate": "lactate `max`"})
     stays = stays.assign(
         site_id=stays.site_id.replace({"h00": "é\\'s", "h01": "Z"}),
-        patient=stays.index % 3900,
-        admitted=(pd.Timestamp("2025-01-01") + pd.to_timedelta(stays.index % 120, "D")).date,
+        patient=stays.index % 3900 * 1.0,
+        admitted=pd.Timestamp("2025-01-01", tz="UTC") + pd.to_timedelta(stays.index % 120, "D"),
         outcome=stays.outcome.where(stays.index % 97 > 0),
     )
     stays.loc[(stays.site_id == "h05") & (stays.index % 120 > 30), "sodium"] = None  # For an alarm.
