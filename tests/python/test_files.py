@@ -145,6 +145,7 @@ def test_none_is_a_level_of_a_category(load):
         (CLEAN.replace("died", "SITE"), "More than one column is named 'site'"),
         ("1,2,3\n4,5,6\n", "Add a header row"),
         (CLEAN.replace("Zürich", "Москва").encode("cp1251"), "Name the encoding"),
+        (CLEAN.replace("Zürich", "서울대").encode("cp949"), "Name the encoding"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cannot be read"),
         (b"PAR1 cut short", "cannot be read"),
         (",".join(f"c{i}" for i in range(MAX_COLUMNS + 1)) + "\n", "the limit is 2,000"),

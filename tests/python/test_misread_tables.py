@@ -85,7 +85,9 @@ def macros(tmp_path_factory):
 
 
 def test_an_id_has_one_spelling(macros):
-    assert macros.query("select unnest(found) as id from ids").id.fillna("null").tolist() == [text or "null" for text in IDS.values()]
+    assert macros.query("select unnest(found) as id from ids").id.fillna("null").tolist() == [
+        text or "null" for text in IDS.values()
+    ]
 
 
 def test_rounded_ids_are_found(macros):

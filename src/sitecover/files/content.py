@@ -10,8 +10,6 @@ from pathlib import Path
 
 from sitecover import InputError
 
-# Reading holds the bytes, their fields and the typed columns at once.
-MEMORY_PER_BYTE = 5
 SAMPLE_BYTES = 1 << 24
 TOO_LARGE = "Leave out columns, or read it in a dbt project, which does not hold it in memory: see `sitecover init`."
 EXPORT = "Export it as CSV or Parquet."
@@ -41,14 +39,15 @@ def unpacked(path: Path) -> bytes:
         file.seek(0)
         if start.startswith(b"\x1f\x8b"):
             with gzip.open(file) as packed:
-                sample = len(packed.read(SAMPLE_BYTES))
-                require_memory(path, size * sample // file.tell())
+                sample = packed.read(SAMPLE_BYTES)
+                _require_memory_for(path, size * len(sample) // file.tell(), sample)
                 packed.seek(0)
                 content = packed.read()
         elif start == b"PK\x03\x04":
             content = _from_zip(path)
         else:
-            require_memory(path, size)
+            _require_memory_for(path, size, file.read(SAMPLE_BYTES))
+            file.seek(0)
             content = file.read()
     for mark, words in OTHER_FORMATS.items():
         if re.match(mark, content[:1000], re.DOTALL):
@@ -60,24 +59,33 @@ def _from_zip(path: Path) -> bytes:
     with zipfile.ZipFile(path) as archive:
         members = [m for m in archive.infolist() if not m.is_dir() and not re.search(r"(^|/)(\.|__MACOSX)", m.filename)]
         names = [member.filename for member in members]
-        require_memory(path, sum(member.file_size for member in members))
         if "xl/workbook.bin" in names or "mimetype" in names:
             raise InputError("The file is an xlsb or OpenDocument workbook. Save it as xlsx or CSV.")
         if "[Content_Types].xml" in names:
+            require_memory(path, sum(member.file_size for member in members), 0)
             return path.read_bytes()
         if len(members) != 1:
             raise InputError(f"The zip archive holds {len(members)} files. Unpack it, and give the one with the stays.")
         if members[0].flag_bits & 1:
             raise InputError("The zip archive has a password. Unpack it first.")
+        with archive.open(members[0]) as member:
+            _require_memory_for(path, members[0].file_size, member.read(SAMPLE_BYTES))
         content = archive.read(members[0])
     return gzip.GzipFile(fileobj=io.BytesIO(content)).read() if content.startswith(b"\x1f\x8b") else content
 
 
-def require_memory(path: Path, n_bytes: int) -> None:
-    if (available := available_memory()) and MEMORY_PER_BYTE * n_bytes > available:
+def _require_memory_for(path: Path, n_bytes: int, sample: bytes) -> None:
+    n_fields = sum(sample.count(separator) for separator in b",;\t|\n")
+    require_memory(path, n_bytes, n_fields * n_bytes // max(len(sample), 1))
+
+
+def require_memory(path: Path, n_bytes: int, n_cells: int) -> None:
+    """Reading holds the bytes, their fields and the typed columns at once."""
+    needed = 5 * n_bytes // 2 + 16 * n_cells
+    if (available := available_memory()) and needed > available:
         raise InputError(
-            f"{path} holds about {n_bytes / 1e9:.1f} GB of data. Reading it takes {MEMORY_PER_BYTE} times that, and "
-            f"{available / 1e9:.1f} GB of memory is available. {TOO_LARGE}"
+            f"{path} holds about {n_bytes / 1e9:.1f} GB of data. Reading it takes about {needed / 1e9:.1f} GB of "
+            f"memory, and {available / 1e9:.1f} GB is available. {TOO_LARGE}"
         )
 
 

@@ -57,7 +57,7 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         line = content[: error.start].count(b"\n") + 1
         text = content.decode("cp1252", errors="replace")
         # Windows-1252 is assumed only where it gives Western words: an accent here and there, and no UTF-8 beside them.
-        if encoding or re.search("\ufffd|[\xc0-\xff]{4}|[\xc2\xc3][\xa0-\xbf]", text):
+        if encoding or re.search("\ufffd|[^\0-\x7f]{4}|[\xc2\xc3][\xa0-\xbf]", text):
             raise InputError(
                 f"Line {line} is not {encoding or 'UTF-8 or Windows-1252'} text. Name the encoding with --encoding."
             ) from None

@@ -22,7 +22,7 @@ def read(path: Path, content: bytes, encoding: str | None) -> pa.Table | None:
     """None if the content is in none of these formats."""
     if content.startswith(b"PAR1"):
         file = pq.ParquetFile(pa.BufferReader(content))
-        require_memory(path, _size(file))
+        require_memory(path, len(content), _n_cells(file))
         return file.read()
     if content.startswith((b"ARROW1", b"FEA1")):
         return feather.read_table(pa.BufferReader(content))
@@ -95,7 +95,7 @@ def read_parts(folder: Path) -> pa.Table:
             ) from None
     if not files:
         raise InputError(f"{folder} holds no Parquet file.")
-    require_memory(folder, sum(map(_size, files.values())))
+    require_memory(folder, sum((folder / part).stat().st_size for part in parts), sum(map(_n_cells, files.values())))
 
     tables: list[pa.Table] = []
     for part, file in files.items():
@@ -111,6 +111,5 @@ def read_parts(folder: Path) -> pa.Table:
     return pa.concat_tables(tables, promote_options="permissive")
 
 
-def _size(file: pq.ParquetFile) -> int:
-    """About that of the same table as text."""
-    return 4 * file.metadata.num_rows * file.metadata.num_columns
+def _n_cells(file: pq.ParquetFile) -> int:
+    return file.metadata.num_rows * file.metadata.num_columns
