@@ -30,6 +30,7 @@ format: .venv/.installed-dev
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 	$(BIN)/sqlfmt --quiet --no-progressbar $(SQL)
+	$(BIN)/python tests/python/hidden_macros.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,7 +1,7 @@
 name: sitecover
 version: 0.1.0
 config-version: 2
-require-dbt-version: [">=1.11.0", "<2.0.0"]
+require-dbt-version: [">=1.11.0", "<3.0.0"]
 profile: sitecover
 
 model-paths: [models, python_models]
@@ -21,8 +21,12 @@ vars:
     - learned_mask
     - learned_gated
 
-# A model lands in <target>_sitecover_private unless its YAML says that it is a mart of aggregates.
+# A model lands in <target>_sitecover_private unless its YAML says that it is a mart of aggregates, and is hidden
+# from `dbt docs` unless its YAML shows it.
 models:
   sitecover:
     +materialized: table
     +schema: sitecover_private
+    +docs: {show: false}
+    +pre-hook: "{{ sitecover.before_model() }}"
+    +post-hook: "{{ sitecover.after_model() }}"

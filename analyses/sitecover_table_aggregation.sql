@@ -1,4 +1,5 @@
 -- Missingness minus pooled, under each weighting and order of aggregation.
+{{ config(enabled=sitecover.is_studying()) }}
 select
     predictor,
     avg(delta_pooled) as group_weights
@@ -7,7 +8,7 @@ select
         avg(case when weighting = '{{ weighting }}' then delta_a end) as {{ weighting }}_pre,
         avg(case when weighting = '{{ weighting }}' then delta_b end) as {{ weighting }}_post
     {% endfor %}
-from {{ ref("sitecover__decomposition") }}
+from {{ sitecover.built("sitecover__decomposition") }}
 where alpha = 0.1 and odds_factor = 1 and rule = 'missingness'
 group by predictor
 order by predictor

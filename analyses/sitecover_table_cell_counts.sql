@@ -1,4 +1,5 @@
 -- Ranges of counts and ranks in the six cells.
+{{ config(enabled=sitecover.is_studying()) }}
 select
     predictor,
     risk_tercile,
@@ -7,7 +8,7 @@ select
         , min({{ name }}) as least_{{ name }}, max({{ name }}) as most_{{ name }}
     {% endfor %},
     count_if(rank = n_calibration) as n_at_max_rank
-from {{ ref("sitecover__risk_outcome_cells") }}
+from {{ sitecover.built("sitecover__risk_outcome_cells") }}
 where alpha = 0.1 and odds_factor = 1 and rule = 'risk_label'
 group by predictor, risk_tercile, outcome
 order by predictor, risk_tercile, outcome

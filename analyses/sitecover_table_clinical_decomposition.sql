@@ -1,4 +1,5 @@
 -- Missingness minus pooled in A, D and B, with cancellation and switching.
+{{ config(enabled=sitecover.is_studying()) }}
 select
     predictor,
     weighting,
@@ -7,7 +8,7 @@ select
     avg(delta_b) as delta_b,
     avg(cancellation) as cancellation,
     avg(switching) as switching
-from {{ ref("sitecover__decomposition") }}
+from {{ sitecover.built("sitecover__decomposition") }}
 where alpha = 0.1 and odds_factor = 1 and rule = 'missingness'
 group by predictor, weighting
 order by predictor, weighting desc

@@ -1,5 +1,7 @@
 -- Missingness minus risk terciles in panel gap, by minimum group size.
-with rules as (select * from {{ ref("sitecover__panel_sensitivity") }} where alpha = 0.1 and odds_factor = 1)
+{{ config(enabled=sitecover.is_studying()) }}
+with
+    rules as (select * from {{ sitecover.built("sitecover__panel_sensitivity") }} where alpha = 0.1 and odds_factor = 1)
 select
     predictor,
     min_group_stays,

@@ -1,4 +1,5 @@
 -- Denominators and mortality of each population.
+{{ config(enabled=sitecover.is_studying()) }}
 select
     role,
     population,
@@ -8,6 +9,6 @@ select
     min(mortality) as least_mortality,
     max(mortality) as most_mortality,
     count_if(n = 0) as n_empty
-from {{ ref("sitecover__populations") }}
+from {{ sitecover.built("sitecover__populations") }}
 group by role, population
 order by role, population

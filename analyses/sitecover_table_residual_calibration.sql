@@ -1,6 +1,7 @@
 -- Learned thresholds beside the partitions.
+{{ config(enabled=sitecover.is_studying()) }}
 select predictor, rule, coverage, set_size, panel_shortfall, site_shortfall, coverage_1
-from {{ ref("sitecover__rule_summary") }}
+from {{ sitecover.built("sitecover__rule_summary") }}
 where
     alpha = 0.1
     and odds_factor = 1

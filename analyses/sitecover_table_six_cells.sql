@@ -1,4 +1,5 @@
 -- Coverage in the six cells of risk and outcome.
+{{ config(enabled=sitecover.is_studying()) }}
 select
     predictor,
     risk_tercile,
@@ -8,7 +9,7 @@ select
     avg(case when rule = 'risk_label' then coverage end) as joint,
     min(case when rule = 'risk_label' then coverage end) as least_joint,
     max(case when rule = 'risk_label' then coverage end) as most_joint
-from {{ ref("sitecover__risk_outcome_cells") }}
+from {{ sitecover.built("sitecover__risk_outcome_cells") }}
 where alpha = 0.1 and odds_factor = 1
 group by predictor, risk_tercile, outcome
 order by predictor, risk_tercile, outcome

@@ -1,7 +1,11 @@
 {# Small pieces of portable SQL. #}
-{% macro double(value) %} {{ return("cast('" ~ value ~ "' as double)") }} {% endmacro %}
+{% macro double(value) %} {{ return("cast('" ~ value ~ "' as " ~ sitecover.double_type() ~ ")") }} {% endmacro %}
 
-{% macro infinity() %} {{ return("cast('Infinity' as double)") }} {% endmacro %}
+{% macro to_double(value) %} {{ return("cast(" ~ value ~ " as " ~ sitecover.double_type() ~ ")") }} {% endmacro %}
+
+{% macro to_text(value) %} {{ return("cast(" ~ value ~ " as " ~ dbt.type_string() ~ ")") }} {% endmacro %}
+
+{% macro infinity() %} {{ return("cast('Infinity' as " ~ sitecover.double_type() ~ ")") }} {% endmacro %}
 
 {# The columns that name one calibration. #}
 {% macro key() %} {{ return("assignment, predictor, rule, alpha, odds_factor") }} {% endmacro %}
@@ -21,13 +25,13 @@
 {# A seeded 60-bit hash of ids. It is every random draw in SQL, so row order, threads and engine change nothing. #}
 {% macro draw(purpose, ids) %}
     {% set parts = ["'" ~ sitecover.setting("seed") ~ "'", "'" ~ purpose ~ "'"] %}
-    {% for id in ids %} {% do parts.append("cast(" ~ id ~ " as string)") %} {% endfor %}
+    {% for id in ids %} {% do parts.append(sitecover.to_text(id)) %} {% endfor %}
     {{ return(sitecover.hex_to_bigint("substr(md5(concat_ws('|', " ~ parts | join(", ") ~ ")), 1, 15)")) }}
 {% endmacro %}
 
 {# Sums and means of doubles, taken in fixed point so that they do not depend on the order of the rows. #}
 {% macro total(expression, over="") %}
-    {{ return("cast(sum(cast(" ~ expression ~ " as decimal(36, 18))) " ~ over ~ " as double)") }}
+    {{ return("cast(sum(cast(" ~ expression ~ " as decimal(36, 18))) " ~ over ~ " as " ~ sitecover.double_type() ~ ")") }}
 {% endmacro %}
 
 {% macro mean(expression) %}
@@ -36,12 +40,12 @@
 
 {# A quotient that is a double on every engine, and null where the denominator is 0. #}
 {% macro ratio(numerator, denominator) %}
-    {{ return("(cast(" ~ numerator ~ " as double) / nullif(" ~ denominator ~ ", 0))") }}
+    {{ return("(cast(" ~ numerator ~ " as " ~ sitecover.double_type() ~ ") / nullif(" ~ denominator ~ ", 0))") }}
 {% endmacro %}
 
 {# A share as text, such as 12.5%. #}
 {% macro percent(share) %}
-    {{ return("cast(cast(100 * (" ~ share ~ ") as decimal(9, 1)) as string) || '%'") }}
+    {{ return("cast(cast(100 * (" ~ share ~ ") as decimal(9, 1)) as " ~ dbt.type_string() ~ ") || '%'") }}
 {% endmacro %}
 
 {# A sum of counts, over the rows `where` a condition holds; 0 when there are none. #}

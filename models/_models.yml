@@ -1,7 +1,7 @@
 models:
   - name: sitecover__settings
     description: "One row: the settings of this build. Python models cannot read variables, so they read this."
-    config: {schema: null, contract: {enforced: true}}
+    config: {schema: null, docs: {show: true}, contract: {enforced: true}}
     columns:
       - {name: sitecover_version, data_type: string, description: The version of the package.}
       - {name: dbt_version, data_type: string, description: The version of dbt.}

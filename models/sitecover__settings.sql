@@ -1,4 +1,5 @@
 -- One row: the settings of this build. Python models cannot read variables, so they read this.
+{{ config(enabled=sitecover.is_configured()) }}
 {% set settings = sitecover.all_settings() %}
 select
     '0.1.0' as sitecover_version,

@@ -3,7 +3,7 @@ models:
   - name: stg_sitecover__demo
     description: A row a simulated stay. No value comes from a patient.
     config:
-      enabled: "{{ (var('sitecover_source', none if var('sitecover_stays', none) else 'demo') == 'demo') | as_bool }}"
+      enabled: "{{ (var('sitecover_source', 'demo' if project_name == 'sitecover' and not var('sitecover_stays', none) else none) == 'demo') | as_bool }}"
 
   - name: stg_sitecover__physionet2012_records
     description: A row a reading in the PhysioNet 2012 files, or one row whose `problem` says why they cannot be read.
@@ -13,7 +13,10 @@ models:
   - name: int_sitecover__fits
     description: A row an assignment and predictor, with the fit as JSON, its risks, and a fingerprint of its inputs.
     config:
-      enabled: &is_fitting "{{ (true if var('sitecover_predictors', not var('sitecover_risk_columns', [])) else false) | as_bool }}"
+      enabled: &is_fitting >-
+        {%- set is_studying = var('sitecover_stays', none) or var('sitecover_source', none) or project_name == 'sitecover' -%}
+        {%- set is_fitting = var('sitecover_predictors', is_studying and not var('sitecover_risk_columns', [])) -%}
+        {{- (true if is_studying and is_fitting else false) | as_bool -}}
 
   - name: int_sitecover__fitted_risks
     description: A row a fit and stay outside its training data, with the predicted probability.
@@ -25,7 +28,8 @@ models:
     config:
       tags: [sitecover_monitor]
       enabled: >-
-        {%- set is_fitting = var('sitecover_predictors', not var('sitecover_risk_columns', [])) -%}
+        {%- set is_studying = var('sitecover_stays', none) or var('sitecover_source', none) or project_name == 'sitecover' -%}
+        {%- set is_fitting = var('sitecover_predictors', is_studying and not var('sitecover_risk_columns', [])) -%}
         {{- (true if is_fitting and var('sitecover_apply', {}) else false) | as_bool -}}
 
   - name: int_sitecover__learned_cells
@@ -33,10 +37,11 @@ models:
     config:
       enabled: &has_python_rules >-
         {%- set python = var('_sitecover_python_rules') -%}
-        {%- set is_demo = var('sitecover_source', none if var('sitecover_stays', none) else 'demo') == 'demo' -%}
-        {%- set is_fitting = var('sitecover_predictors', not var('sitecover_risk_columns', [])) -%}
+        {%- set is_demo = var('sitecover_source', 'demo' if project_name == 'sitecover' and not var('sitecover_stays', none) else none) == 'demo' -%}
+        {%- set is_studying = var('sitecover_stays', none) or var('sitecover_source', none) or project_name == 'sitecover' -%}
+        {%- set is_fitting = var('sitecover_predictors', is_studying and not var('sitecover_risk_columns', [])) -%}
         {%- set rules = var('sitecover_rules', python if var('sitecover_paper', false) or (is_demo and is_fitting) else []) -%}
-        {{- (rules is iterable and rules | select('in', python) | list | length > 0) | as_bool -}}
+        {{- (true if is_studying and rules is iterable and rules | select('in', python) | list else false) | as_bool -}}
 
   - name: int_sitecover__python_rules
     description: A row a Python rule, in the words of its own file.
@@ -46,7 +51,9 @@ models:
   - name: int_sitecover__detection_residuals
     description: A row a simulated scenario, repetition, learned rule, state and label.
     config:
-      enabled: "{{ (var('sitecover_examples', var('sitecover_paper', false)) is true) | as_bool }}"
+      enabled: >-
+        {%- set is_studying = var('sitecover_stays', none) or var('sitecover_source', none) or project_name == 'sitecover' -%}
+        {{- (true if is_studying and var('sitecover_examples', var('sitecover_paper', false)) is true else false) | as_bool -}}
 
   - name: sitecover__paired_intervals
     description: >-
@@ -55,9 +62,11 @@ models:
       sitecover__rule_intervals for a decision. Fits, thresholds and assignments are held fixed.
     config: &intervals
       schema: null
+      docs: {show: true}
       enabled: >-
-        {%- set is_fitting = var('sitecover_predictors', not var('sitecover_risk_columns', [])) -%}
-        {{- (true if var('sitecover_intervals', is_fitting or var('sitecover_paper', false)) else false) | as_bool -}}
+        {%- set is_studying = var('sitecover_stays', none) or var('sitecover_source', none) or project_name == 'sitecover' -%}
+        {%- set is_fitting = var('sitecover_predictors', is_studying and not var('sitecover_risk_columns', [])) -%}
+        {{- (true if is_studying and var('sitecover_intervals', is_fitting or var('sitecover_paper', false)) else false) | as_bool -}}
     columns:
       - &predictor {name: predictor, description: "lr, xgboost, mlp, or the name of a column of supplied probabilities."}
       - &rule {name: rule, description: The calibration rule.}

@@ -10,7 +10,7 @@
                 {{ by }}
                 {{ site }} as cell_site,
                 {{ group }} as cell_group,
-                cast(sum({{ n }}) as double) as n_cell,
+                cast(sum({{ n }}) as {{ sitecover.double_type() }}) as n_cell,
                 {{ sitecover.total(n ~ " * " ~ error) }} / nullif(sum({{ n }}), 0) as cell_error
             from {{ cells }}
             where {{ group }} is not null
@@ -50,7 +50,7 @@
         cell_error,
         site_gap,
         n_sites,
-        case weighting when 'patient' then n_site / n_all else 1 / n_sites end as site_weight,
+        case weighting when 'patient' then n_site / n_all else {{ sitecover.ratio("1", "n_sites") }} end as site_weight,
         n_cell / n_group as pooled_weight,
         (n_cell / n_site) / (n_group / n_all) as share_ratio
     from complete

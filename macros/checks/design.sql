@@ -2,7 +2,7 @@
 {% macro check_site_roles(roles) %}
     select
         {{ sitecover.finding(
-            "one_role_per_site", "error", "'site roles'", "count_if(n_roles > 1)", "count(*)", "sites in assignments",
+            "one_role_per_site", "error", "'site roles'", sitecover.tally(1, "n_roles > 1"), "count(*)", "sites in assignments",
             "have two roles or more. A site takes one role in an assignment.",
             sitecover.first_names("case when n_roles > 1 then concat(site_id, ' in assignment ', assignment) end"),
         ) }}
@@ -16,7 +16,7 @@
     {% set is_wrong = "assignment is null or site_id is null or coalesce(role, '') not in ('train', 'select', 'calibrate', 'test')" %}
     select
         {{ sitecover.finding(
-            "role_names", "error", "'site roles'", "count_if(" ~ is_wrong ~ ")", "count(*)", "rows",
+            "role_names", "error", "'site roles'", sitecover.tally(1, is_wrong), "count(*)", "rows",
             "lack an assignment or a site, or have a role other than train, select, calibrate and test.",
             sitecover.first_names("case when " ~ is_wrong ~ " then role end"),
         ) }}
@@ -29,7 +29,7 @@
     {% for role in needed %} {% do rows.append([sitecover.literal(role)]) %} {% endfor %}
     select
         {{ sitecover.finding(
-            "empty_role", "error", "concat('role ', role)", "count_if(is_filled is null)", "count(*)", "assignments",
+            "empty_role", "error", "concat('role ', role)", sitecover.tally(1, "is_filled is null"), "count(*)", "assignments",
             "leave this role empty. Add sites or stays, or choose another design.",
             sitecover.first_names("case when is_filled is null then concat('assignment ', assignment) end"),
         ) }}

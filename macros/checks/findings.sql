@@ -4,12 +4,12 @@
 {% macro finding(name, severity, subject, n_affected, n_checked, unit, message, detail="null") %}
     '{{ name }}' as check_name,
     '{{ severity }}' as severity,
-    cast({{ subject }} as string) as subject,
+    cast({{ subject }} as {{ dbt.type_string() }}) as subject,
     cast(coalesce({{ n_affected }}, 0) as bigint) as n_affected,
     cast(coalesce({{ n_checked }}, 0) as bigint) as n_checked,
     '{{ unit }}' as unit,
     {{ sitecover.literal(message) }} as message,
-    nullif(cast({{ detail }} as string), '') as detail
+    nullif(cast({{ detail }} as {{ dbt.type_string() }}), '') as detail
 {% endmacro %}
 
 {% macro union_checks(checks) %}

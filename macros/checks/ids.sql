@@ -13,11 +13,11 @@
 {# Ids that have lost digits: a float past its exact range, 4.00120E+11, or 16 digits and more that are all zeros after
    the 15th, which is as many as a spreadsheet keeps. #}
 {% macro check_rounded_ids(stays, column) %}
-    {% set text = "cast(" ~ column.sql ~ " as string)" %}
+    {% set text = sitecover.to_text(column.sql) %}
     {% if column.dtype in ["float", "real", "double"] %}
         {% set n_rounded = sitecover.tally(1, "abs(" ~ column.sql ~ ") between " ~ (2 ** (53 if column.dtype == "double" else 24)) ~ " and 1e308") %}
     {% else %}
-        {% set exponent = "try_cast(regexp_replace(" ~ text ~ ", '.*[+]', '') as int)" %}
+        {% set exponent = sitecover.as_number({"sql": "regexp_replace(" ~ text ~ ", '.*[+]', '')", "type": "text"}) %}
         {% set n_digits = "length(regexp_replace(replace(replace(" ~ text ~ ", '.', ''), ',', ''), '[eE].*', ''))" %}
         {% set is_long = "length(" ~ text ~ ") > 15 and " ~ sitecover.matches(text, "[1-9][0-9]+") %}
         {% set n_rounded %}
@@ -42,7 +42,7 @@
 {% macro check_alike_ids(ids, subject, is_named) %}
     with
         spellings as (
-            select count(*) as n, min(id) as id
+            select count(*) as n, min({{ sitecover.in_byte_order("id") }}) as id
             from {{ ids }}
             where id is not null
             group by

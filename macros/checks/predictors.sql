@@ -21,7 +21,7 @@
             "weak_predictor", "warn", "'predictor ' || predictor", "case when auroc < greatest(0.6, 0.5 + " ~ margin ~ ") then 1 end",
             "case when auroc is not null then 1 end", "predictors",
             "have an AUROC near or under 0.5, which is chance. Their sets can meet the target and tell nothing.",
-            "'AUROC ' || cast(cast(auroc as decimal(3, 2)) as string) || case when auroc < 0.5 - " ~ margin
+            "'AUROC ' || cast(cast(auroc as decimal(3, 2)) as " ~ dbt.type_string() ~ ") || case when auroc < 0.5 - " ~ margin
             ~ " then '; it runs backwards: is it the probability of survival?' else '' end",
         ) }}
     from {{ overall }}

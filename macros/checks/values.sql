@@ -3,15 +3,15 @@
 {% macro value_counts(stays, columns, outcome="null") %}
     {% set numbers, texts, described = [], [], [[0, "''"]] %}
     {% for column in columns %}
-        {% do numbers.append("cast(null as double)" if column.type == "text" else column.sql) %}
-        {% do texts.append(column.sql if column.type == "text" else "cast(null as string)") %}
+        {% do numbers.append(sitecover.to_double("null") if column.type == "text" else column.sql) %}
+        {% do texts.append(column.sql if column.type == "text" else sitecover.to_text("null")) %}
         {% do described.append([loop.index, sitecover.literal(column.name)]) %}
     {% endfor %}
     with
         packed as (
             select
                 cast({{ outcome }} as int) as outcome,
-                {{ sitecover.array_of(numbers or ["0e0"]) }} as numbers,
+                {{ sitecover.array_of(numbers or [sitecover.double(0)]) }} as numbers,
                 {{ sitecover.array_of(texts or ["''"]) }} as texts
             from {{ stays }}
         ),
@@ -61,7 +61,7 @@
         {{ sitecover.finding(
             "sentinel", "warn", "column_name", sitecover.tally("n", "is_sentinel"), "sum(n)", "values",
             "look like a code for missing, and would count as measured. If so, list it in sitecover_missing_codes, or give --missing.",
-            sitecover.first_names("case when is_sentinel then cast(cast(number as int) as string) end"),
+            sitecover.first_names("case when is_sentinel then cast(cast(number as int) as " ~ dbt.type_string() ~ ") end"),
         ) }}
     from judged
     group by column_name
@@ -76,7 +76,7 @@
                 sum(n_1) over (partition by column_name)
                 / nullif(sum(n_1 + n_0) over (partition by column_name), 0) as mortality,
                 sum(case when number is not null then n_0 end) over (partition by column_name order by number)
-                - n_0 / 2 as n_0_below
+                - 0.5 * n_0 as n_0_below
             from {{ counts }}
         ),
         strengths as (
@@ -118,7 +118,7 @@
     select
         {{ sitecover.finding(
             "id_like", "warn", "column_name",
-            "case when sum(n) >= 100 and count(*) >= 0.97 * sum(n) and bool_and(coalesce(number % 1 = 0, true)) then count(*) end",
+            "case when sum(n) >= 100 and count(*) >= 0.97 * sum(n) and bool_and(coalesce(number = floor(number), true)) then count(*) end",
             "case when sum(n) >= 100 then sum(n) end", "values",
             "are distinct, as in an id. If it is one, name it as the stay or patient id, or exclude it.",
         ) }}
@@ -128,7 +128,7 @@
 {% endmacro %}
 
 {% macro check_numbers_as_text(counts) %}
-    {% set n_numeric = sitecover.tally("n", "try_cast(word as double) is not null") %}
+    {% set n_numeric = sitecover.tally("n", sitecover.as_number({"sql": "word", "type": "text"}) ~ " is not null") %}
     select
         {{ sitecover.finding(
             "numbers_as_text", "warn", "column_name",
@@ -160,7 +160,7 @@
         packed as (
             select
                 {{ sitecover.as_id(site) }} as site_id,
-                {{ sitecover.array_of(constants or ["0e0"]) }} as constants,
+                {{ sitecover.array_of(constants or [sitecover.double(0)]) }} as constants,
                 {{ sitecover.array_of(sizes or ["count(*)"]) }} as sizes
             from {{ stays }}
             group by 1
@@ -197,7 +197,7 @@
         {{ sitecover.finding(
             "constant_at_site", "warn", "column_name", sitecover.tally(1, "is_stuck"), "count(*)", "sites",
             "have one value for every stay, though it varies elsewhere. If that value stands for missing, make it null, or list it in sitecover_missing_codes or --missing.",
-            sitecover.first_names("case when is_stuck then site_id || ' has ' || regexp_replace(cast(number as string), '[.]0$', '') end"),
+            sitecover.first_names("case when is_stuck then site_id || ' has ' || regexp_replace(cast(number as " ~ dbt.type_string() ~ "), '[.]0$', '') end"),
         ) }}
     from judged
     group by column_name

@@ -4,7 +4,7 @@
 {% macro design_random_sites(sites, is_training) %}
     {% set n_groups, share = [5, 10] if is_training else [2, 4] %}
     {% set n_assignments = sitecover.setting("assignments") %}
-    {% set imbalance = "abs(sum(n) * max(n_sites) / (count(*) * max(n_stays)) - 1)" %}
+    {% set imbalance = "abs(" ~ sitecover.ratio("sum(n) * max(n_sites)", "count(*) * max(n_stays)") ~ " - 1)" %}
     with
         tries as (
             select sized.*, try_number
@@ -15,12 +15,14 @@
                         n,
                         n_sites,
                         sum(n) over () as n_stays,
-                        floor((row_number() over (order by n desc, site_id) - 1) / {{ n_groups }}) as size_class
+                        floor(
+                            {{ sitecover.ratio("row_number() over (order by n desc, " ~ sitecover.in_byte_order("site_id") ~ ") - 1", n_groups) }}
+                        ) as size_class
                     from {{ sites }}
                 ) as sized
             cross join {{ sitecover.numbers(1, 100, "try_number") }}
             -- Few sites would settle on the same split every time, and many need few tries.
-            where try_number <= least(2 * n_sites, 2 + 10000 / n_sites)
+            where try_number <= least(2 * n_sites, 2 + {{ sitecover.ratio("10000", "n_sites") }})
         ),
         deals as (
             select
@@ -43,13 +45,13 @@
             inner join best_deals using (round_number, try_number)
             inner join
                 {{ sitecover.numbers(1, n_assignments, "assignment") }}
-                on round_number = floor((assignment - 1) / {{ n_groups }})
+                on round_number = floor({{ sitecover.ratio("assignment - 1", n_groups) }})
         ),
         shuffles as (
             select
                 *,
-                greatest(2, floor(n_sites / {{ share }} + 0.5)) as n_select,
-                greatest(1, floor(n_sites / {{ share }} + 0.5)) as n_calibrate,
+                greatest(2, floor({{ sitecover.ratio("n_sites", share) }} + 0.5)) as n_select,
+                greatest(1, floor({{ sitecover.ratio("n_sites", share) }} + 0.5)) as n_calibrate,
                 row_number() over (
                     partition by assignment, try_number, is_test
                     order by {{ sitecover.draw("role", ["assignment", "try_number", "site_id"]) }}

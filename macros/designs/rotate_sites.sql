@@ -10,7 +10,7 @@
                 sites.n_sites - 1 as n_others,
                 (
                     (sites.site_number - tested.site_number - 1 + sites.n_sites) % sites.n_sites
-                    + floor(rotation * (sites.n_sites - 1) / 3)
+                    + cast(floor({{ sitecover.ratio("rotation * (sites.n_sites - 1)", "3") }}) as bigint)
                 )
                 % greatest(sites.n_sites - 1, 1) as place
             from {{ sites }} as tested
@@ -27,10 +27,11 @@
             {% if is_training %}
                 when place < 2
                 then 'select'
-                when place < 2 + greatest(1, floor(n_others / 5 + 0.5))
+                when place < 2 + greatest(1, floor({{ sitecover.ratio("n_others", "5") }} + 0.5))
                 then 'calibrate'
                 else 'train'
-            {% else %} when place < greatest(2, floor(n_others / 2)) then 'select' else 'calibrate'
+            {% else %}
+                when place < greatest(2, floor({{ sitecover.ratio("n_others", "2") }})) then 'select' else 'calibrate'
             {% endif %}
         end as role
     from places

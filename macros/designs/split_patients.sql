@@ -31,9 +31,9 @@
                 then 'test'
                 else 'train'
             {% else %}
-                when place < if(is_alone, 3, 5)
+                when place < case when is_alone then 3 else 5 end
                 then 'select'
-                when place < if(is_alone, 6, 10)
+                when place < case when is_alone then 6 else 10 end
                 then 'calibrate'
                 else 'test'
             {% endif %}

@@ -1,27 +1,36 @@
-{% macro duckdb__identifier(name) %} {{ return('"' ~ name | replace('"', '""') ~ '"') }} {% endmacro %}
+{# DuckDB's forms are the defaults. Any other engine so parses, and is then told what to do. #}
+{% macro default__identifier(name) %} {{ return('"' ~ name | replace('"', '""') ~ '"') }} {% endmacro %}
 
-{% macro duckdb__literal(text) %} {{ return("'" ~ text | replace("'", "''") ~ "'") }} {% endmacro %}
+{% macro default__literal(text) %} {{ return("'" ~ text | replace("'", "''") ~ "'") }} {% endmacro %}
 
-{% macro duckdb__hex_to_bigint(hex) %} {{ return("cast('0x' || " ~ hex ~ " as bigint)") }} {% endmacro %}
+{% macro default__hex_to_bigint(hex) %} {{ return("cast('0x' || " ~ hex ~ " as bigint)") }} {% endmacro %}
 
-{% macro duckdb__array_of(items) %} {{ return("[" ~ items | join(", ") ~ "]") }} {% endmacro %}
+{% macro default__array_of(items) %} {{ return("[" ~ items | join(", ") ~ "]") }} {% endmacro %}
 
-{% macro duckdb__array_item(array, index) %} {{ return(array ~ "[" ~ index ~ "]") }} {% endmacro %}
+{% macro default__array_item(array, index) %} {{ return(array ~ "[" ~ index ~ "]") }} {% endmacro %}
 
-{% macro duckdb__series(low, high) %} {{ return("unnest(generate_series(" ~ low ~ ", " ~ high ~ "))") }} {% endmacro %}
+{% macro default__series(low, high) %} {{ return("unnest(generate_series(" ~ low ~ ", " ~ high ~ "))") }} {% endmacro %}
 
-{% macro duckdb__first_names(expression) %}
+{% macro default__first_names(expression) %}
     {{ return("array_to_string(list_sort(list_distinct(list(" ~ expression ~ ")))[1:5], ', ')") }}
 {% endmacro %}
 
-{% macro duckdb__shift_right(word, bits) %} {{ return("(" ~ word ~ " >> (" ~ bits ~ "))") }} {% endmacro %}
+{% macro default__shift_right(word, bits) %} {{ return("(" ~ word ~ " >> (" ~ bits ~ "))") }} {% endmacro %}
 
-{% macro duckdb__ordered_array(value, place, where) %}
+{% macro default__ordered_array(value, place, where) %}
     {{ return("array_agg(" ~ value ~ " order by " ~ place ~ ") filter (where " ~ where ~ ")") }}
 {% endmacro %}
 
-{% macro duckdb__instant_type() %} {{ return("timestamp with time zone") }} {% endmacro %}
+{% macro default__instant_type() %} {{ return("timestamp with time zone") }} {% endmacro %}
 
-{% macro duckdb__in_zone(time, zone, cast) %}
-    {{ return("timezone(" ~ zone ~ ", " ~ cast ~ "(" ~ time ~ " as timestamptz))") }}
+{% macro default__in_zone(time, zone) %} {{ return("timezone(" ~ zone ~ ", " ~ time ~ ")") }} {% endmacro %}
+
+{% macro default__try_time(text, has_zone) %}
+    {{ return("try_cast(" ~ text ~ " as timestamp" ~ ("tz)" if has_zone else ")")) }}
 {% endmacro %}
+
+{% macro default__try_number(text) %} {{ return("try_cast(" ~ text ~ " as double)") }} {% endmacro %}
+
+{% macro default__double_type() %} {{ return("double") }} {% endmacro %}
+
+{% macro default__in_byte_order(text) %} {{ return(text) }} {% endmacro %}

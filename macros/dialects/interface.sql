@@ -1,10 +1,10 @@
-{# All that differs between engines. Each macro has a duckdb__ and a spark__ form beside this file. #}
+{# All that differs between engines. Each engine's forms are in a file beside this one. #}
 {# A user's column name, quoted. #}
 {% macro identifier(name) %} {{ return(adapter.dispatch("identifier", "sitecover")(name)) }} {% endmacro %}
 
 {# A user's text as a string literal, or a null string. #}
 {% macro literal(text) %}
-    {{ return("cast(null as string)" if text is none else adapter.dispatch("literal", "sitecover")(text | string)) }}
+    {{ return(sitecover.to_text("null") if text is none else adapter.dispatch("literal", "sitecover")(text | string)) }}
 {% endmacro %}
 
 {% macro hex_to_bigint(hex) %} {{ return(adapter.dispatch("hex_to_bigint", "sitecover")(hex)) }} {% endmacro %}
@@ -34,9 +34,28 @@
     {{ return(adapter.dispatch("ordered_array", "sitecover")(value, place, where)) }}
 {% endmacro %}
 
-{# The type of a time that is an instant, and such a time, or its text, as the clocks of `zone` show it. #}
+{# The type of a time that is an instant, and such a time as the clocks of `zone` show it. #}
 {% macro instant_type() %} {{ return(adapter.dispatch("instant_type", "sitecover")()) }} {% endmacro %}
 
-{% macro in_zone(time, zone, cast) %}
-    {{ return(adapter.dispatch("in_zone", "sitecover")(time, zone, cast)) }}
+{% macro in_zone(time, zone) %} {{ return(adapter.dispatch("in_zone", "sitecover")(time, zone)) }} {% endmacro %}
+
+{# Text as a time or as a double; null if it is none. #}
+{% macro try_time(text, has_zone) %}
+    {{ return(adapter.dispatch("try_time", "sitecover")(text, has_zone)) }}
+{% endmacro %}
+
+{% macro try_number(text) %} {{ return(adapter.dispatch("try_number", "sitecover")(text)) }} {% endmacro %}
+
+{% macro double_type() %} {{ return(adapter.dispatch("double_type", "sitecover")()) }} {% endmacro %}
+
+{# Text to sort by, whatever the database's language. #}
+{% macro in_byte_order(text) %} {{ return(adapter.dispatch("in_byte_order", "sitecover")(text)) }} {% endmacro %}
+
+{# The hooks of every model. #}
+{% macro before_model() %}
+    {{ return(sitecover.postgres_planning() if target.type == "postgres" else "") }}
+{% endmacro %}
+
+{% macro after_model() %}
+    {{ return(sitecover.postgres_statistics() if target.type == "postgres" else "") }}
 {% endmacro %}

@@ -35,6 +35,8 @@
 
 {% macro spark__instant_type() %} {{ return("timestamp") }} {% endmacro %}
 
-{% macro spark__in_zone(time, zone, cast) %}
-    {{ return("cast(convert_timezone(" ~ zone ~ ", cast(" ~ cast ~ "(" ~ time ~ " as timestamp) as timestamp_ntz)) as timestamp)") }}
+{% macro spark__in_zone(time, zone) %}
+    {{ return("cast(convert_timezone(" ~ zone ~ ", cast(" ~ time ~ " as timestamp_ntz)) as timestamp)") }}
 {% endmacro %}
+
+{% macro spark__try_time(text, has_zone) %} {{ return("try_cast(" ~ text ~ " as timestamp)") }} {% endmacro %}

@@ -2,10 +2,10 @@
 {% macro describe(relation) %}
     {% set columns = {} %}
     {% for column in (adapter.get_columns_in_relation(relation) if execute else []) %}
-        {% set dtype = column.dtype | lower %}
+        {% set dtype = column.dtype | lower | replace("double precision", "double") | replace("numeric", "decimal") | replace("character varying", "varchar") %}
         {% if modules.re.fullmatch("u?(tiny|small|big|huge)?int(eger)?|float|real|double|decimal(\\([0-9, ]*\\))?", dtype) %}
             {% set type = "number" %}
-        {% elif modules.re.fullmatch("(varchar|char|string|text|enum)(\\(.*\\))?", dtype, modules.re.S) %}
+        {% elif modules.re.fullmatch("(varchar|char|character|string|text|enum)(\\(.*\\))?", dtype, modules.re.S) %}
             {% set type = "text" %}
         {% else %} {% set type = "boolean" if dtype == "boolean" else "other" %}
         {% endif %}

@@ -13,7 +13,7 @@
         readings as (
             select
                 {{ stay }} as stay_id,
-                cast({{ measurement }} as string) as measurement,
+                cast({{ measurement }} as {{ dbt.type_string() }}) as measurement,
                 case
                     when {{ hours }} between {{ start_hours }} and {{ end_hours }}
                     then {{ sitecover.as_feature({"name": "value", "sql": "(" ~ value ~ ")", "type": "number"}) }}

@@ -41,8 +41,8 @@
             {% endif %}
         {% else %}
             when abs({{ value }}) < 1e15 and {{ value }} = floor({{ value }})
-            then cast(cast({{ value }} as bigint) as string)
-            else cast({{ column.sql }} as string)
+            then cast(cast({{ value }} as bigint) as {{ dbt.type_string() }})
+            else cast({{ column.sql }} as {{ dbt.type_string() }})
         {% endfor %}
     end
 {% endmacro %}

@@ -13,10 +13,12 @@
 {# 1 for the event, 0 for its absence, null if unknown, and -1, which the outcome check refuses, for anything else. With no
    `event`, the usual words serve. With no `non_event`, what is not the event is its absence. #}
 {% macro as_outcome(column, event=none, non_event=none) %}
-    {% set text, number = "lower(trim(cast(" ~ column.sql ~ " as string)))", "try_cast(" ~ column.sql ~ " as double)" %}
+    {% set text, number = "lower(trim(cast(" ~ column.sql ~ " as " ~ dbt.type_string() ~ ")))", sitecover.as_number(column) %}
     {% set declared = {1: sitecover.outcome_values(event), 0: sitecover.outcome_values(non_event)} %}
     case
-        when {{ column.sql }} is null or isnan({{ number }}) {{ "or " ~ text ~ " = ''" if column.type == "text" }}
+        when
+            {{ column.sql }} is null
+            or {{ number }} = {{ sitecover.double("NaN") }} {{ "or " ~ text ~ " = ''" if column.type == "text" }}
         then {{ 1 if "" in declared[1] else 0 if "" in declared[0] else "null" }}
         {% for outcome, values in declared.items() %}
             {% for value in values if value %}
@@ -58,7 +60,9 @@
         outcomes as (
             select
                 {{ sitecover.as_outcome(column, event, non_event) }} as outcome,
-                regexp_replace(lower(trim(cast({{ column.sql }} as string))), '[.]0+$', '') as spelling,
+                regexp_replace(
+                    lower(trim(cast({{ column.sql }} as {{ dbt.type_string() }}))), '[.]0+$', ''
+                ) as spelling,
                 n_spelled_so as n
             from spellings
         )

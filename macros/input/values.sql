@@ -1,14 +1,14 @@
 {# How a user's column, as `describe` gives it, is read. The study, the monitor and the generic tests share these. #}
 {# An id has one spelling, whatever its type: 6, 6.0, a decimal 6 and '6.0' are all '6'. Text keeps its leading zeros. #}
 {% macro as_id(column) %}
-    {% set text = "cast(" ~ column.sql ~ " as string)" %}
+    {% set text = sitecover.to_text(column.sql) %}
     {% if column.dtype in ["float", "real", "double"] %}
-        {% set value = "cast(" ~ column.sql ~ " as double)" %}
+        {% set value = sitecover.to_double(column.sql) %}
         case
             when abs({{ value }}) >= {{ sitecover.infinity() }}
             then null
             when abs({{ value }}) < 1e18 and {{ value }} = floor({{ value }})
-            then cast(cast({{ value }} as bigint) as string)
+            then cast(cast({{ value }} as bigint) as {{ dbt.type_string() }})
             else {{ text }}
         end
         {% elif (column.dtype or "").startswith("decimal") %}
@@ -23,24 +23,27 @@
             when {{ sitecover.matches(text, "[0-9]+[.]0+") }}
             then regexp_replace({{ text }}, '[.]0+$', '')
             when {{ sitecover.matches(text, "[1-9][.][0-9]+[eE][+]?(0?[0-9]|1[0-5])") }}
-            then cast(cast(round(cast({{ text }} as double)) as bigint) as string)
+            then
+                cast(
+                    cast(round(cast({{ text }} as {{ sitecover.double_type() }})) as bigint) as {{ dbt.type_string() }}
+                )
             else {{ text }}
         end
     {% endif %}
 {% endmacro %}
 
 {# A time as the clocks of sitecover_time_zone show it. One that has no zone of its own is taken as it stands. #}
-{% macro as_time(column, cast="cast") %}
-    {% set zone, plain = sitecover.literal(sitecover.setting("time_zone")), cast ~ "(" ~ column.sql ~ " as timestamp)" %}
-    {% if column.type == "text" %}
+{% macro as_time(column) %}
+    {% set zone, text = sitecover.literal(sitecover.setting("time_zone")), sitecover.to_text(column.sql) %}
+    {% if column.dtype == sitecover.instant_type() %} {{ sitecover.in_zone(column.sql, zone) }}
+    {% elif column.type == "other" and modules.re.match("date|timestamp", column.dtype) %}
+        cast({{ column.sql }} as timestamp)
+    {% else %}
         case
-            when {{ sitecover.matches("upper(trim(" ~ column.sql ~ "))", ".*:[0-9.]+ ?(Z|[-+][0-9:]+|[A-Z][A-Z_/]+)") }}
-            then {{ sitecover.in_zone(column.sql, zone, cast) }}
-            else {{ plain }}
+            when {{ sitecover.matches("upper(trim(" ~ text ~ "))", ".*:[0-9.]+ ?(Z|[-+][0-9:]+|[A-Z][A-Z_/]+)") }}
+            then {{ sitecover.in_zone(sitecover.try_time(text, has_zone=true), zone) }}
+            else {{ sitecover.try_time(text, has_zone=false) }}
         end
-    {% elif column.dtype == sitecover.instant_type() %} {{ sitecover.in_zone(column.sql, zone, cast) }}
-    {% elif column.type == "other" %} {{ plain }}
-    {% else %} {{ cast }} (cast({{ column.sql }} as string) as timestamp)
     {% endif %}
 {% endmacro %}
 
@@ -53,29 +56,37 @@
     {{ return([]) }}
 {% endmacro %}
 
+{# A double. Text that is no number is null. #}
+{% macro as_number(column) %}
+    {% if column.type in ["number", "boolean"] %}
+        {{ return("cast(" ~ (column.sql if column.type == "number" else "cast(" ~ column.sql ~ " as int)") ~ " as " ~ sitecover.double_type() ~ ")") }}
+    {% endif %}
+    {{ return(sitecover.try_number(sitecover.to_text(column.sql))) }}
+{% endmacro %}
+
 {# A double or text. NaN, infinities, blank text and declared codes are missing. #}
 {% macro as_feature(column, codes=[]) %}
     {% set blanks = [] %}
     {% if column.type == "text" %}
-        {% set value = "cast(" ~ column.sql ~ " as string)" %}
+        {% set value = sitecover.to_text(column.sql) %}
         {% for code in [""] + sitecover.codes_of(column, codes) %}
             {% do blanks.append(sitecover.literal(code)) %}
         {% endfor %}
         {{ return("case when trim(" ~ value ~ ") not in (" ~ blanks | join(", ") ~ ") then " ~ value ~ " end") }}
     {% endif %}
-    {% set value = "cast(" ~ column.sql ~ " as double)" %}
+    {% set value = sitecover.as_number(column) %}
     {% for code in sitecover.codes_of(column, codes) if code | float(none) is not none and code | float | abs < 1e308 %}
-        {% do blanks.append(" or " ~ column.sql ~ " = " ~ code | float) %}
+        {% do blanks.append(" or " ~ (value if column.type == "boolean" else column.sql) ~ " = " ~ code | float) %}
     {% endfor %}
-    {# NaN is above infinity on both engines. The rare case comes first, so that most rows pass through untouched. #}
+    {# NaN is above infinity on every engine. The rare case comes first, so that most rows pass through untouched. #}
     {{ return("case when abs(" ~ value ~ ") >= " ~ sitecover.infinity() ~ blanks | join ~ " then null else " ~ value ~ " end") }}
 {% endmacro %}
 
 {# A supplied probability: null if it is null or NaN, and -1, which the range check refuses, if it is no number. #}
 {% macro as_risk(column) %}
-    {% set value = "try_cast(" ~ column.sql ~ " as double)" %}
+    {% set value = sitecover.as_number(column) %}
     {% if column.type != "number" %}
-        {% set value = "case when trim(cast(" ~ column.sql ~ " as string)) <> '' then coalesce(" ~ value ~ ", -1) end" %}
+        {% set value = "case when trim(cast(" ~ column.sql ~ " as " ~ dbt.type_string() ~ ")) <> '' then coalesce(" ~ value ~ ", -1) end" %}
     {% endif %}
-    {{ return("case when not isnan(" ~ value ~ ") then " ~ value ~ " end") }}
+    {{ return("nullif(" ~ value ~ ", " ~ sitecover.double("NaN") ~ ")") }}
 {% endmacro %}

@@ -89,7 +89,7 @@
                                     {{ series }} rows {{ width - 1 }} preceding
                                 ),
                                 {{ term }}
-                            ) as double
+                            ) as {{ sitecover.double_type() }}
                         ) as {{ name }}_{{ width }}
                     {% endfor %}
                 {% endfor %}

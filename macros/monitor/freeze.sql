@@ -68,7 +68,7 @@
                 outcome,
                 column_name,
                 is_measurement,
-                cast(null as string) as level,
+                cast(null as {{ dbt.type_string() }}) as level,
                 concat_ws(', ', part_name, 'any other ' || column_name) as cell,
                 0 as n,
                 1 as rank,

@@ -14,7 +14,7 @@
     {% if (sitecover.setting("patient_id") or "") | lower in columns %}
         {% do result.roles.update({"patient_id": columns[sitecover.setting("patient_id") | lower]}) %}
     {% endif %}
-    {% for version in (sitecover.applied_versions() if columns and (sitecover.is_running() or sitecover.describe(stored.cells)) else []) %}
+    {% for version in (sitecover.applied_versions() if columns and not flags.EMPTY and (sitecover.is_running() or sitecover.describe(stored.cells)) else []) %}
         {% set calibrator = sitecover.applied_header(version, stored.headers) %}
         {% do calibrator.update({
             "risk": none if calibrator.is_fitted else sitecover.column_named(columns, calibrator.predictor, calibrator.title),
@@ -23,6 +23,10 @@
         {% do calibrator.update(sitecover.applied_groups(calibrator, stored.cells, columns)) %}
         {% do result.calibrators.append(calibrator) %}
     {% endfor %}
+    {% if not result.calibrators %}
+        {# With no tables to ask, the SQL still has its shape. #}
+        {% do result.calibrators.append({"name": "", "version": -1, "frozen": {}, "risk": none, "features": {}, "conditions": []}) %}
+    {% endif %}
     {{ return(result) }}
 {% endmacro %}
 
@@ -34,7 +38,9 @@
         ~ " as headers where " ~ sitecover.is_version(version)
     ).rows %}
     {% if not found %}
-        {% do sitecover.fail("sitecover_apply names " ~ title ~ ", which has not been frozen. See sitecover__calibrators.") %}
+        {% do sitecover.fail("sitecover_apply names " ~ title ~ ", which this warehouse does not hold. "
+            ~ ("It holds those in sitecover__calibrators." if run_query("select 1 from " ~ ref("int_sitecover__calibrator_store") ~ " limit 1").rows else "It has no calibrator at all.")
+            ~ " Freeze one with sitecover_freeze, or bring one with `sitecover import`.") %}
     {% endif %}
     {% set header, frozen = found[0], fromjson(found[0].settings) %}
     {% if header.format_version > sitecover.store_format() %}

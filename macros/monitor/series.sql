@@ -108,7 +108,7 @@
             {{ n }} as n,
             {{ k }} as k,
             cast({{ n_study }} as bigint) as n_study,
-            cast({{ study_share }} as double) as study_share,
+            cast({{ study_share }} as {{ sitecover.double_type() }}) as study_share,
             {{ side }} as side,
             {{ sitecover.double(least_shift) }} as least_shift,
             {{ sitecover.double(least_part) }} as least_part,

@@ -1,18 +1,19 @@
 {# The columns of int_sitecover__calibrator_store; docs/formats.md says what each part holds. Users keep these rows for
    good: a later format may add columns and parts, and must still read these. #}
 {% macro store_columns() %}
+    {% set text, double = dbt.type_string(), sitecover.double_type() %}
     {{ return({
-        "name": "string", "version": "int", "format_version": "int", "part": "string",
-        "predictor": "string", "rule": "string", "alpha": "double", "odds_factor": "double", "assignment": "int",
-        "measurement": "string", "random_measurement": "string", "clinical_measurement": "string",
-        "lower_tercile": "double", "median_risk": "double", "upper_tercile": "double",
-        "frozen_at": "timestamp", "invocation_id": "string", "sitecover_version": "string", "is_simulated": "boolean",
-        "settings": "string", "fit": "string",
-        "stratum": "int", "label": "int", "cell": "string", "n": "bigint", "rank": "bigint", "threshold": "double",
-        "column_name": "string", "is_category": "boolean", "is_required": "boolean", "is_measurement": "boolean",
-        "site_id": "string", "n_missing": "bigint", "stay_id": "string", "role": "string",
-        "calibrate_on": "string", "risk_band": "int", "group_number": "int", "level": "string",
-        "patient_id": "string", "risk": "double", "memberships": "string",
+        "name": text, "version": "int", "format_version": "int", "part": text,
+        "predictor": text, "rule": text, "alpha": double, "odds_factor": double, "assignment": "int",
+        "measurement": text, "random_measurement": text, "clinical_measurement": text,
+        "lower_tercile": double, "median_risk": double, "upper_tercile": double,
+        "frozen_at": "timestamp", "invocation_id": text, "sitecover_version": text, "is_simulated": "boolean",
+        "settings": text, "fit": text,
+        "stratum": "int", "label": "int", "cell": text, "n": "bigint", "rank": "bigint", "threshold": double,
+        "column_name": text, "is_category": "boolean", "is_required": "boolean", "is_measurement": "boolean",
+        "site_id": text, "n_missing": "bigint", "stay_id": text, "role": text,
+        "calibrate_on": text, "risk_band": "int", "group_number": "int", "level": text,
+        "patient_id": text, "risk": double, "memberships": text,
     }) }}
 {% endmacro %}
 
@@ -43,4 +44,26 @@
     {% for name, type in sitecover.store_columns().items() if name not in present %}
         {% do run_query("alter table " ~ store ~ " add column " ~ name ~ " " ~ type) %}
     {% endfor %}
+{% endmacro %}
+
+{# A project's own config overrides a package's. This stops the model before any that could lose its rows takes effect. #}
+{% macro require_appending() %}
+    {% set strategy = config.get("incremental_strategy") if execute %}
+    {% if execute and (strategy not in [none, "append", "default", "merge", "delete+insert"] or config.get("unique_key")) %}
+        {% do sitecover.fail(
+            "this project gives " ~ this.identifier ~ " an incremental_strategy or a unique_key that could replace its rows. Nothing was changed. "
+            ~ "In dbt_project.yml, set models: sitecover: monitor: {+incremental_strategy: append, +unique_key: null}."
+        ) %}
+    {% endif %}
+{% endmacro %}
+
+{# DuckDB and PostgreSQL build a refreshed table beside the old, so its rows can be carried over. Spark drops it first. #}
+{% macro require_lasting(stored) %}
+    {% do sitecover.require_appending() %}
+    {% if execute and (config.get("materialized") != "incremental" or (stored and target.type == "spark" and not is_incremental())) %}
+        {% do sitecover.fail(
+            "this project would build " ~ this.identifier ~ " afresh, and frozen calibrators would be lost. Nothing was changed. In dbt_project.yml, "
+            ~ "set models: sitecover: monitor: " ~ this.identifier ~ ": {+materialized: incremental, +full_refresh: false}."
+        ) %}
+    {% endif %}
 {% endmacro %}

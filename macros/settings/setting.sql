@@ -55,8 +55,11 @@
 
 {% macro fail(message) %} {% do exceptions.raise_compiler_error("sitecover: " ~ message) %} {% endmacro %}
 
-{# True while dbt is running nodes, when their parents exist; false while it parses, compiles or writes docs. #}
-{% macro is_running() %} {{ return(execute and flags.WHICH in ["build", "run", "test", "retry"]) }} {% endmacro %}
+{# True while dbt is running nodes, when their parents exist; false while it parses, compiles or writes docs, and
+   under --empty. #}
+{% macro is_running() %}
+    {{ return(execute and flags.WHICH in ["build", "run", "test", "retry"] and not flags.EMPTY) }}
+{% endmacro %}
 
 {# A question that names the candidate with most pairs of letters in common with `name`, if one is near enough. #}
 {% macro suggestion(name, candidates) %}
@@ -69,4 +72,18 @@
         {% endif %}
     {% endfor %}
     {{ return(best.text) }}
+{% endmacro %}
+
+{# Until it is given stays or a calibrator to apply, the package builds nothing. #}
+{% macro is_studying() %}
+    {{ return(sitecover.setting("stays") is not none or sitecover.setting("source") is not none) }}
+{% endmacro %}
+
+{% macro is_configured() %} {{ return(sitecover.is_studying() or sitecover.is_applying()) }} {% endmacro %}
+
+{% macro is_supported() %} {{ return(target.type in ["duckdb", "postgres", "spark"]) }} {% endmacro %}
+
+{# A model's relation, for an analysis. A ref would stop dbt wherever the user has switched the models off. #}
+{% macro built(name) %}
+    {{ return(graph.nodes.get("model.sitecover." ~ name, {}).get("relation_name", name) if execute else name) }}
 {% endmacro %}

@@ -55,10 +55,11 @@
     {{ return(value | int if kind == "whole" else value) }}
 {% endmacro %}
 
-{# Jinja cannot list variables, so the names come from the projects that dbt loaded and from the command line. #}
+{# Jinja cannot list variables, so the names come from the projects that dbt loaded and from the command line.
+   dbt 2 does not give them. #}
 {% macro reject_unknown_variables() %}
     {% set names = [] %}
-    {% for project in var.packages_for_node() %}
+    {% for project in (var.packages_for_node() if dbt_version.startswith("1.") else []) %}
         {% set given = project.vars.to_dict() %}
         {% do names.extend(given) %}
         {% do names.extend(given.get("sitecover") or {}) %}
@@ -83,9 +84,11 @@
     {% do sitecover.reject_unknown_variables() %}
     {% set s = {} %}
     {% for name in sitecover.variables() %} {% do s.update({name: sitecover.setting(name)}) %} {% endfor %}
+    {% set given = [] %}
+    {% for name in s if var("sitecover_" ~ name, none) is not none %} {% do given.append(name) %} {% endfor %}
     {% do s.update({"fit_settings": sitecover.fit_settings(), "rules": sitecover.active_rules() | list}) %}
     {% for is_wrong, message in [
-        [not s.stays and not s.source,
+        [not sitecover.is_configured() and given,
             "set sitecover_stays to your model with one row a stay, or sitecover_source to a built-in cohort."],
         [s.stays and s.source, "set sitecover_stays or sitecover_source, not both."],
         [s.source not in [none, "demo"] and not s.source_path and (not s.source_schemas or s.source == "physionet2012"),
@@ -93,7 +96,8 @@
             ~ ("." if s.source == "physionet2012" else ", or sitecover_source_schemas, the schemas that hold its tables.")],
         [s.source_path and s.source_schemas, "set sitecover_source_path or sitecover_source_schemas, not both."],
         [s.roles and s.design != "auto", "set sitecover_roles or sitecover_design, not both."],
-        [not s.predictors and not s.risk_columns, "sitecover_predictors and sitecover_risk_columns are both empty."],
+        [s.freeze and not sitecover.is_studying(), "sitecover_freeze needs the stays of a study. Set sitecover_stays."],
+        [sitecover.is_studying() and not s.predictors and not s.risk_columns, "sitecover_predictors and sitecover_risk_columns are both empty."],
         [s.risk_columns | select("in", s.predictors) | list,
             "sitecover_risk_columns has a column with the name of one of sitecover_predictors. Rename the column."],
         [sitecover.outcome_values(s.event) | select("in", sitecover.outcome_values(s.non_event)) | list,
@@ -113,11 +117,17 @@
     {% endfor %}
     {% for name, is_python in {
         "source": s.source, "predictors": s.predictors, "rules": sitecover.has_python_rules(), "intervals": s.intervals, "examples": s.examples,
-    }.items() if is_python and target.type != "duckdb" %}
+    }.items() if is_python and target.type != "duckdb" and sitecover.is_supported() and sitecover.is_configured() %}
         {% do sitecover.fail(
             "sitecover_" ~ name ~ " needs a Python model" ~ (" or a file reader" if name == "source") ~ ", and those run only on DuckDB. On "
             ~ target.type ~ ", give sitecover_stays, name probabilities fitted elsewhere in sitecover_risk_columns, and use the SQL rules."
         ) %}
     {% endfor %}
+    {% if execute and not sitecover.is_supported() %}
+        {% do sitecover.fail(
+            "its models run on DuckDB, PostgreSQL and Spark, and this target is " ~ target.type ~ ". Remove the sitecover_ variables, "
+            ~ "and study your table from outside dbt: sitecover run TABLE --connect URL --out DIR."
+        ) %}
+    {% endif %}
     {{ return(s) }}
 {% endmacro %}

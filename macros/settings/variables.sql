@@ -116,9 +116,10 @@
 {% macro implied_default(name, default) %}
     {% if name == "source" %}
         {{ return("demo" if project_name == "sitecover" and var("sitecover_stays", none) is none else none) }}
-    {% elif name == "predictors" and sitecover.setting("risk_columns") %} {{ return([]) }}
+    {% elif name == "predictors" and (sitecover.setting("risk_columns") or not sitecover.is_studying()) %}
+        {{ return([]) }}
     {% elif name == "intervals" %}
-        {{ return(sitecover.setting("predictors") | length > 0 or sitecover.setting("paper")) }}
+        {{ return(sitecover.is_studying() and (sitecover.setting("predictors") | length > 0 or sitecover.setting("paper"))) }}
     {% elif name in sitecover.paper_defaults() and sitecover.setting("paper") %}
         {{ return(sitecover.paper_defaults()[name]) }}
     {% endif %}

@@ -22,7 +22,7 @@
         ),
         bins as (
             select
-                cast(floor(bin / 1024) as bigint) as group_number,
+                cast(floor({{ sitecover.ratio("bin", "1024") }}) as bigint) as group_number,
                 bin,
                 count(*) as n,
                 sum(outcome) as n_1,
@@ -34,8 +34,8 @@
         stacked as (select *, sum(n) over (partition by group_number order by bin) - n as n_below from bins)
     select
         {{ keys }},
-        (sum(twice_ranks + 2 * n_1 * n_below) - sum(n_1) * (sum(n_1) + 1))
-        / nullif(2 * sum(n_1) * sum(n - n_1), 0) as auroc
+        {{ sitecover.ratio("sum(twice_ranks + 2 * n_1 * n_below) - sum(n_1) * (sum(n_1) + 1)", "2 * sum(n_1) * sum(n - n_1)") }}
+        as auroc
     from stacked
     inner join numbered using (group_number)
     group by {{ keys }}

@@ -17,9 +17,10 @@
             select
                 *,
                 {{ sitecover.total(
-                    "case when n_misses > 0 then ln((n - n_misses + 1) / n_misses * alpha / (1 - alpha)) else 0 end",
+                    "case when n_misses > 0 then ln(" ~ sitecover.ratio("n - n_misses + 1", "n_misses") ~ " * alpha / (1 - alpha)) else 0 end",
                     "over (partition by n, alpha order by n_misses)",
-                ) }} as log_weight
+                ) }}
+                as log_weight
             from counts
         ),
         weights as (select *, exp(log_weight - max(log_weight) over (partition by n, alpha)) as weight from logs)

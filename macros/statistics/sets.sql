@@ -3,21 +3,25 @@
     {{ return("((rules_with_" ~ label ~ " & " ~ bit ~ ") <> 0)") }}
 {% endmacro %}
 
-{% macro is_covered() %} {{ return("((if(outcome = 1, rules_with_1, rules_with_0) & rule_bit) <> 0)") }} {% endmacro %}
+{% macro is_covered() %}
+    {{ return("((case outcome when 1 then rules_with_1 else rules_with_0 end & rule_bit) <> 0)") }}
+{% endmacro %}
 
 {# Aggregates over int_sitecover__set_counts. A rate of no stays is null. #}
 {% macro coverage_columns() %}
     {{ sitecover.tally("n") }} as n,
     {{ sitecover.tally("n", "outcome = 1") }} as n_events,
     {{ sitecover.tally("n_covered") }} as n_covered,
-    sum(n_covered) / sum(n) as coverage,
+    {{ sitecover.ratio("sum(n_covered)", "sum(n)") }} as coverage,
     {% for label in [0, 1] %}
-        sum(case when outcome = {{ label }} then n_covered end)
-        / sum(case when outcome = {{ label }} then n end) as coverage_{{ label }},
+        {{ sitecover.ratio(sitecover.tally("n_covered", "outcome = " ~ label), sitecover.tally("n", "outcome = " ~ label)) }}
+        as coverage_{{ label }},
     {% endfor %}
     -- max(0, 1 - (1 - C) / mortality): death coverage if every miss were a death.
-    case when sum(outcome * n) > 0 then greatest(0, 1 - sum(n - n_covered) / sum(outcome * n)) end as coverage_1_bound,
-    sum(n_only_0 + n_only_1 + 2 * n_both) / sum(n) as set_size
+    case
+        when sum(outcome * n) > 0 then greatest(0, 1 - {{ sitecover.ratio("sum(n - n_covered)", "sum(outcome * n)") }})
+    end as coverage_1_bound,
+    {{ sitecover.ratio("sum(n_only_0 + n_only_1 + 2 * n_both)", "sum(n)") }} as set_size
 {% endmacro %}
 
 {# Aggregates over groups with a signed `error`: the largest deviation, shortfall U and excess O. #}

@@ -3,7 +3,7 @@ models:
     description: >-
       A row an assignment and predictor: the median and terciles of risk in the selection sample, linearly
       interpolated.
-    config: &mart {schema: null, contract: {enforced: true}}
+    config: &mart {schema: null, docs: {show: true}, contract: {enforced: true}}
     columns:
       - &assignment
         name: assignment
@@ -13,9 +13,9 @@ models:
         name: predictor
         data_type: string
         description: lr, xgboost, mlp, or the name of a column of supplied probabilities.
-      - {name: lower_tercile, data_type: double, description: The risk at which the middle third begins.}
-      - {name: median_risk, data_type: double, description: The risk at which the upper half begins.}
-      - {name: upper_tercile, data_type: double, description: The risk at which the highest third begins.}
+      - {name: lower_tercile, data_type: &double "{{ 'double precision' if target.type == 'postgres' else 'double' }}", description: The risk at which the middle third begins.}
+      - {name: median_risk, data_type: *double, description: The risk at which the upper half begins.}
+      - {name: upper_tercile, data_type: *double, description: The risk at which the highest third begins.}
 
   - name: sitecover__thresholds
     description: A row a key and calibration cell.
@@ -24,13 +24,13 @@ models:
       - *assignment
       - *predictor
       - {name: rule, data_type: string, description: The calibration rule.}
-      - {name: alpha, data_type: double, description: The error allowance. Target coverage is 1 - alpha.}
-      - {name: odds_factor, data_type: double, description: What the predicted odds were multiplied by before scoring.}
+      - {name: alpha, data_type: *double, description: The error allowance. Target coverage is 1 - alpha.}
+      - {name: odds_factor, data_type: *double, description: What the predicted odds were multiplied by before scoring.}
       - {name: cell, data_type: string, description: The calibration cell.}
       - {name: n, data_type: bigint, description: Calibration stays in the cell.}
       - {name: rank, data_type: bigint, description: The place of the threshold among the cell's scores.}
       - name: threshold
-        data_type: double
+        data_type: *double
         description: A label is in the set when its score, less a learned rule's baseline, is at most this. Infinite if the rank exceeds n.
       - name: method
         data_type: string

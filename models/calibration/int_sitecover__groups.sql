@@ -1,5 +1,6 @@
 -- A row an assignment and group in a family that some rule uses. A group is the stays whose mask has `bit` at
 -- `bit_index`; at index 0 that is every stay. `place` is the group's in int_sitecover__threshold_arrays.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set groupings = ref("int_sitecover__groupings") %}
 {% set families = ["all"] + sitecover.sql_rules() | map(attribute="groups") | unique | list %}
 with
@@ -54,9 +55,9 @@ with
             family,
             0 as bit_index,
             0 as bit,
-            cast(null as string) as column_name,
+            cast(null as {{ dbt.type_string() }}) as column_name,
             false as is_measurement,
-            cast(null as string) as level
+            cast(null as {{ dbt.type_string() }}) as level
         from {{ groupings }}
         cross join (values ('all'), ('panel')) as families(family)
         left join

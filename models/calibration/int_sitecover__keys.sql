@@ -1,4 +1,5 @@
 -- A row a key that was calibrated, with its rule's bit in int_sitecover__sets.
+{{ config(enabled=sitecover.is_studying()) }}
 select distinct
     {{ sitecover.key() }},
     cast(

@@ -1,4 +1,5 @@
 -- A row an assignment, SQL rule, group, risk band and candidate label (`outcome`): the cell that holds them.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set rules = [["''", "''", false, false, false]] %}
 {% for rule in sitecover.sql_rules() %}
     {% do rules.append([

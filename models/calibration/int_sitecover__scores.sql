@@ -1,6 +1,6 @@
 -- A row an assignment, predictor, odds factor and stay outside training: its risk band, its states and the score of
 -- each label.
-{{ config(materialized="view") }}
+{{ config(enabled=sitecover.is_studying(), materialized="view") }}
 {% set words = sitecover.mask_words_of(ref("int_sitecover__risks")) %}
 with
     grouped as (

@@ -1,5 +1,6 @@
 -- A row an assignment, predictor and odds factor: all that turns a stay's risk and mask into scores, a risk band and
 -- states. risk_source finds its risks in int_sitecover__site_risks.
+{{ config(enabled=sitecover.is_studying()) }}
 select
     assignment,
     predictor,

@@ -1,5 +1,6 @@
 -- A row an assignment, predictor, alpha, odds factor, site ('' for all) and risk band, with an array of thresholds by
 -- group for each SQL rule and candidate label. A place with no group has -1, which no score meets.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set by = "assignment, predictor, alpha, odds_factor, site_id, risk_band" %}
 with
     thresholds as (

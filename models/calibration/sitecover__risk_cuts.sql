@@ -1,4 +1,5 @@
 -- A row an assignment and predictor: the median and terciles of risk in the selection sample, linearly interpolated.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set selection = "(select * from " ~ ref("int_sitecover__risks") ~ " where role = 'select') as selection" %}
 with
     histogram as (
@@ -14,7 +15,7 @@ with
             sixths,
             side,
             (sixths * (n_stays - 1)) % 6 as remainder,
-            least(floor(sixths * (n_stays - 1) / 6) + 1 + side, n_stays) as rank,
+            least(floor({{ sitecover.ratio("sixths * (n_stays - 1)", "6") }}) + 1 + side, n_stays) as rank,
             1 as weight
         from (select assignment, predictor, sum(n) as n_stays from histogram group by assignment, predictor) as sizes
         cross join {{ sitecover.numbers(2, 4, "sixths") }}
@@ -27,7 +28,11 @@ with
         ) }}
     ),
     quantiles as (
-        select assignment, predictor, sixths, min(value) + (max(value) - min(value)) * (remainder / 6) as cut
+        select
+            assignment,
+            predictor,
+            sixths,
+            min(value) + (max(value) - min(value)) * ({{ sitecover.ratio("remainder", "6") }}) as cut
         from neighbour_risks
         group by assignment, predictor, sixths, remainder
     )

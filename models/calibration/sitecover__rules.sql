@@ -1,4 +1,6 @@
 -- A row a rule of this build, in the words of the file that defines it.
+{{ config(enabled=sitecover.is_studying()) }}
+-- depends_on: {{ ref("sitecover__settings") }}
 {% set rows, named = [], [sitecover.setting("freeze").get("rule"), sitecover.setting("gates").get("rule")] %}
 {% for name, rule in sitecover.active_rules().items() %}
     {% do rows.append([

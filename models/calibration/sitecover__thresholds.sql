@@ -1,4 +1,5 @@
 -- A row a key and calibration cell.
+{{ config(enabled=sitecover.is_studying()) }}
 select
     {{ sitecover.key() }},
     case site_id when '' then cell else cell || ', at ' || site_id end as cell,
@@ -10,6 +11,6 @@ select
 from {{ ref("int_sitecover__rule_thresholds") }}
 {% if sitecover.has_python_rules() %}
     union all
-    select {{ sitecover.key() }}, cell, n, rank, threshold, method, cast(null as string) as site_id
+    select {{ sitecover.key() }}, cell, n, rank, threshold, method, cast(null as {{ dbt.type_string() }}) as site_id
     from {{ ref("int_sitecover__learned_thresholds") }}
 {% endif %}

@@ -1,7 +1,7 @@
 models:
   - name: sitecover__cohort_flow
     description: A row a step from the input to the cohort.
-    config: &mart {schema: null, contract: {enforced: true}}
+    config: &mart {schema: null, docs: {show: true}, contract: {enforced: true}}
     columns:
       - {name: step_number, data_type: int, description: The order of the steps.}
       - {name: step, data_type: string, description: "input, then each reason to leave a stay out."}
@@ -21,6 +21,7 @@ models:
       - {name: is_measurement, data_type: boolean, description: Whether its missingness may be selected and audited.}
 
   - name: sitecover__masks
+    config: {docs: {show: true}}
     description: A row a cohort stay and measurement.
     columns:
       - &stay_id {name: stay_id, data_type: string, description: The stay.}
@@ -36,7 +37,7 @@ models:
       - *measurement
       - &n {name: n, data_type: bigint, description: Stays.}
       - {name: n_missing, data_type: bigint, description: Stays that lack the measurement.}
-      - {name: missing_share, data_type: double, description: n_missing / n.}
+      - {name: missing_share, data_type: &double "{{ 'double precision' if target.type == 'postgres' else 'double' }}", description: n_missing / n.}
 
   - name: sitecover__sites
     description: A row a site in the cohort.
@@ -47,6 +48,7 @@ models:
       - {name: n_events, data_type: bigint, description: Stays that ended in the event.}
 
   - name: sitecover__stays
+    config: {docs: {show: true}}
     description: A row an input stay, with the reason, if any, for which the cohort leaves it out.
     columns:
       - *stay_id

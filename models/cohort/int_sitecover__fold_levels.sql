@@ -1,4 +1,5 @@
 -- A row a site, fold and level of a patient group that has stays there.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set bits = sitecover.level_bits() %}
 with
     outcomes as (

@@ -1,4 +1,5 @@
 -- A row a site, fold and feature. Extremes are text, and serve only to tell whether a feature is constant.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set n_features = sitecover.n_features() %}
 select
     site_id,

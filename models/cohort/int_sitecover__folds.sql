@@ -1,11 +1,12 @@
 -- A row a site and fold, a tenth of its patients: the unit to which designs give roles. Arrays go by feature index.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set n_features = sitecover.n_features() %}
 {% set lowest, highest = [], [] %}
 {# An audit needs extremes only to find site descriptors. Masks rule out most features, which then need not be read. #}
 {% set unread = [] if sitecover.setting("predictors") else sitecover.partly_recorded(ref("int_sitecover__cohort"), n_features) %}
 {% for index in range(1, n_features + 1) %}
-    {% do lowest.append("cast(" ~ ("null" if index in unread else "min(x_" ~ index ~ ")") ~ " as string)") %}
-    {% do highest.append("cast(" ~ ("null" if index in unread else "max(x_" ~ index ~ ")") ~ " as string)") %}
+    {% do lowest.append("cast(" ~ ("null" if index in unread else "min(x_" ~ index ~ ")") ~ " as " ~ dbt.type_string() ~ ")") %}
+    {% do highest.append("cast(" ~ ("null" if index in unread else "max(x_" ~ index ~ ")") ~ " as " ~ dbt.type_string() ~ ")") %}
 {% endfor %}
 select
     cohort.site_id,

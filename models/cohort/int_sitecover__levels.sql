@@ -1,4 +1,5 @@
 -- A row a level of a patient group, with its bit in the mask. The level of a missing value is ''.
+{{ config(enabled=sitecover.is_studying()) }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__input_findings")) %}
 {% set stays = ref("stg_sitecover__stays") %}
 with
@@ -25,5 +26,8 @@ select
     column_number,
     group_column,
     level,
-    cast({{ sitecover.n_features() }} + row_number() over (order by column_number, band, level) as int) as bit_index
+    cast(
+        {{ sitecover.n_features() }}
+        + row_number() over (order by column_number, band, {{ sitecover.in_byte_order("level") }}) as int
+    ) as bit_index
 from levels

@@ -1,4 +1,5 @@
 -- A row an input stay, with its mask and the first reason, if any, for which the cohort leaves it out.
+{{ config(enabled=sitecover.is_studying()) }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__input_findings")) %}
 {% set n_features, risks = sitecover.n_features(), sitecover.setting("risk_columns") %}
 {% set levels, listed = [], "select column_number, level from " ~ ref("int_sitecover__levels") ~ " order by bit_index" %}
@@ -40,7 +41,7 @@ with
                 then unusable
                 {% if sitecover.setting("min_site_stays") > 1 %}
                     when
-                        count_if(unusable is null) over (partition by site_id)
+                        count(case when unusable is null then 1 end) over (partition by site_id)
                         < {{ sitecover.setting("min_site_stays") }}
                     then 'site too small'
                 {% endif %}

@@ -1,4 +1,5 @@
 -- A row a step from the input to the cohort.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set steps = [] %}
 {% for step in ["input"] + sitecover.source_defaults().get("exclusions", [])
     + ["no site", "no outcome", "no supplied probability", "site too small", "another stay of the patient kept"] %}

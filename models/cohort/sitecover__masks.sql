@@ -1,5 +1,5 @@
 -- A row a cohort stay and measurement.
-{{ config(materialized="view") }}
+{{ config(enabled=sitecover.is_studying(), materialized="view") }}
 select
     stay_id,
     site_id,

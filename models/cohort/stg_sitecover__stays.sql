@@ -1,5 +1,5 @@
 -- A row an input stay, typed, with missing values as null and features named by index.
-{{ config(materialized="view") }}
+{{ config(enabled=sitecover.is_studying(), materialized="view") }}
 {% set columns, codes = sitecover.input_columns(), sitecover.setting("missing_codes") %}
 {% set described = sitecover.describe(ref("stg_sitecover__input")) if codes is mapping %}
 {% for name in (codes if codes is mapping else []) %}
@@ -7,7 +7,7 @@
 {% endfor %}
 select
     {{ sitecover.as_id(columns.roles.stay_id) }} as stay_id,
-    {{ sitecover.as_id(columns.roles.patient_id) if columns.roles.patient_id else "cast(null as string)" }}
+    {{ sitecover.as_id(columns.roles.patient_id) if columns.roles.patient_id else sitecover.to_text("null") }}
     as patient_id,
     {{ sitecover.as_id(columns.roles.site) }} as site_id,
     {{ sitecover.outcome_of(columns.roles.outcome) }} as outcome,
@@ -16,5 +16,7 @@ select
     {% for feature in columns.features %}
         {{ sitecover.as_feature(feature, codes) }} as x_{{ feature.index }},
     {% endfor %}
-    cast({{ "exclusion" if sitecover.source_defaults().exclusions else "null" }} as string) as exclusion
+    cast(
+        {{ "exclusion" if sitecover.source_defaults().exclusions else "null" }} as {{ dbt.type_string() }}
+    ) as exclusion
 from {{ ref("stg_sitecover__input") }}

@@ -1,11 +1,13 @@
 -- A row a key and test site with uncovered stays: how many there are, and how many of them have each bit of the mask
 -- set. event_counts has the same of the deaths alone, for the patient groups' bits.
 -- Stays that the same rules miss are counted together first, so a stay's mask is read once for all rules.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set by, all_rules = "assignment, predictor, alpha, odds_factor, site_id", 2 ** (sitecover.active_rules() | length) - 1 %}
 {% set level_bits, sums, event_sums = sitecover.level_bits(), [], [] %}
 with
     sets as (
-        select *, if(outcome = 1, rules_with_1, rules_with_0) as covering_rules from {{ ref("int_sitecover__sets") }}
+        select *, case outcome when 1 then rules_with_1 else rules_with_0 end as covering_rules
+        from {{ ref("int_sitecover__sets") }}
     ),
     patterns as (
         select

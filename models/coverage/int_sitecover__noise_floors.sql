@@ -1,5 +1,6 @@
 -- A row an assignment, alpha and weighting: the expected B if every cell, at its actual size, were covered at exactly
 -- 1 - alpha.
+{{ config(enabled=sitecover.is_studying()) }}
 with
     cells as (
         select assignment, site_id, is_missing, n, alpha, min(n) over (partition by assignment, site_id) as n_smaller
@@ -15,10 +16,17 @@ with
     ),
     law as ({{ sitecover.binomial_misses("(select n, alpha from cells where n_smaller > 0) as complete") }}),
     errors as (
-        select alpha, n_smaller, n_larger, side, n_misses, abs(n_misses / n - alpha) as error, probability
+        select
+            alpha,
+            n_smaller,
+            n_larger,
+            side,
+            n_misses,
+            abs({{ sitecover.ratio("n_misses", "n") }} - alpha) as error,
+            probability
         from
             (
-                select distinct alpha, n_smaller, n_larger, side, if(side = 0, n_smaller, n_larger) as n
+                select distinct alpha, n_smaller, n_larger, side, case side when 0 then n_smaller else n_larger end as n
                 from sites
                 cross join {{ sitecover.numbers(0, 1, "side") }}
             ) as pairs
@@ -29,11 +37,12 @@ with
         select
             *,
             {% set so_far = "over (partition by alpha, n_smaller, n_larger order by error, side, n_misses rows unbounded preceding)" %}
-            if(
-                side = 0,
-                {{ sitecover.total("probability * side", so_far) }},
-                {{ sitecover.total("probability * (1 - side)", so_far) }}
-            ) as chance_largest
+            case
+                side
+                when 0
+                then {{ sitecover.total("probability * side", so_far) }}
+                else {{ sitecover.total("probability * (1 - side)", so_far) }}
+            end as chance_largest
         from errors
     ),
     gaps as (
@@ -42,7 +51,12 @@ with
         group by alpha, n_smaller, n_larger
     ),
     weighted as (
-        select assignment, alpha, weighting, expected_gap, if(weighting = 'patient', n_smaller + n_larger, 1) as weight
+        select
+            assignment,
+            alpha,
+            weighting,
+            expected_gap,
+            case weighting when 'patient' then n_smaller + n_larger else 1 end as weight
         from sites
         inner join gaps using (alpha, n_smaller, n_larger)
         cross join (values ('patient'), ('equal')) as weightings(weighting)

@@ -1,4 +1,5 @@
 -- A row a key, test site, state, risk tercile and outcome: how many stays got each kind of set.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set has_0, has_1 = sitecover.includes(0), sitecover.includes(1) %}
 select
     {{ sitecover.key() }},

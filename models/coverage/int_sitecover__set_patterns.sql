@@ -1,4 +1,5 @@
 -- A row for the test stays that share a site, state, risk tercile and outcome, and get the same sets under every rule.
+{{ config(enabled=sitecover.is_studying()) }}
 select
     assignment,
     predictor,

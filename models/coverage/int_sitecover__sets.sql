@@ -1,6 +1,6 @@
 -- A row an assignment, predictor, alpha, odds factor and test stay. rules_with_0 and rules_with_1 have a bit set for
 -- each rule whose set holds that label, so one pass over the stays serves every rule.
-{{ config(materialized="view") }}
+{{ config(enabled=sitecover.is_studying(), materialized="view") }}
 {% set rules, panel_bits = sitecover.sql_rules(), sitecover.panel_bits() %}
 {% set arrays = ref("int_sitecover__threshold_arrays").include(database=false) %}
 {% set by = "assignment, predictor, alpha, odds_factor, risk_band" %}

@@ -1,5 +1,5 @@
 -- A row a key, test site and eligible measurement: stays and uncovered stays in each state.
-{{ config(materialized="view") }}
+{{ config(enabled=sitecover.is_studying(), materialized="view") }}
 with
     test_sites as (
         select assignment, site_id, column_index, sum(profile.n) as n_stays, sum(profile.n_missing) as n_missing

@@ -1,5 +1,6 @@
 -- A row a key, test site and state of the selected measurement, empty cells included. With no measurement, a site is
 -- one cell.
+{{ config(enabled=sitecover.is_studying()) }}
 with
     filled as (
         select

@@ -1,4 +1,5 @@
 -- A row a key, eligible measurement and state, over all test sites.
+{{ config(enabled=sitecover.is_studying()) }}
 with
     measurements as (
         select
@@ -15,8 +16,10 @@ with
             {{ sitecover.key() }},
             column_index,
             is_missing,
-            if(is_missing, n_missing, n_observed) as n,
-            if(is_missing, n_missing - n_uncovered_missing, n_observed - n_uncovered_observed) as n_covered
+            case when is_missing then n_missing else n_observed end as n,
+            case
+                when is_missing then n_missing - n_uncovered_missing else n_observed - n_uncovered_observed
+            end as n_covered
         from measurements
         cross join (values (true), (false)) as states(is_missing)
     )
@@ -26,8 +29,8 @@ select
     is_missing,
     n,
     n_covered,
-    n_covered / nullif(n, 0) as coverage,
-    n_covered / nullif(n, 0) - (1 - alpha) as error,
+    {{ sitecover.ratio("n_covered", "n") }} as coverage,
+    {{ sitecover.ratio("n_covered", "n") }} - (1 - alpha) as error,
     (n_covered - n * (1 - alpha)) / sqrt(nullif(n, 0) * alpha * (1 - alpha)) as standardised_error
 from states
 inner join {{ ref("sitecover__columns") }} using (column_index)

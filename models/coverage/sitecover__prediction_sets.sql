@@ -1,5 +1,5 @@
 -- A row a key and test stay.
-{{ config(materialized="view") }}
+{{ config(enabled=sitecover.is_studying(), materialized="view") }}
 select
     {{ sitecover.key() }},
     stay_id,

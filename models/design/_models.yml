@@ -2,7 +2,7 @@ models:
   - name: sitecover__measurement_candidates
     description: >-
       A row an assignment and predictor column: its missingness in the selection sample, and whether it is eligible.
-    config: &mart {schema: null, contract: {enforced: true}}
+    config: &mart {schema: null, docs: {show: true}, contract: {enforced: true}}
     columns:
       - &assignment
         name: assignment
@@ -13,7 +13,7 @@ models:
       - {name: n_sites, data_type: bigint, description: Selection sites.}
       - {name: n, data_type: bigint, description: Selection stays.}
       - {name: n_missing, data_type: bigint, description: Stays that lack the measurement.}
-      - {name: spread, data_type: double, description: The highest share missing at a selection site minus the lowest.}
+      - {name: spread, data_type: &double "{{ 'double precision' if target.type == 'postgres' else 'double' }}", description: The highest share missing at a selection site minus the lowest.}
       - name: is_retained
         data_type: boolean
         description: False if the column is constant or wholly missing in the training data.
@@ -36,7 +36,7 @@ models:
         description: Whether the selected measurement is missing. Null over both states.
       - &n {name: n, data_type: bigint, description: Stays.}
       - &n_events {name: n_events, data_type: bigint, description: Stays that ended in the event.}
-      - {name: mortality, data_type: double, description: n_events / n. Null with no stays.}
+      - {name: mortality, data_type: *double, description: n_events / n. Null with no stays.}
 
   - name: sitecover__selected_measurement
     description: A row an assignment in which a measurement was selected.
@@ -45,7 +45,7 @@ models:
       - *assignment
       - *measurement
       - name: spread
-        data_type: double
+        data_type: *double
         description: The highest share missing at a selection site minus the lowest. Null with one such site.
       - {name: selected_by, data_type: string, description: "spread; or, with one selection site, clinical or name."}
       - {name: n_eligible, data_type: bigint, description: Eligible measurements.}
@@ -65,6 +65,7 @@ models:
       - {name: design, data_type: string, description: "random_sites, rotate_sites, split_patients, or given."}
 
   - name: sitecover__stay_roles
+    config: {docs: {show: true}}
     description: A row an assignment and cohort stay.
     columns:
       - *assignment

@@ -1,4 +1,5 @@
 -- A row an assignment, site and fold, with its role. Only split_patients gives a site's folds different roles.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set is_training = sitecover.setting("predictors") | length > 0 %}
 {% set design = sitecover.setting("design") %}
 {% set designs = {

@@ -1,4 +1,5 @@
 -- A row an assignment: the selected, random and clinical measurements, each null if there is none.
+{{ config(enabled=sitecover.is_studying()) }}
 with
     candidates as (
         select candidates.*, is_clinical, n_cohort_sites
@@ -11,7 +12,8 @@ with
         select
             *,
             row_number() over (
-                partition by assignment order by is_clinical and n_sites = 1 desc, spread desc, measurement
+                partition by assignment
+                order by is_clinical and n_sites = 1 desc, spread desc, {{ sitecover.in_byte_order("measurement") }}
             ) as place
         from candidates
         where (is_eligible and n_cohort_sites > 1) or (is_clinical and n_sites = 1)
@@ -26,19 +28,24 @@ with
         from by_spread
         where place = 1
     ),
+    drawn as (
+        select
+            *,
+            row_number() over (
+                partition by assignment, is_eligible
+                order by
+                    {{ sitecover.draw("measurement", ["assignment", "lower(replace(measurement, ' ', '_'))"]) }},
+                    column_index
+            ) as draw_place
+        from candidates
+    ),
     controls as (
         select
             assignment,
-            count_if(is_eligible) as n_eligible,
-            min_by(
-                column_index,
-                case
-                    when is_eligible
-                    then {{ sitecover.draw("measurement", ["assignment", "lower(replace(measurement, ' ', '_'))"]) }}
-                end
-            ) as random_index,
+            {{ sitecover.tally(1, "is_eligible") }} as n_eligible,
+            max(case when is_eligible and draw_place = 1 then column_index end) as random_index,
             max(case when is_clinical then column_index end) as clinical_index
-        from candidates
+        from drawn
         group by assignment
     )
 select

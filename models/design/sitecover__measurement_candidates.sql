@@ -1,4 +1,5 @@
 -- A row an assignment and predictor column: its missingness in the selection sample, and whether it is eligible.
+{{ config(enabled=sitecover.is_studying()) }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__design_findings")) %}
 with
     profile as (
@@ -23,7 +24,12 @@ with
         group by assignment, column_index, site_id
     ),
     ranked_sites as (
-        select *, row_number() over (partition by assignment, column_index order by n_missing / n, n) as place
+        select
+            *,
+            row_number() over (
+                partition by assignment, column_index order by {{ sitecover.ratio("n_missing", "n") }}, n
+            ) as place,
+            count(*) over (partition by assignment, column_index) as n_places
         from selection_sites
     ),
     selection as (
@@ -33,10 +39,10 @@ with
             count(*) as n_sites,
             {{ sitecover.tally("n") }} as n,
             {{ sitecover.tally("n_missing") }} as n_missing,
-            min_by(n_missing, place) as low_missing,
-            min_by(n, place) as low_n,
-            max_by(n_missing, place) as high_missing,
-            max_by(n, place) as high_n
+            max(case when place = 1 then n_missing end) as low_missing,
+            max(case when place = 1 then n end) as low_n,
+            max(case when place = n_places then n_missing end) as high_missing,
+            max(case when place = n_places then n end) as high_n
         from ranked_sites
         group by assignment, column_index
     )
@@ -48,11 +54,11 @@ select
     n,
     n_missing,
     -- One division of whole numbers, so spreads that are equal as fractions are equal as doubles.
-    (high_missing * low_n - low_missing * high_n) / (high_n * low_n) as spread,
+    {{ sitecover.ratio("high_missing * low_n - low_missing * high_n", "high_n * low_n") }} as spread,
     coalesce(is_varying, true) as is_retained,
     is_measurement
     and coalesce(is_varying, true)
-    and n_missing / n
+    and {{ sitecover.ratio("n_missing", "n") }}
     between {{ sitecover.number_setting("min_missing_share") }} and {{ sitecover.number_setting("max_missing_share") }}
     and least(n_missing, n - n_missing) >= {{ sitecover.setting("min_state_stays") }} as is_eligible
 from selection

@@ -1,5 +1,6 @@
 -- A row an assignment, role (calibrate or test) and population: all its stays, a state, or a state at a site. Empty
 -- ones are kept.
+{{ config(enabled=sitecover.is_studying()) }}
 with
     stays as (
         select
@@ -49,6 +50,6 @@ select
     is_missing,
     {{ sitecover.tally("n") }} as n,
     {{ sitecover.tally("n_events") }} as n_events,
-    sum(n_events) / sum(n) as mortality
+    {{ sitecover.ratio("sum(n_events)", "sum(n)") }} as mortality
 from populations
 group by assignment, role, population, site_id, is_missing

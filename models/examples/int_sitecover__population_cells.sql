@@ -1,5 +1,5 @@
 -- A row a setting, rule, hospital and state of the paper's population example, whose scores are uniform on [0, width].
-{{ config(enabled=sitecover.setting("examples")) }}
+{{ config(enabled=sitecover.is_studying() and sitecover.setting("examples")) }}
 with
     cells as (
         select site_id, state, rule, width, if(rule = 'pooled', -1, state) as calibration_group

@@ -1,5 +1,5 @@
 -- A row a simulated scenario, repetition and learned rule, with its exact coverage and set size in the population.
-{{ config(enabled=sitecover.setting("examples")) }}
+{{ config(enabled=sitecover.is_studying() and sitecover.setting("examples")) }}
 {% set by = "scenario, repetition, rule" %}
 with
     ranked as (

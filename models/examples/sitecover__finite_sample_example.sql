@@ -1,6 +1,6 @@
 -- A row a setting, cell size and quantity: missingness minus pooled over 1,000 simulated samples from the population
 -- example. Both rules see the same draws.
-{{ config(enabled=sitecover.setting("examples")) }}
+{{ config(enabled=sitecover.is_studying() and sitecover.setting("examples")) }}
 {% set by = "first_weight, shift, n_per_cell" %}
 with
     draws as (

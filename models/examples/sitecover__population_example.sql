@@ -1,5 +1,5 @@
 -- A row a setting and rule of the paper's constructed population: exact values, with no patient and no sample.
-{{ config(enabled=sitecover.setting("examples")) }}
+{{ config(enabled=sitecover.is_studying() and sitecover.setting("examples")) }}
 with
     gaps as (
         {{ sitecover.aggregation(

@@ -1,6 +1,6 @@
 -- A row an assignment, predictor, alpha, odds factor and test stay: the Python rules' bits of int_sitecover__sets.
 -- Residuals are compared, as they were ranked, so that a tie with the threshold stays a tie.
-{{ config(enabled=sitecover.has_python_rules()) }}
+{{ config(enabled=sitecover.is_studying() and sitecover.has_python_rules()) }}
 select
     assignment,
     predictor,

@@ -1,6 +1,6 @@
 -- A row a key of a Python rule and cell: the conformal quantile of the calibration scores less their baselines.
 -- A rule that returns no calibration stay has set each test stay's threshold itself.
-{{ config(enabled=sitecover.has_python_rules()) }}
+{{ config(enabled=sitecover.is_studying() and sitecover.has_python_rules()) }}
 {% set by = sitecover.key() ~ ", cell" %}
 with
     residuals as (

@@ -1,6 +1,6 @@
 -- A row an assignment, predictor, alpha and odds factor: what the masks add to a threshold learned from risk.
 -- Differences compare learned_mask with learned_risk over the test stays, and are null unless both ran.
-{{ config(enabled=sitecover.has_python_rules()) }}
+{{ config(enabled=sitecover.is_studying() and sitecover.has_python_rules()) }}
 {% set by = "assignment, predictor, alpha, odds_factor" %}
 with
     stays as (

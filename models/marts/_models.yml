@@ -1,7 +1,7 @@
 models:
   - name: sitecover__aggregation
     description: A row a key and weighting, over the test sites that hold both states.
-    config: &mart {schema: null, contract: {enforced: true}}
+    config: &mart {schema: null, docs: {show: true}, contract: {enforced: true}}
     columns:
       - &assignment
         name: assignment
@@ -12,10 +12,10 @@ models:
         data_type: string
         description: lr, xgboost, mlp, or the name of a column of supplied probabilities.
       - &rule {name: rule, data_type: string, description: The calibration rule.}
-      - &alpha {name: alpha, data_type: double, description: The error allowance. Target coverage is 1 - alpha.}
+      - &alpha {name: alpha, data_type: &double "{{ 'double precision' if target.type == 'postgres' else 'double' }}", description: The error allowance. Target coverage is 1 - alpha.}
       - &odds_factor
         name: odds_factor
-        data_type: double
+        data_type: *double
         description: What the predicted odds were multiplied by before scoring.
       - &weighting
         name: weighting
@@ -24,17 +24,17 @@ models:
       - {name: n_sites, data_type: bigint, description: Sites that hold both states.}
       - &pooled_gap
         name: pooled_gap
-        data_type: double
+        data_type: *double
         description: The worst state's absolute error, with patients pooled over sites.
-      - &a {name: a, data_type: double, description: "A: signed errors averaged over sites, then the worst state."}
-      - &d {name: d, data_type: double, description: "D: absolute errors averaged over sites, then the worst state."}
+      - &a {name: a, data_type: *double, description: "A: signed errors averaged over sites, then the worst state."}
+      - &d {name: d, data_type: *double, description: "D: absolute errors averaged over sites, then the worst state."}
       - &b
         name: b
-        data_type: double
+        data_type: *double
         description: "B, the within-site gap: each site's worst state, averaged over sites."
       - &noise_floor
         name: noise_floor
-        data_type: double
+        data_type: *double
         description: The B that binomial noise alone would give at these cell sizes, on average.
 
   - name: sitecover__covariance
@@ -51,11 +51,11 @@ models:
         data_type: boolean
         description: Whether the selected measurement is missing. Null if none was selected.
       - name: pooled_error
-        data_type: double
+        data_type: *double
         description: The state's signed error, with patients pooled over sites.
-      - {name: common_error, data_type: double, description: Its signed error under common patient weights.}
+      - {name: common_error, data_type: *double, description: Its signed error under common patient weights.}
       - name: covariance
-        data_type: double
+        data_type: *double
         description: The covariance over sites of the state's relative share and its error.
 
   - name: sitecover__coverage_by_site
@@ -74,21 +74,21 @@ models:
       - &n_assignments {name: n_assignments, data_type: bigint, description: Assignments averaged over.}
       - &coverage
         name: coverage
-        data_type: double
+        data_type: *double
         description: The share of stays whose set holds their outcome. Null with no stays.
       - &coverage_lower
         name: coverage_lower
-        data_type: double
+        data_type: *double
         description: The lower end of the 95% Wilson interval.
       - &coverage_upper
         name: coverage_upper
-        data_type: double
+        data_type: *double
         description: The upper end of the 95% Wilson interval.
-      - &coverage_0 {name: coverage_0, data_type: double, description: Coverage among survivors. Null with none.}
-      - &coverage_1 {name: coverage_1, data_type: double, description: Coverage among deaths. Null with none.}
-      - &set_size {name: set_size, data_type: double, description: The mean number of labels in a set.}
+      - &coverage_0 {name: coverage_0, data_type: *double, description: Coverage among survivors. Null with none.}
+      - &coverage_1 {name: coverage_1, data_type: *double, description: Coverage among deaths. Null with none.}
+      - &set_size {name: set_size, data_type: *double, description: The mean number of labels in a set.}
       - name: selected_gap
-        data_type: double
+        data_type: *double
         description: The site's largest absolute error over the states that it has.
       - &verdict
         name: verdict
@@ -96,22 +96,22 @@ models:
         description: >-
           under, over, too_few, or consistent, which is no pass: it means that no shortfall was shown. The tests of one
           predictor, rule, alpha and odds factor in this table share a 5% chance of a false under.
-      - &coverage_1_lower {name: coverage_1_lower, data_type: double, description: The lower end of the 95% Wilson interval among deaths.}
-      - &coverage_1_upper {name: coverage_1_upper, data_type: double, description: The upper end of the 95% Wilson interval among deaths.}
+      - &coverage_1_lower {name: coverage_1_lower, data_type: *double, description: The lower end of the 95% Wilson interval among deaths.}
+      - &coverage_1_upper {name: coverage_1_upper, data_type: *double, description: The upper end of the 95% Wilson interval among deaths.}
       - &verdict_0 {name: verdict_0, data_type: string, description: The verdict among survivors.}
       - &verdict_1 {name: verdict_1, data_type: string, description: The verdict among deaths.}
       - &baseline_coverage
         name: baseline_coverage
-        data_type: double
+        data_type: *double
         description: The coverage of always naming the commoner outcome.
       - &detectable_shortfall
         name: detectable_shortfall
-        data_type: double
+        data_type: *double
         description: >-
           The shortfall from the target that these patients would show four times in five. A smaller one may go unseen.
           Null if they could show none.
-      - &detectable_shortfall_0 {name: detectable_shortfall_0, data_type: double, description: The same among survivors.}
-      - &detectable_shortfall_1 {name: detectable_shortfall_1, data_type: double, description: The same among deaths.}
+      - &detectable_shortfall_0 {name: detectable_shortfall_0, data_type: *double, description: The same among survivors.}
+      - &detectable_shortfall_1 {name: detectable_shortfall_1, data_type: *double, description: The same among deaths.}
 
   - name: sitecover__coverage_by_group
     description: >-
@@ -177,12 +177,12 @@ models:
       - *n_events
       - {name: n_covered, data_type: bigint, description: Stays whose set holds their outcome.}
       - *coverage
-      - {name: error, data_type: double, description: Coverage minus its target.}
+      - {name: error, data_type: *double, description: Coverage minus its target.}
       - *coverage_0
       - *coverage_1
       - &coverage_1_bound
         name: coverage_1_bound
-        data_type: double
+        data_type: *double
         description: The least death coverage that overall coverage and mortality allow. Null with no deaths.
       - *set_size
 
@@ -196,21 +196,21 @@ models:
       - *odds_factor
       - *rule
       - *weighting
-      - &delta_pooled {name: delta_pooled, data_type: double, description: The difference in pooled gap.}
-      - {name: delta_a, data_type: double, description: The difference in A.}
-      - {name: delta_d, data_type: double, description: The difference in D.}
-      - &delta_b {name: delta_b, data_type: double, description: The difference in B.}
+      - &delta_pooled {name: delta_pooled, data_type: *double, description: The difference in pooled gap.}
+      - {name: delta_a, data_type: *double, description: The difference in A.}
+      - {name: delta_d, data_type: *double, description: The difference in D.}
+      - &delta_b {name: delta_b, data_type: *double, description: The difference in B.}
       - &weighting_effect
         name: weighting_effect
-        data_type: double
+        data_type: *double
         description: "delta_a - delta_pooled: from pooled to common weights."
       - &cancellation
         name: cancellation
-        data_type: double
+        data_type: *double
         description: "delta_d - delta_a: errors of opposite sign no longer offset."
       - &switching
         name: switching
-        data_type: double
+        data_type: *double
         description: "delta_b - delta_d: sites differ in their worst state."
 
   - name: sitecover__rule_metrics
@@ -231,45 +231,45 @@ models:
       - *set_size
       - &selected_gap
         name: selected_gap
-        data_type: double
+        data_type: *double
         description: The largest absolute error over the states of the selected measurement.
       - &selected_shortfall
         name: selected_shortfall
-        data_type: double
+        data_type: *double
         description: "U over the selected states: the largest shortfall below the target."
       - &selected_excess
         name: selected_excess
-        data_type: double
+        data_type: *double
         description: "O over the selected states: the largest excess above the target."
       - &panel_gap
         name: panel_gap
-        data_type: double
+        data_type: *double
         description: The largest absolute error over both states of every eligible measurement.
       - &panel_shortfall
         name: panel_shortfall
-        data_type: double
+        data_type: *double
         description: "U over the panel: the largest shortfall below the target."
-      - {name: panel_excess, data_type: double, description: "O over the panel: the largest excess above the target."}
+      - {name: panel_excess, data_type: *double, description: "O over the panel: the largest excess above the target."}
       - name: panel_gap_standardised
-        data_type: double
+        data_type: *double
         description: The largest absolute standardised error in the panel.
       - &site_shortfall
         name: site_shortfall
-        data_type: double
+        data_type: *double
         description: "Site U: the panel shortfall within each test site, averaged over sites."
-      - &share_empty {name: share_empty, data_type: double, description: The share of empty sets.}
-      - &share_only_0 {name: share_only_0, data_type: double, description: The share of sets with survival alone.}
-      - &share_only_1 {name: share_only_1, data_type: double, description: The share of sets with death alone.}
-      - &share_both {name: share_both, data_type: double, description: The share of sets with both labels.}
+      - &share_empty {name: share_empty, data_type: *double, description: The share of empty sets.}
+      - &share_only_0 {name: share_only_0, data_type: *double, description: The share of sets with survival alone.}
+      - &share_only_1 {name: share_only_1, data_type: *double, description: The share of sets with death alone.}
+      - &share_both {name: share_both, data_type: *double, description: The share of sets with both labels.}
       - &share_sites_at_target
         name: share_sites_at_target
-        data_type: double
+        data_type: *double
         description: The share of test sites whose observed coverage is at least 1 - alpha.
       - &worst_site_id {name: worst_site_id, data_type: string, description: The test site with the lowest coverage.}
-      - &worst_site_coverage {name: worst_site_coverage, data_type: double, description: That site's coverage.}
+      - &worst_site_coverage {name: worst_site_coverage, data_type: *double, description: That site's coverage.}
       - &share_sites_at_target_both
         name: share_sites_at_target_both
-        data_type: double
+        data_type: *double
         description: Of the test sites that have both outcomes, the share whose observed coverage is at least 1 - alpha on both.
 
   - name: sitecover__rule_pair_summary
@@ -284,10 +284,10 @@ models:
       - *odds_factor
       - &other_rule {name: other_rule, data_type: string, description: The rule compared with.}
       - *n_assignments
-      - {name: delta_selected_gap, data_type: double, description: The mean difference in selected gap.}
-      - {name: sd_selected_gap, data_type: double, description: Its standard deviation over assignments.}
-      - {name: delta_panel_gap, data_type: double, description: The mean difference in panel gap.}
-      - {name: sd_panel_gap, data_type: double, description: Its standard deviation over assignments.}
+      - {name: delta_selected_gap, data_type: *double, description: The mean difference in selected gap.}
+      - {name: sd_selected_gap, data_type: *double, description: Its standard deviation over assignments.}
+      - {name: delta_panel_gap, data_type: *double, description: The mean difference in panel gap.}
+      - {name: sd_panel_gap, data_type: *double, description: Its standard deviation over assignments.}
 
   - name: sitecover__rule_pairs
     description: A row a key and other rule, on the same test stays. A delta is the rule minus the other rule.
@@ -301,10 +301,10 @@ models:
       - *other_rule
       - *n_stays
       - name: share_sets_differ
-        data_type: double
+        data_type: *double
         description: The share of test stays whose set differs between the two rules.
-      - {name: delta_selected_gap, data_type: double, description: The difference in selected gap.}
-      - {name: delta_panel_gap, data_type: double, description: The difference in panel gap.}
+      - {name: delta_selected_gap, data_type: *double, description: The difference in selected gap.}
+      - {name: delta_panel_gap, data_type: *double, description: The difference in panel gap.}
 
   - name: sitecover__rule_summary
     description: >-
@@ -318,9 +318,9 @@ models:
       - *odds_factor
       - *n_assignments
       - name: patient_coverage
-        data_type: double
+        data_type: *double
         description: Coverage over all tested patients, each counted once.
-      - {name: patient_coverage_1, data_type: double, description: The same over those who died.}
+      - {name: patient_coverage_1, data_type: *double, description: The same over those who died.}
       - name: settings_hash
         data_type: string
         description: The MD5 of the settings that these results were built with.
@@ -352,7 +352,7 @@ models:
       - *switching
       - *delta_b
       - *share_sites_at_target_both
-      - {name: patient_coverage_0, data_type: double, description: "Coverage over the tested survivors, each counted once."}
+      - {name: patient_coverage_0, data_type: *double, description: "Coverage over the tested survivors, each counted once."}
       - *baseline_coverage
 
   - name: sitecover__rule_intervals
@@ -367,9 +367,9 @@ models:
       - *odds_factor
       - {name: comparison, data_type: string, description: "pooled patients, or within sites."}
       - {name: n_sites, data_type: bigint, description: Distinct test sites.}
-      - {name: difference, data_type: double, description: The observed mean difference. Negative favours the rule.}
-      - {name: lower, data_type: double, description: The lower end at 95%. Null with one site.}
-      - {name: upper, data_type: double, description: The upper end at 95%. Null with one site.}
+      - {name: difference, data_type: *double, description: The observed mean difference. Negative favours the rule.}
+      - {name: lower, data_type: *double, description: The lower end at 95%. Null with one site.}
+      - {name: upper, data_type: *double, description: The upper end at 95%. Null with one site.}
 
   - name: sitecover__recommendation
     description: >-
@@ -389,7 +389,7 @@ models:
       - *coverage_0
       - *coverage_1
       - *share_both
-      - {name: share_both_label, data_type: double, description: That share under the rule label.}
+      - {name: share_both_label, data_type: *double, description: That share under the rule label.}
       - *share_sites_at_target_both
       - {name: local_events_needed, data_type: bigint, description: About how many deaths a site needs before its own thresholds are better.}
       - {name: local_stays_needed, data_type: bigint, description: "The same in stays, at the cohort's mortality."}

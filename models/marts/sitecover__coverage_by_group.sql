@@ -1,5 +1,6 @@
 -- A row a predictor, rule, alpha, odds factor and level of a patient group, over the tested sites. A site's rates are
 -- means over its assignments, and count by its patients, so that each patient counts once.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set across = "predictor, rule, alpha, odds_factor" %}
 with
     tested_folds as (

@@ -1,5 +1,6 @@
 -- A row a predictor, rule, alpha, odds factor and tested site. Rates are means over assignments; counts take each
 -- patient once.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set across = "predictor, rule, alpha, odds_factor" %}
 with
     evaluations as (

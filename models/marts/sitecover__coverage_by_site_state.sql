@@ -1,5 +1,6 @@
 -- A row a predictor, rule, alpha, odds factor, tested site, selected measurement and state that has stays. Coverage
 -- is a mean over the assignments that selected that measurement; counts take each patient once.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set across = "predictor, rule, alpha, odds_factor" %}
 with
     means as (
@@ -22,7 +23,11 @@ with
         where role = 'test'
     ),
     patients as (
-        select site_id, measurement, is_missing, {{ sitecover.tally("if(is_missing, n_missing, n - n_missing)") }} as n
+        select
+            site_id,
+            measurement,
+            is_missing,
+            {{ sitecover.tally("case when is_missing then n_missing else n - n_missing end") }} as n
         from tested_folds
         inner join {{ ref("int_sitecover__fold_profile") }} using (site_id, fold, column_index)
         cross join (values (true), (false)) as states(is_missing)

@@ -1,4 +1,5 @@
 -- A row a key and state of the selected measurement that has test stays, over all test sites.
+{{ config(enabled=sitecover.is_studying()) }}
 with
     states as (
         select {{ sitecover.key() }}, is_missing, {{ sitecover.coverage_columns() }}

@@ -1,5 +1,6 @@
 -- A row a predictor and alpha: the rule to deploy. Counts of sites choose it. The test stays only say how it did, since
 -- a rule that won a race on them would look better than it is.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set delta, local_delta = sitecover.setting("new_site_delta"), sitecover.number_setting("local_delta") %}
 {% set n_needed, percent = sitecover.least_sample(delta / 2), sitecover.percent %}
 with

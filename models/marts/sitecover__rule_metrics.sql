@@ -1,11 +1,12 @@
 -- A row a key, over all its test stays.
+{{ config(enabled=sitecover.is_studying()) }}
 with
     overall as (
         select
             {{ sitecover.key() }},
             {{ sitecover.coverage_columns() }}
             {% for kind in ["empty", "only_0", "only_1", "both"] %}
-                , sum(n_{{ kind }}) / sum(n) as share_{{ kind }}
+                , {{ sitecover.ratio("sum(n_" ~ kind ~ ")", "sum(n)") }} as share_{{ kind }}
             {% endfor %}
         from {{ ref("int_sitecover__set_counts") }}
         group by {{ sitecover.key() }}
@@ -29,8 +30,8 @@ with
             {{ sitecover.key() }},
             greatest(
                 0,
-                max(n_uncovered_missing / nullif(n_missing, 0)) - alpha,
-                max(n_uncovered_observed / nullif(n_observed, 0)) - alpha
+                max({{ sitecover.ratio("n_uncovered_missing", "n_missing") }}) - alpha,
+                max({{ sitecover.ratio("n_uncovered_observed", "n_observed") }}) - alpha
             ) as shortfall
         from {{ ref("int_sitecover__site_panel") }}
         group by {{ sitecover.key() }}, site_id
@@ -39,17 +40,20 @@ with
         select
             {{ sitecover.key() }},
             site_id,
-            sum(n_covered) / sum(n) as coverage,
+            {{ sitecover.ratio("sum(n_covered)", "sum(n)") }} as coverage,
             sum(n_covered) >= {{ sitecover.conformal_rank("sum(n)", "alpha", own_weight=0) }} as is_at_target,
-            row_number() over (partition by {{ sitecover.key() }} order by sum(n_covered) / sum(n), site_id) as place
+            row_number() over (
+                partition by {{ sitecover.key() }}
+                order by {{ sitecover.ratio("sum(n_covered)", "sum(n)") }}, {{ sitecover.in_byte_order("site_id") }}
+            ) as place
         from {{ ref("sitecover__cells") }}
         group by {{ sitecover.key() }}, site_id
     ),
     reach as (
         select
             {{ sitecover.key() }},
-            avg(cast(is_at_target as int)) as share_sites_at_target,
-            min_by(site_id, place) as worst_site_id,
+            {{ sitecover.ratio(sitecover.tally(1, "is_at_target"), "count(*)") }} as share_sites_at_target,
+            max(case when place = 1 then site_id end) as worst_site_id,
             min(coverage) as worst_site_coverage
         from site_coverage
         group by {{ sitecover.key() }}

@@ -1,5 +1,6 @@
 -- A row a predictor, rule, alpha, odds factor and other rule: sitecover__rule_pairs over assignments. Assignments share
 -- sites, so a standard deviation is not an interval.
+{{ config(enabled=sitecover.is_studying()) }}
 select
     predictor,
     rule,

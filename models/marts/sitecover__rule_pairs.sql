@@ -1,4 +1,5 @@
 -- A row a key and other rule, on the same test stays. A delta is the rule minus the other rule.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set by = "assignment, predictor, alpha, odds_factor" %}
 with
     patterns as (
@@ -24,8 +25,8 @@ select
     {{ sitecover.key() }},
     other_rule,
     {{ sitecover.tally("n") }} as n,
-    {{ sitecover.tally("n", sitecover.includes(0) ~ " <> " ~ sitecover.includes(0, "other_bit") ~ " or "
-        ~ sitecover.includes(1) ~ " <> " ~ sitecover.includes(1, "other_bit")) }} / sum(n) as share_sets_differ,
+    {{ sitecover.ratio(sitecover.tally("n", sitecover.includes(0) ~ " <> " ~ sitecover.includes(0, "other_bit") ~ " or "
+        ~ sitecover.includes(1) ~ " <> " ~ sitecover.includes(1, "other_bit")), "sum(n)") }} as share_sets_differ,
     max(selected_gap - other_selected_gap) as delta_selected_gap,
     max(panel_gap - other_panel_gap) as delta_panel_gap
 from rules

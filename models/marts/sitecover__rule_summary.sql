@@ -1,5 +1,6 @@
 -- A row a predictor, rule, alpha and odds factor: means over assignments. Pooled gap, A, D, B and their differences
 -- from the pooled rule use patient weights.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set means = [
     "coverage", "coverage_0", "coverage_1", "set_size", "selected_gap", "selected_shortfall", "selected_excess", "panel_gap",
     "panel_shortfall", "site_shortfall", "share_empty", "share_only_0", "share_only_1", "share_both", "pooled_gap", "a", "d", "b",
@@ -28,7 +29,10 @@ with
             odds_factor,
             site_id,
             coverage as site_coverage,
-            row_number() over (partition by predictor, rule, alpha, odds_factor order by coverage, site_id) as place
+            row_number() over (
+                partition by predictor, rule, alpha, odds_factor
+                order by coverage, {{ sitecover.in_byte_order("site_id") }}
+            ) as place
         from {{ ref("sitecover__coverage_by_site") }}
     )
 select

@@ -8,11 +8,13 @@ models:
       - sitecover.no_findings: {name: sitecover_new_repeated_stays, arguments: {check: repeated_stays}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_new_alike_ids, arguments: {check: alike_ids}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_new_other_outcomes, arguments: {check: other_outcomes}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_new_private_schema, arguments: {check: private_schema}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_new_binary_outcome, arguments: {check: binary_outcome}}
       - sitecover.no_findings: {name: sitecover_new_probability, arguments: {check: probability}}
       - sitecover.no_findings: {name: sitecover_new_times, arguments: {check: times}}
 
   - name: sitecover__applied_sets
+    config: {docs: {show: true}}
     description: A row a calibrator and new stay, with its prediction set and the thresholds that made it.
     columns:
       - &name {name: name, data_type: string, description: The frozen calibrator's name.}
@@ -20,7 +22,7 @@ models:
       - &stay_id {name: stay_id, data_type: string, description: The stay.}
       - &site_id {name: site_id, data_type: string, description: The hospital or unit.}
       - &month {name: month, data_type: date, description: The first day of the month of admission.}
-      - &risk {name: risk, data_type: double, description: The predicted probability of the event.}
+      - &risk {name: risk, data_type: &double "{{ 'double precision' if target.type == 'postgres' else 'double' }}", description: The predicted probability of the event.}
       - &is_missing
         name: is_missing
         data_type: boolean
@@ -30,8 +32,8 @@ models:
       - name: prediction_set
         data_type: string
         description: survival, death, both labels, empty, or no probability.
-      - {name: threshold_0, data_type: double, description: The threshold that survival met.}
-      - {name: threshold_1, data_type: double, description: The threshold that death met.}
+      - {name: threshold_0, data_type: *double, description: The threshold that survival met.}
+      - {name: threshold_1, data_type: *double, description: The threshold that death met.}
       - name: threshold_source
         data_type: string
         description: frozen, local, local for survival, or local for death.
@@ -43,14 +45,14 @@ models:
 
   - name: sitecover__calibrator_thresholds
     description: A row a frozen calibrator and cell.
-    config: &mart {schema: null, contract: {enforced: true}}
+    config: &mart {schema: null, docs: {show: true}, contract: {enforced: true}}
     columns:
       - *name
       - *version
       - &cell {name: cell, data_type: string, description: The calibration cell.}
       - {name: n, data_type: bigint, description: "Calibration stays in the cell, or sites for new_site and new_site_label."}
       - &rank {name: rank, data_type: bigint, description: The place of the threshold among the cell's scores.}
-      - {name: threshold, data_type: double, description: A label is in the set when its score is at most this.}
+      - {name: threshold, data_type: *double, description: A label is in the set when its score is at most this.}
 
   - name: sitecover__calibrators
     description: A row a frozen calibrator.
@@ -64,16 +66,16 @@ models:
         data_type: string
         description: lr, xgboost, mlp, or the name of a column of supplied probabilities.
       - {name: rule, data_type: string, description: The calibration rule.}
-      - &alpha {name: alpha, data_type: double, description: The error allowance. Target coverage is 1 - alpha.}
-      - {name: odds_factor, data_type: double, description: What the predicted odds were multiplied by before scoring.}
+      - &alpha {name: alpha, data_type: *double, description: The error allowance. Target coverage is 1 - alpha.}
+      - {name: odds_factor, data_type: *double, description: What the predicted odds were multiplied by before scoring.}
       - {name: is_fitted, data_type: boolean, description: Whether it holds a predictor that sitecover fitted.}
       - {name: measurement, data_type: string, description: The selected measurement.}
       - name: control_measurement
         data_type: string
         description: The random or clinical measurement, if the rule groups by it.
-      - {name: lower_tercile, data_type: double, description: The risk at which the middle third begins.}
-      - {name: median_risk, data_type: double, description: The risk at which the upper half begins.}
-      - {name: upper_tercile, data_type: double, description: The risk at which the highest third begins.}
+      - {name: lower_tercile, data_type: *double, description: The risk at which the middle third begins.}
+      - {name: median_risk, data_type: *double, description: The risk at which the upper half begins.}
+      - {name: upper_tercile, data_type: *double, description: The risk at which the highest third begins.}
       - {name: n_calibration, data_type: bigint, description: Calibration stays.}
       - {name: n_seen, data_type: bigint, description: "Stays that trained, selected or calibrated it."}
       - {name: frozen_at, data_type: timestamp, description: "When the build that froze it began, in UTC."}
@@ -96,7 +98,7 @@ models:
       - *cell
       - {name: n, data_type: bigint, description: The site's labelled stays in the cell.}
       - *rank
-      - {name: threshold, data_type: double, description: The local score at that rank.}
+      - {name: threshold, data_type: *double, description: The local score at that rank.}
 
   - name: sitecover__monitor
     description: >-
@@ -116,24 +118,24 @@ models:
       - &n_covered {name: n_covered, data_type: bigint, description: Stays whose set holds their outcome.}
       - &coverage
         name: coverage
-        data_type: double
+        data_type: *double
         description: The share of stays whose set holds their outcome. Null with no stays.
       - &coverage_lower
         name: coverage_lower
-        data_type: double
+        data_type: *double
         description: The lower end of the 95% Wilson interval.
       - &coverage_upper
         name: coverage_upper
-        data_type: double
+        data_type: *double
         description: The upper end of the 95% Wilson interval.
-      - &coverage_1 {name: coverage_1, data_type: double, description: Coverage among deaths. Null with none.}
-      - {name: set_size, data_type: double, description: The mean number of labels in a set.}
-      - {name: share_empty, data_type: double, description: The share of empty sets.}
-      - {name: share_both, data_type: double, description: The share of sets with both labels.}
-      - {name: missing_share, data_type: double, description: The share that lack the selected measurement.}
+      - &coverage_1 {name: coverage_1, data_type: *double, description: Coverage among deaths. Null with none.}
+      - {name: set_size, data_type: *double, description: The mean number of labels in a set.}
+      - {name: share_empty, data_type: *double, description: The share of empty sets.}
+      - {name: share_both, data_type: *double, description: The share of sets with both labels.}
+      - {name: missing_share, data_type: *double, description: The share that lack the selected measurement.}
       - {name: n_local, data_type: bigint, description: Stays whose set used a local threshold.}
-      - {name: evidence, data_type: double, description: The largest CUSUM of evidence that misses have risen.}
-      - {name: alarm_at, data_type: double, description: The evidence that raises an alarm.}
+      - {name: evidence, data_type: *double, description: The largest CUSUM of evidence that misses have risen.}
+      - {name: alarm_at, data_type: *double, description: The evidence that raises an alarm.}
       - &has_coverage_alarm {name: has_coverage_alarm, data_type: boolean, description: Whether coverage has fallen.}
       - {name: has_missingness_alarm, data_type: boolean, description: Whether any measurement's missingness has moved.}
       - &has_risk_alarm {name: has_risk_alarm, data_type: boolean, description: "Whether scores have moved, or are often null."}
@@ -143,7 +145,7 @@ models:
         data_type: boolean
         description: Whether outcomes are overdue, or the share of deaths has moved by half or more.
       - {name: n_unscored, data_type: bigint, description: "Stays with no probability, which no other column counts."}
-      - {name: share_top_third, data_type: double, description: The share of scores in the calibrator's top third of risk.}
+      - {name: share_top_third, data_type: *double, description: The share of scores in the calibrator's top third of risk.}
 
   - name: sitecover__alarms
     description: A row an applied calibrator, site, month and alarm, with its likely cause.
@@ -211,14 +213,15 @@ models:
       - {name: measurement, data_type: string, description: The measurement's column.}
       - {name: n, data_type: bigint, description: Stays.}
       - {name: n_missing, data_type: bigint, description: Stays that lack the measurement.}
-      - {name: missing_share, data_type: double, description: The share of stays that lack the measurement.}
+      - {name: missing_share, data_type: *double, description: The share of stays that lack the measurement.}
       - name: n_reference
         data_type: bigint
         description: "Stays in the reference: the study's at this site, or else those of its first three months."
-      - {name: reference_share, data_type: double, description: The share missing in the reference.}
+      - {name: reference_share, data_type: *double, description: The share missing in the reference.}
       - {name: has_alarm, data_type: boolean, description: Whether the share has moved by more than chance allows.}
 
   - name: sitecover__set_history
+    config: {docs: {show: true}}
     description: >-
       A row a calibrator, new stay and version of its inputs, with the frozen rule's set. A build adds only the stays
       that are new or corrected.
@@ -229,10 +232,10 @@ models:
       - {name: input_hash, data_type: string, description: A hash of the stay's probability and features.}
       - *risk
       - *is_missing
-      - {name: score_0, data_type: double, description: The score of survival. That of death is 1 - score_0.}
+      - {name: score_0, data_type: *double, description: The score of survival. That of death is 1 - score_0.}
       - {name: cell_0, data_type: string, description: The cell that gave survival its threshold.}
       - {name: cell_1, data_type: string, description: The cell that gave death its threshold.}
-      - {name: frozen_threshold_0, data_type: double, description: The frozen threshold of survival.}
-      - {name: frozen_threshold_1, data_type: double, description: The frozen threshold of death.}
+      - {name: frozen_threshold_0, data_type: *double, description: The frozen threshold of survival.}
+      - {name: frozen_threshold_1, data_type: *double, description: The frozen threshold of death.}
       - *includes_0
       - *includes_1

@@ -1,13 +1,12 @@
 -- Every frozen calibrator, as rows of several parts. One insert freezes a version whole, and nothing updates or
 -- deletes.
 {{ config(enabled=sitecover.has_calibrators(), materialized="incremental", incremental_strategy="append", full_refresh=false) }}
+-- depends_on: {{ ref("sitecover__settings") }}
 {% set freeze, stored = sitecover.freeze_settings(), load_relation(this) if execute else none %}
-{% if execute and config.get("materialized") != "incremental" %}
-    {% do sitecover.fail("int_sitecover__calibrator_store must stay incremental, or frozen calibrators would be lost.") %}
-{% endif %}
-{% if stored and sitecover.is_running() %} {% do sitecover.widen_store(stored) %} {% endif %}
+{% do sitecover.require_lasting(stored) %}
+{% if stored and (sitecover.is_running() or flags.EMPTY) %} {% do sitecover.widen_store(stored) %} {% endif %}
 
-{% if freeze and sitecover.is_freezing(freeze, stored) %}
+{% if freeze and not (execute and flags.EMPTY) and sitecover.is_freezing(freeze, stored) %}
     -- A failed gate stops the freeze. depends_on: {{ ref("sitecover__findings") }} {{ ref("sitecover__thresholds") }}
     {{ sitecover.frozen_calibrator(freeze) }}
 {% else %} select {{ sitecover.store_row([]) }} where false

@@ -7,6 +7,7 @@
 {% for risk in columns.calibrators | map(attribute="risk") | select | unique(attribute="name") %}
     {% do checks.append(sitecover.check_probability(stays, risk)) %}
 {% endfor %}
+{% if not sitecover.is_studying() %} {% do checks.append(sitecover.check_private_schema()) %} {% endif %}
 {% set sites %}
     (
         select {{ sitecover.as_id(columns.roles.site) }} as id from {{ stays }}
@@ -21,7 +22,7 @@
         select
             {{ sitecover.finding(
                 "times", "error", sitecover.literal(column.name),
-                "count(" ~ column.sql ~ ") - count(" ~ sitecover.as_time(column, "try_cast") ~ ")", "count(" ~ column.sql ~ ")", "values",
+                "count(" ~ column.sql ~ ") - count(" ~ sitecover.as_time(column) ~ ")", "count(" ~ column.sql ~ ")", "values",
                 "are not dates or times. Cast the column.",
             ) }}
         from {{ stays }}

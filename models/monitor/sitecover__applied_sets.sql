@@ -29,7 +29,10 @@ with
         thresholds as (select * from {{ stays }} left join own_thresholds using ({{ pattern }})),
     {% else %}
         thresholds as (
-            select *, cast(null as double) as local_threshold_0, cast(null as double) as local_threshold_1
+            select
+                *,
+                cast(null as {{ sitecover.double_type() }}) as local_threshold_0,
+                cast(null as {{ sitecover.double_type() }}) as local_threshold_1
             from {{ stays }}
         ),
     {% endif %}

@@ -2,6 +2,7 @@
 -- that are new or corrected.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized="incremental", incremental_strategy="append") }}
 {% set is_fitting, pattern = sitecover.setting("predictors") | length > 0, "name, version, risk_band, memberships" %}
+{% do sitecover.require_appending() %}
 with
     risks as (
         select *, {{ "coalesce(supplied_risk, fitted_risk)" if is_fitting else "supplied_risk" }} as risk
@@ -10,7 +11,13 @@ with
         {% if is_fitting %}
             left join {{ ref("int_sitecover__new_risks") }} using (invocation_id, input_hash)
         {% endif %}
-        {% if is_incremental() %} anti join {{ this }} using (name, version, stay_id, input_hash) {% endif %}
+        {% if is_incremental() %}
+            left join
+                (select name, version, stay_id, input_hash, true as is_scored from {{ this }}) as scored using (
+                    name, version, stay_id, input_hash
+                )
+            where is_scored is null
+        {% endif %}
     ),
     scores as (
         select

@@ -13,9 +13,13 @@
         md5(
             concat_ws(
                 '|',
-                coalesce(cast(supplied_risk as string), '')
+                coalesce(cast(supplied_risk as {{ dbt.type_string() }}), '')
                 {% for feature in calibrator.features.values() %}
-                    , coalesce({{ "md5" if feature.type == "text" }} (cast(x_{{ feature.index }} as string)), '')
+                    ,
+                    coalesce(
+                        {{ "md5" if feature.type == "text" }} (cast(x_{{ feature.index }} as {{ dbt.type_string() }})),
+                        ''
+                    )
                 {% endfor %}
                 {{ ", memberships" if calibrator.has_patient_groups }}
             )
@@ -24,7 +28,7 @@
         (
             select
                 {{ sitecover.as_id(columns.roles.stay_id) }} as stay_id,
-                {{ sitecover.as_id(columns.roles.patient_id) if columns.roles.patient_id else "cast(null as string)" }}
+                {{ sitecover.as_id(columns.roles.patient_id) if columns.roles.patient_id else sitecover.to_text("null") }}
                 as patient_id,
                 {{ sitecover.as_id(columns.roles.site) }} as site_id,
                 {% for role in ["admitted_at", "outcome_at"] %}
@@ -33,7 +37,7 @@
                 {% endfor %}
                 {{ sitecover.new_outcome(columns.roles) }} as outcome,
                 {% for value in columns.features %} {{ value }} as x_{{ loop.index }}, {% endfor %}
-                {{ sitecover.as_risk(calibrator.risk) if calibrator.risk else "cast(null as double)" }}
+                {{ sitecover.as_risk(calibrator.risk) if calibrator.risk else sitecover.to_double("null") }}
                 as supplied_risk,
                 {{ sitecover.memberships(calibrator.conditions) }} as memberships
             from {{ stays }}

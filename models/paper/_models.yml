@@ -4,7 +4,7 @@ models:
       A row an assignment, predictor, odds factor and state: the terms of the paper's coverage bound. They are
       estimates: distances between samples run high, and the largest tie in a sample is a poor guide to the largest
       atom.
-    config: &mart {schema: null, contract: {enforced: true}}
+    config: &mart {schema: null, docs: {show: true}, contract: {enforced: true}}
     columns:
       - &assignment
         name: assignment
@@ -16,7 +16,7 @@ models:
         description: lr, xgboost, mlp, or the name of a column of supplied probabilities.
       - &odds_factor
         name: odds_factor
-        data_type: double
+        data_type: &double "{{ 'double precision' if target.type == 'postgres' else 'double' }}"
         description: What the predicted odds were multiplied by before scoring.
       - name: is_missing
         data_type: boolean
@@ -24,22 +24,22 @@ models:
       - &n_calibration {name: n_calibration, data_type: bigint, description: Calibration stays.}
       - {name: n_test, data_type: bigint, description: Test stays.}
       - name: eta_estimate
-        data_type: double
+        data_type: *double
         description: Estimated Kolmogorov distance of the state's calibration scores from the pooled ones.
       - name: delta_estimate
-        data_type: double
+        data_type: *double
         description: Estimated Kolmogorov distance of its test scores from its calibration scores.
-      - {name: pooled_sample_term, data_type: double, description: "1 / (n + 1)."}
-      - {name: group_sample_term, data_type: double, description: "1 / (n_k + 1)."}
+      - {name: pooled_sample_term, data_type: *double, description: "1 / (n + 1)."}
+      - {name: group_sample_term, data_type: *double, description: "1 / (n_k + 1)."}
       - name: pooled_atom_estimate
-        data_type: double
+        data_type: *double
         description: The largest share of calibration stays at one score.
-      - {name: group_atom_estimate, data_type: double, description: The same within the state.}
+      - {name: group_atom_estimate, data_type: *double, description: The same within the state.}
       - name: pooled_bound_estimate
-        data_type: double
+        data_type: *double
         description: Estimated bound on the state's expected error under pooled.
       - name: group_bound_estimate
-        data_type: double
+        data_type: *double
         description: Estimated bound on the state's expected error under missingness.
 
   - name: sitecover__matched_metrics
@@ -50,22 +50,22 @@ models:
       - *assignment
       - *predictor
       - &rule {name: rule, data_type: string, description: The calibration rule.}
-      - &alpha {name: alpha, data_type: double, description: The error allowance. Target coverage is 1 - alpha.}
+      - &alpha {name: alpha, data_type: *double, description: The error allowance. Target coverage is 1 - alpha.}
       - *odds_factor
       - {name: n, data_type: bigint, description: Stays.}
       - &coverage
         name: coverage
-        data_type: double
+        data_type: *double
         description: The share of stays whose set holds their outcome. Null with no stays.
-      - {name: set_size, data_type: double, description: The mean number of labels in a set.}
+      - {name: set_size, data_type: *double, description: The mean number of labels in a set.}
       - name: selected_gap
-        data_type: double
+        data_type: *double
         description: The largest absolute error over the states of the selected measurement.
       - name: panel_gap
-        data_type: double
+        data_type: *double
         description: The largest absolute error over both states of every eligible measurement.
       - name: panel_shortfall
-        data_type: double
+        data_type: *double
         description: "U over the panel: the largest shortfall below the target."
 
   - name: sitecover__panel_sensitivity
@@ -80,9 +80,9 @@ models:
       - *odds_factor
       - {name: min_group_stays, data_type: bigint, description: The least size of a group that counts.}
       - {name: n_groups, data_type: bigint, description: Panel groups that count.}
-      - {name: panel_gap, data_type: double, description: The largest absolute error among them.}
+      - {name: panel_gap, data_type: *double, description: The largest absolute error among them.}
       - name: panel_gap_standardised
-        data_type: double
+        data_type: *double
         description: The largest absolute standardised error among them.
 
   - name: sitecover__risk_outcome_cells

@@ -1,6 +1,6 @@
 -- A row an assignment, predictor, odds factor and state: the terms of the paper's coverage bound. They are estimates:
 -- distances between samples run high, and the largest tie in a sample is a poor guide to the largest atom.
-{{ config(enabled=sitecover.setting("intervals")) }}
+{{ config(enabled=sitecover.is_studying() and sitecover.setting("intervals")) }}
 {% set by = "assignment, predictor, odds_factor" %}
 with
     -- Counts are exact as doubles, and their running sums are twice as fast.

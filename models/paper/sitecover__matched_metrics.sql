@@ -1,5 +1,5 @@
 -- A row a key, on one sample of sitecover_matched_stays test stays that every rule and predictor shares.
-{{ config(enabled=sitecover.setting("matched_stays") > 0) }}
+{{ config(enabled=sitecover.is_studying() and sitecover.setting("matched_stays") > 0) }}
 with
     drawn as (
         select
@@ -22,13 +22,14 @@ with
         select
             {{ sitecover.key() }},
             count(*) as n,
-            avg(covered) as coverage,
-            avg(cast({{ sitecover.includes(0) }} as int) + cast({{ sitecover.includes(1) }} as int)) as set_size
+            {{ sitecover.ratio("sum(covered)", "count(*)") }} as coverage,
+            {{ sitecover.ratio(sitecover.tally(1, sitecover.includes(0)) ~ " + " ~ sitecover.tally(1, sitecover.includes(1)), "count(*)") }}
+            as set_size
         from sets
         group by {{ sitecover.key() }}
     ),
     states as (
-        select {{ sitecover.key() }}, avg(covered) - (1 - alpha) as error
+        select {{ sitecover.key() }}, {{ sitecover.ratio("sum(covered)", "count(*)") }} - (1 - alpha) as error
         from sets
         where is_missing is not null
         group by {{ sitecover.key() }}, is_missing
@@ -48,14 +49,17 @@ with
             column_index,
             is_missing,
             covered,
-            abs({{ sitecover.array_item("missing_counts", "column_index") }} - if(is_missing, 0, masks.n)) as n
+            abs(
+                {{ sitecover.array_item("missing_counts", "column_index") }}
+                - case when is_missing then 0 else masks.n end
+            ) as n
         from masks
         inner join {{ ref("sitecover__measurement_candidates") }} using (assignment)
         cross join (values (true), (false)) as both_states(is_missing)
         where is_eligible
     ),
     panel_groups as (
-        select {{ sitecover.key() }}, sum(covered * n) / nullif(sum(n), 0) - (1 - alpha) as error
+        select {{ sitecover.key() }}, {{ sitecover.ratio("sum(covered * n)", "sum(n)") }} - (1 - alpha) as error
         from group_counts
         group by {{ sitecover.key() }}, column_index, is_missing
     ),

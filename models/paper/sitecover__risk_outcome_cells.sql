@@ -1,4 +1,5 @@
 -- A row a key, risk tercile and outcome: the six cells, with the count and rank that risk_label has in each.
+{{ config(enabled=sitecover.is_studying()) }}
 with
     tested as (
         select {{ sitecover.key() }}, risk_tercile, outcome, sum(n) as n, sum(n_covered) as n_covered
@@ -18,7 +19,7 @@ select
     cast(outcome as int) as outcome,
     cast(coalesce(n, 0) as bigint) as n,
     cast(coalesce(n_covered, 0) as bigint) as n_covered,
-    n_covered / n as coverage,
+    {{ sitecover.ratio("n_covered", "n") }} as coverage,
     cast(coalesce(n_calibration, 0) as bigint) as n_calibration,
     cast({{ sitecover.conformal_rank("coalesce(n_calibration, 0)", "alpha") }} as bigint) as rank
 from {{ ref("int_sitecover__keys") }}

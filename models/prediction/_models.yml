@@ -3,7 +3,7 @@ models:
     description: >-
       A row a predictor, tested site (or null, for all) and band of predicted risk that has stays. Counts are means
       over the assignments that test the site.
-    config: &mart {schema: null, contract: {enforced: true}}
+    config: &mart {schema: null, docs: {show: true}, contract: {enforced: true}}
     columns:
       - &predictor
         name: predictor
@@ -11,12 +11,13 @@ models:
         description: lr, xgboost, mlp, or the name of a column of supplied probabilities.
       - {name: site_id, data_type: string, description: The site. Null over all sites.}
       - {name: risk_band, data_type: int, description: "From 1, with cuts at 2, 5, 10, 20, 40 and 70%."}
-      - {name: n, data_type: double, description: Stays.}
-      - {name: n_events, data_type: double, description: Stays that ended in the event.}
-      - {name: mean_risk, data_type: double, description: The mean predicted probability.}
-      - {name: mortality, data_type: double, description: n_events / n.}
+      - {name: n, data_type: &double "{{ 'double precision' if target.type == 'postgres' else 'double' }}", description: Stays.}
+      - {name: n_events, data_type: *double, description: Stays that ended in the event.}
+      - {name: mean_risk, data_type: *double, description: The mean predicted probability.}
+      - {name: mortality, data_type: *double, description: n_events / n.}
 
   - name: sitecover__predictions
+    config: {docs: {show: true}}
     description: A row an assignment, predictor and stay outside training.
     columns:
       - &assignment
@@ -27,7 +28,7 @@ models:
       - {name: stay_id, data_type: string, description: The stay.}
       - &site_id {name: site_id, data_type: string, description: The hospital or unit.}
       - {name: role, data_type: string, description: "train, select, calibrate or test."}
-      - {name: risk, data_type: double, description: The predicted probability of the event.}
+      - {name: risk, data_type: *double, description: The predicted probability of the event.}
       - {name: outcome, data_type: int, description: "1 for the event (death), 0 for its absence."}
 
   - name: sitecover__predictor_metrics
@@ -37,8 +38,8 @@ models:
       - *assignment
       - *predictor
       - {name: n, data_type: bigint, description: Test stays.}
-      - &auroc {name: auroc, data_type: double, description: The area under the ROC curve. Null without both outcomes.}
-      - &brier {name: brier, data_type: double, description: The mean squared error of the probability.}
+      - &auroc {name: auroc, data_type: *double, description: The area under the ROC curve. Null without both outcomes.}
+      - &brier {name: brier, data_type: *double, description: The mean squared error of the probability.}
       - name: is_converged
         data_type: boolean
         description: Whether the fit met its stopping rule. Null for a supplied probability.
@@ -53,7 +54,7 @@ models:
       - *site_id
       - {name: n, data_type: bigint, description: "Patients tested, each counted once."}
       - {name: n_events, data_type: bigint, description: Stays that ended in the event.}
-      - {name: expected_events, data_type: double, description: The sum of their predicted probabilities.}
-      - {name: observed_to_expected, data_type: double, description: n_events / expected_events.}
+      - {name: expected_events, data_type: *double, description: The sum of their predicted probabilities.}
+      - {name: observed_to_expected, data_type: *double, description: n_events / expected_events.}
       - *auroc
       - *brier

@@ -1,5 +1,5 @@
 -- A row a cohort stay, with the raw features that the predictors read.
-{{ config(materialized="view", enabled=sitecover.setting("predictors") | length > 0) }}
+{{ config(materialized="view", enabled=sitecover.is_studying() and sitecover.setting("predictors") | length > 0) }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__design_findings")) %}
 select
     cohort.stay_id,

@@ -1,5 +1,5 @@
 -- A row an assignment, predictor and stay outside training: fitted and supplied probabilities, with the stay's mask.
-{{ config(materialized="view") }}
+{{ config(enabled=sitecover.is_studying(), materialized="view") }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__design_findings")) %}
 {% set cohort = ref("int_sitecover__cohort") %}
 {% set columns = (["assignment", "stay_id", "site_id", "role", "outcome"] + sitecover.mask_words_of(cohort)) | join(", ") %}

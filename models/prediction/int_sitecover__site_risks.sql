@@ -1,6 +1,6 @@
 -- A row a stay outside training and distinct risk_source, which is the assignment that fitted the predictor. A supplied
 -- probability is the same in every assignment, so its stays appear once, with -1.
-{{ config(materialized="view") }}
+{{ config(enabled=sitecover.is_studying(), materialized="view") }}
 {% for name in sitecover.setting("risk_columns") %}
     select
         -1 as risk_source,

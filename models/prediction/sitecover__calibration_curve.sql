@@ -1,5 +1,6 @@
 -- A row a predictor, tested site (or null, for all) and band of predicted risk that has stays. Counts are means over
 -- the assignments that test the site.
+{{ config(enabled=sitecover.is_studying()) }}
 with
     bands as (
         select
@@ -23,7 +24,7 @@ with
             case when is_site then site_id end as site_id,
             risk_band
             {% for name in ["n", "n_events", "expected_events"] %}
-                , {{ sitecover.total(name ~ " / n_repeats") }} as {{ name }}
+                , {{ sitecover.total(sitecover.ratio(name, "n_repeats")) }} as {{ name }}
             {% endfor %}
         from bands
         inner join repeats using (predictor, site_id)

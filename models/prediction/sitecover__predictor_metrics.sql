@@ -1,4 +1,5 @@
 -- A row an assignment and predictor, measured on the test stays.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set tested = "(select * from " ~ ref("sitecover__predictions") ~ " where role = 'test') as tested" %}
 with
     accuracy as (

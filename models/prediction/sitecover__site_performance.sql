@@ -1,4 +1,5 @@
 -- A row a predictor and tested site. Measures are means over assignments; counts take each patient once.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set tested = "(select * from " ~ ref("int_sitecover__site_risks") ~ " where is_tested) as tested" %}
 with
     accuracy as (

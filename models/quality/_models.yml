@@ -46,6 +46,7 @@ models:
       - sitecover.no_findings: {name: sitecover_repeated_stays, arguments: {check: repeated_stays}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_alike_ids, arguments: {check: alike_ids}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_other_outcomes, arguments: {check: other_outcomes}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_private_schema, arguments: {check: private_schema}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_binary_outcome, arguments: {check: binary_outcome}}
       - sitecover.no_findings: {name: sitecover_probability, arguments: {check: probability}}
       - sitecover.no_findings: {name: sitecover_group_levels, arguments: {check: group_levels}}
@@ -59,7 +60,7 @@ models:
   - name: sitecover__findings
     description: >-
       A row a check and subject, with its denominator. As a view, it also shows the error that stopped a later build.
-    config: {schema: null, contract: {enforced: true}}
+    config: {schema: null, docs: {show: true}, contract: {enforced: true}}
     data_tests:
       - sitecover.no_findings:
           name: sitecover_gate_site_coverage

@@ -1,11 +1,12 @@
 -- A row a check on selection, fits and thresholds.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set groupings = ref("int_sitecover__groupings") %}
 {% set no_measurement %}
     select
         {{ sitecover.finding(
-            "no_measurement", "warn", "'selection'", "count_if(measurement is null)", "count(*)", "assignments",
+            "no_measurement", "warn", "'selection'", sitecover.tally(1, "measurement is null"), "count(*)", "assignments",
             "have no eligible measurement, so the rules and gaps that need one are absent there. It must be missing in "
-            ~ "%g%% to %g%%" | format(100 * sitecover.setting("min_missing_share"), 100 * sitecover.setting("max_missing_share"))
+            ~ sitecover.setting("min_missing_share") ~ " to " ~ sitecover.setting("max_missing_share")
             ~ " of the selection sample, with " ~ sitecover.setting("min_state_stays") ~ " stays in each state "
             ~ "(sitecover_min_state_stays). A single site needs sitecover_clinical_measurement.",
         ) }}
@@ -14,7 +15,7 @@
 {% set no_spread %}
     select
         {{ sitecover.finding(
-            "no_measurement", "warn", "'spread'", "count_if(selected_by = 'name')", "count(*)", "assignments",
+            "no_measurement", "warn", "'spread'", sitecover.tally(1, "selected_by = 'name'"), "count(*)", "assignments",
             "have one selection site, and so took the first eligible measurement by name. Set sitecover_clinical_measurement.",
         ) }}
     from {{ groupings }}

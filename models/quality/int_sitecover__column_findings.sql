@@ -1,4 +1,5 @@
 -- A row a check on the predictors and sites, and its subject. Values are checked on a sample of about 10,000 stays.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set columns, features = sitecover.input_columns(), [] %}
 {% set codes, outcome = sitecover.setting("missing_codes"), sitecover.outcome_of(columns.roles.outcome) %}
 {% for feature in columns.features %}

@@ -1,4 +1,5 @@
 -- A row a check on the cohort and its roles. An error here stops the build before anything is fitted or selected.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set roles, is_training = ref("sitecover__site_roles"), sitecover.setting("predictors") | length > 0 %}
 {% set given = ref("stg_sitecover__roles") if sitecover.setting("roles") else none %}
 
@@ -22,7 +23,7 @@
     {% set unmatched_sites %}
         select
             {{ sitecover.finding(
-                "unmatched_site", "warn", "'site roles'", "count_if(n is null or is_given is null)", "count(*)", "sites",
+                "unmatched_site", "warn", "'site roles'", sitecover.tally(1, "n is null or is_given is null"), "count(*)", "sites",
                 "are in sitecover_roles or in the cohort, but not in both, and take no part.",
                 sitecover.first_names("case when n is null or is_given is null then site_id end"),
             ) }}

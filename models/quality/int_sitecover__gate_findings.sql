@@ -1,5 +1,5 @@
 -- A row a gate that sitecover_gates sets.
-{{ config(enabled=sitecover.setting("gates") | length > 0) }}
+{{ config(enabled=sitecover.is_studying() and sitecover.setting("gates") | length > 0) }}
 {% set gates, conditions, checks = sitecover.gate_settings(), [], [] %}
 {% for name in ["predictor", "rule", "alpha", "odds_factor"] if gates[name] is not none %}
     {% do conditions.append(name ~ " = " ~ (sitecover.literal(gates[name]) if gates[name] is string else sitecover.double(gates[name]))) %}

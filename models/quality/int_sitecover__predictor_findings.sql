@@ -1,4 +1,5 @@
 -- A row a check on a predictor's ranking or scale, over all tested sites or by site.
+{{ config(enabled=sitecover.is_studying()) }}
 {% set sites = ref("sitecover__site_performance") %}
 {% set is_balanced = "lr" in sitecover.setting("predictors") and sitecover.fit_settings().lr.class_weight == "balanced" %}
 with

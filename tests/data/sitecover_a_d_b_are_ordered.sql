@@ -1,1 +1,4 @@
-select * from {{ ref("sitecover__aggregation") }} where not coalesce(a <= d + 1e-12 and d <= b + 1e-12, false)
+{{ config(enabled=sitecover.is_studying()) }}
+select *
+from {{ ref("sitecover__aggregation") }}
+where not coalesce(a <= d + 1e-12 and d <= b + 1e-12, false)

@@ -1,4 +1,5 @@
 -- Every key's cells hold exactly the test stays of each site, and every cell's coverage is its own count's.
+{{ config(enabled=sitecover.is_studying()) }}
 with
     expected as (
         select {{ sitecover.key() }}, site_id, n as n_expected
@@ -12,7 +13,7 @@ with
             site_id,
             sum(n) as n_counted,
             bool_and(
-                n_covered between 0 and n and coverage is not distinct from n_covered / nullif(n, 0)
+                n_covered between 0 and n and coverage is not distinct from {{ sitecover.ratio("n_covered", "n") }}
             ) as is_coherent
         from {{ ref("sitecover__cells") }}
         group by {{ sitecover.key() }}, site_id

@@ -1,4 +1,5 @@
 -- The three terms take the difference in pooled gaps to the difference in B, both as sitecover__aggregation has them.
+{{ config(enabled=sitecover.is_studying()) }}
 with
     gaps as (
         select {{ sitecover.key() }}, weighting, b - pooled_gap as distance from {{ ref("sitecover__aggregation") }}

@@ -1,6 +1,7 @@
 -- A stay's role is that of its site and fold, so no patient has two roles if each patient has one stay and each fold
 -- one role. Outside split_patients, no site has two either.
 -- depends_on: {{ ref("int_sitecover__design_findings") }}
+{{ config(enabled=sitecover.is_studying()) }}
 select 'a patient has two stays in the cohort' as problem
 from {{ ref("int_sitecover__cohort") }}
 where patient_id is not null

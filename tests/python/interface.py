@@ -47,7 +47,8 @@ def tables(root):
             if model["name"].startswith("sitecover__"):
                 yield f"table {model['name']} {'mart' if 'schema' in model.get('config', {}) else 'private'}"
                 for column in model["columns"]:
-                    yield f"column {model['name']}.{column['name']} {column.get('data_type', '')}".strip()
+                    kind = jinja2.Template(column.get("data_type", "")).render(target={"type": "duckdb"})
+                    yield f"column {model['name']}.{column['name']} {kind}".strip()
     yield from (f"test {path.stem}" for path in (root / "tests" / "data").glob("*.sql"))
     yield from (f"analysis {path.stem}" for path in (root / "analyses").glob("*.sql"))
 

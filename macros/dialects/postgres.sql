@@ -1,0 +1,47 @@
+{% macro postgres__literal(text) %}
+    {{ return("cast(E'" ~ text | replace("\\", "\\\\") | replace("'", "''") ~ "' as text)") }}
+{% endmacro %}
+
+{% macro postgres__hex_to_bigint(hex) %}
+    {{ return("cast(cast('x' || lpad(" ~ hex ~ ", 16, '0') as bit(64)) as bigint)") }}
+{% endmacro %}
+
+{% macro postgres__array_of(items) %} {{ return("array[" ~ items | join(", ") ~ "]") }} {% endmacro %}
+
+{% macro postgres__series(low, high) %}
+    {{ return("generate_series(cast(" ~ low ~ " as bigint), cast(" ~ high ~ " as bigint))") }}
+{% endmacro %}
+
+{% macro postgres__first_names(expression) %}
+    {% set names = "array_agg(distinct " ~ sitecover.in_byte_order("cast(" ~ expression ~ " as text)") ~ ")" %}
+    {{ return("array_to_string((array_remove(" ~ names ~ ", null))[1:5], ', ')") }}
+{% endmacro %}
+
+{% macro postgres__shift_right(word, bits) %} {{ return("(" ~ word ~ " >> cast(" ~ bits ~ " as int))") }} {% endmacro %}
+
+{# PostgreSQL 15 has no cast that may fail. A day that its month lacks is still an error. #}
+{% macro postgres__try_time(text, has_zone) %}
+    {% set shape = "^ *[0-9]{4}[-/](0?[1-9]|1[0-2])[-/][0-3]?[0-9]([ T][0-2]?[0-9]:[0-5][0-9].*)?$" %}
+    {{ return("case when " ~ text ~ " ~ '" ~ shape ~ "' then cast(" ~ text ~ " as timestamp" ~ ("tz" if has_zone else "") ~ ") end") }}
+{% endmacro %}
+
+{% macro postgres__try_number(text) %}
+    {% set shape = "^ *([-+]?(([0-9]{1,99}[.]?[0-9]*|[.][0-9]+)(e[-+]?[01]?[0-9]{1,2})?|inf|infinity)|nan) *$" %}
+    {{ return("case when " ~ text ~ " ~* '" ~ shape ~ "' then cast(" ~ text ~ " as double precision) end") }}
+{% endmacro %}
+
+{% macro postgres__double_type() %} {{ return("double precision") }} {% endmacro %}
+
+{% macro postgres__in_byte_order(text) %} {{ return(text ~ ' collate "C"') }} {% endmacro %}
+
+{# For this model's transaction alone. The planner takes joins on a key's five columns for far smaller than they are, and
+   chooses nested loops; compiling the long queries would cost more than it saves. #}
+{% macro postgres_planning() %}
+    set local enable_nestloop = off
+    ;
+    set local jit = off
+    ;
+    set local work_mem = '128MB'
+{% endmacro %}
+
+{% macro postgres_statistics() %} {{ "analyze " ~ this if config.get("materialized") != "view" }} {% endmacro %}
