@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 import yaml
 
-from sitecover import __version__
+from sitecover import __version__, without_passwords
 from sitecover.files.options import suggestion
 
 SOURCES = ["demo", "physionet2012", "eicu", "gossis_eicu", "mimic_iv"]
@@ -29,7 +29,7 @@ class Parser(argparse.ArgumentParser):
             self.error(f"{value!r} is not one of {', '.join(action.choices)}.{suggestion(value, action.choices)}")
 
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message} See `{self.prog} --help`.\n")
+        self.exit(2, f"{self.prog}: {without_passwords(message)} See `{self.prog} --help`.\n")
 
 
 def _count(text: str) -> int:
@@ -92,9 +92,23 @@ def parser() -> argparse.ArgumentParser:
     add("--exclude", **many, help="never use this column as a predictor; repeatable")
     grouping = many | {"dest": "groups", "type": _group, "metavar": "COL[=CUTS]"}
     add("--group", **grouping, help="patient groups, such as sex or age=45,65; repeatable")
+    add("--connect", metavar="URL", help="read FILE as a table of this database, such as postgres://user@host/db")
     add("--clinical-measurement", metavar="COL", help="the prespecified control, such as lactate")
     add("--min-site-stays", type=int, metavar="N", help="leave out smaller sites")
     add("--var", type=_variable, **many | {"metavar": "NAME=VALUE"}, help="any other variable; repeatable")
+
+    locating = Parser(add_help=False)
+    add = locating.add_argument_group("finding the warehouse").add_argument
+    add("--schema", help="the schema of the marts, if the warehouse has more than one build")
+    add("--target", help="a target of the project's profile, as in dbt")
+    add("--profiles-dir", type=Path, metavar="FOLDER", help="as in dbt")
+    add("--connect", metavar="URL", help="an Ibis URL, in place of the profile")
+    warehouse: dict[str, Any] = {
+        "type": Path,
+        "nargs": "?",
+        "metavar": "DIR",
+        "help": "a dbt project, or a DuckDB file",
+    }
 
     parents = [study, reading, privacy]
     command = commands.add_parser("run", parents=parents, help="write a dbt project, build it, print what to deploy")
@@ -112,16 +126,34 @@ def parser() -> argparse.ArgumentParser:
     add("--out", help=argparse.SUPPRESS)
     add("--verbose", action="store_true", help=argparse.SUPPRESS)
 
-    command = commands.add_parser("report", parents=[privacy], help="write the HTML report")
+    command = commands.add_parser("report", parents=[privacy, locating], help="write the HTML report")
     add = command.add_argument
-    add("path", type=Path, nargs="?", metavar="DIR", help="the folder of a run, or a DuckDB file")
-    add("--schema", help="the schema of the marts, if the warehouse has more than one build")
+    add("path", **warehouse)
     add("--out", type=Path, metavar="FILE", help="default: report.html beside the warehouse")
     add("--csv", type=Path, nargs="?", const=True, metavar="FOLDER", help="also export the tables; default: DIR/csv")
 
     command = commands.add_parser("init", help="copy the starter dbt project")
     command.add_argument("path", type=Path, metavar="DIR")
 
-    command = commands.add_parser("show", help="print what to deploy, and coverage by site")
-    command.add_argument("path", type=Path, metavar="DIR", help="the folder of a run, or a DuckDB file")
+    command = commands.add_parser("show", parents=[locating], help="print what to deploy, and coverage by site")
+    command.add_argument("path", **warehouse)
+
+    command = commands.add_parser("export", parents=[locating], help="write a frozen calibrator to one JSON file")
+    add = command.add_argument
+    add("path", **warehouse)
+    add("--name", required=True)
+    add("--version", required=True, type=_count, metavar="N")
+    add("--out", required=True, type=Path, metavar="FILE")
+    add("--with-ids", action="store_true", help="include the study's stay and patient ids, as for a backup")
+
+    command = commands.add_parser("import", parents=[locating], help="add an exported calibrator to a warehouse")
+    command.add_argument("file", type=Path, metavar="FILE.json")
+    command.add_argument("path", **warehouse)
+
+    command = commands.add_parser("score", parents=[reading], help="give a file's stays their sets, with no dbt")
+    add = command.add_argument
+    add("file", type=Path, metavar="FILE.json")
+    add("path", type=Path, metavar="STAYS")
+    add("--stay-id", metavar="COL", help="default: the study's, or else rows are numbered")
+    add("--out", required=True, type=Path, metavar="SETS.csv")
     return top

@@ -7,12 +7,18 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import pyarrow as pa
 
-from sitecover import InputError, folder, project, runner
+from sitecover import InputError, folder, project, runner, without_passwords
 from sitecover.arguments import parser
-from sitecover.console import coverage_summary, file_notes, file_summary
+from sitecover.calibrators import Calibrator, transfer
+from sitecover.console import coverage_summary
+from sitecover.database import Place, read_table
 from sitecover.files import reader, staging
 from sitecover.files.options import Options, loosely
+from sitecover.files.summary import file_notes, file_summary
+from sitecover.report.export import as_csv
+from sitecover.report.write import write_report
 
 # Options that set the variable of the same name.
 VARIABLES = (
@@ -27,7 +33,9 @@ def run(args: argparse.Namespace) -> int:
     variables, staged, notes = _variables(args), None, []
     if args.path is None and args.source != "demo":
         raise InputError("Give the file of stays, or --source and the folder that holds that cohort.")
-    if args.path is not None and not args.path.exists():
+    if args.source and args.connect:
+        raise InputError("Give --source or --connect, not both.")
+    if args.path is not None and not args.connect and not args.path.exists():
         raise InputError(f"{args.path} does not exist.")
     if args.source and (args.missing or args.category or args.not_missing):
         raise InputError("--missing and --category are for a file. With --source, use --var 'missing_codes=[...]'.")
@@ -35,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
 
     if not args.source:
         variables = DEFAULT_COLUMNS | variables
-        file = reader.read(args.path, _options(args, variables), variables["outcome"])
+        file = _read(args, variables)
         staged = staging.stage(file, variables)
         variables, notes = staged.variables, [*file_notes(file), *staged.notes]
         del file
@@ -56,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
             print(f"Finding: {line}")
         print("", coverage_summary(args.out / project.WAREHOUSE, ROWS_AFTER_A_RUN, has_warnings=False), sep="\n")
         (args.out / folder.REPORT).unlink(missing_ok=True)
-        _write_report(args.out / project.WAREHOUSE, args.out / folder.REPORT, None, args.suppress)
+        _write_report(Place(args.out / project.WAREHOUSE), args.out / folder.REPORT, args.suppress)
     if outcome.failed_gates:
         print(f"sitecover: gates failed: {', '.join(outcome.failed_gates)}", file=sys.stderr)
     return int(bool(outcome.failed_gates))
@@ -65,7 +73,7 @@ def run(args: argparse.Namespace) -> int:
 def inspect(args: argparse.Namespace) -> int:
     """Unlike `run`, this does without a site and an outcome."""
     variables = _variables(args)
-    file = reader.read(args.path, _options(args, variables), variables.get("outcome"), DEFAULT_COLUMNS)
+    file = _read(args, variables)
     print(file_summary(file))
     for note in staging.stage(file, variables or {"predictors": []}).notes:
         print(note)
@@ -79,33 +87,79 @@ def init(args: argparse.Namespace) -> int:
 
 
 def show(args: argparse.Namespace) -> int:
-    print(coverage_summary(_warehouse(args.path)))
+    print(coverage_summary(_place(args)))
     return 0
 
 
 def report(args: argparse.Namespace) -> int:
-    if args.path is None and isinstance(args.csv, Path):  # `report --csv DIR`
+    if args.path is None and isinstance(args.csv, Path) and not args.connect:  # `report --csv DIR`
         args.path, args.csv = args.csv, True
-    if args.path is None:
-        raise InputError("Give the folder of a run, or a DuckDB file.")
-    warehouse = _warehouse(args.path)
-    csv_folder = warehouse.parent / "csv" if args.csv is True else args.csv
-    _write_report(warehouse, args.out or warehouse.parent / "report.html", args.schema, args.suppress, csv_folder)
+    place = _place(args)
+    beside = place.path if place.path.is_dir() else place.path.parent
+    _write_report(
+        place, args.out or beside / folder.REPORT, args.suppress, beside / "csv" if args.csv is True else args.csv
+    )
     return 0
 
 
-def _write_report(warehouse: Path, path: Path, schema: str | None, limit: int, csv_folder: Path | None = None) -> None:
-    from sitecover.report.write import write_report  # Ibis is slow to import, and other commands do without it.
+def export(args: argparse.Namespace) -> int:
+    with folder.private_files():
+        transfer.export(_place(args), args.name, args.version, args.out, args.with_ids)
+    print(f"The calibrator is in {args.out}, {'with' if args.with_ids else 'without'} the study's ids.")
+    return 0
 
+
+def import_(args: argparse.Namespace) -> int:
+    print(transfer.import_(args.file, _place(args)))
+    return 0
+
+
+def score(args: argparse.Namespace) -> int:
+    calibrator, start = Calibrator(args.file), "stay_id,risk,prediction_set,".encode("utf-8-sig")
+    if args.out.exists() and not args.out.read_bytes().startswith(start):
+        raise InputError(f"{args.out} exists, and sitecover did not write it. Choose another --out.")
+    args.category += calibrator.text_columns
+    given = {"risk_columns": staging.listed(calibrator.risk_column)} | (
+        {"stay_id": args.stay_id} if args.stay_id else {}
+    )
+    usual = {
+        role: calibrator.settings[role] for role in ("stay_id", "site", "patient_id") if calibrator.settings.get(role)
+    }
+    file = reader.read(args.path, _options(args, given), usual=usual)
+    for note in file_notes(file):
+        print(note)
+    stays = pa.table({name: column.values for name, column in file.columns.items()})
+    named = [name for name in file.columns if loosely(name) == loosely(args.stay_id or usual.get("stay_id", "stay_id"))]
+    sets = calibrator.predict_all(stays).add_column(
+        0, "stay_id", stays[named[0]] if named else pa.array(range(1, file.n_rows + 1))
+    )
+    with folder.private_files():
+        args.out.write_bytes(as_csv(sets.to_pandas()))
+    print(f"The sets of {file.n_rows:,} stays are in {args.out}. {sets['risk'].null_count:,} have no probability.")
+    return 0
+
+
+def _write_report(place: Place, path: Path, limit: int, csv_folder: Path | None = None) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {path} must name an .html file.")
     folder.require_our_report(path)
-    write_report(warehouse, path, schema, limit, csv_folder)
+    write_report(place, path, limit, csv_folder)
     print(f"\nThe report is {path}." + (f" Its tables are in {csv_folder}." if csv_folder else ""))
 
 
-def _warehouse(path: Path) -> Path:
-    return path / project.WAREHOUSE if path.is_dir() else path
+def _place(args: argparse.Namespace) -> Place:
+    if args.path is None and not args.connect:
+        raise InputError("Give the folder of a dbt project, a DuckDB file, or --connect.")
+    return Place(args.path or Path(), args.connect, args.schema, args.target, args.profiles_dir)
+
+
+def _read(args: argparse.Namespace, variables: dict[str, Any]) -> reader.StayFile:
+    options, outcome = _options(args, variables), variables.get("outcome")
+    if args.connect:
+        return reader.from_table(read_table(args.connect, str(args.path)), options, outcome)
+    return reader.read(
+        args.path, options, outcome, {role: name for role, name in DEFAULT_COLUMNS.items() if role not in variables}
+    )
 
 
 def _variables(args: argparse.Namespace) -> dict[str, Any]:
@@ -140,7 +194,11 @@ def main(argv: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A site's name may not fit the terminal's encoding.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return {"run": run, "inspect": inspect, "report": report, "init": init, "show": show}[args.command](args)
+        commands = {
+            command.__name__.rstrip("_"): command
+            for command in (run, inspect, report, init, show, export, import_, score)
+        }
+        return commands[args.command](args)
     except (
         duckdb.IOException,
         duckdb.InternalException,
@@ -150,7 +208,7 @@ def main(argv: list[str] | None = None) -> int:
         print(f"sitecover: {project.explained('The warehouse', error)}", file=sys.stderr)
         return 1
     except (InputError, OSError) as error:
-        print(f"sitecover: {error}", file=sys.stderr)
+        print(f"sitecover: {without_passwords(str(error))}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("sitecover: interrupted. Any earlier results are unchanged.", file=sys.stderr)

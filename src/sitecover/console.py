@@ -1,19 +1,19 @@
 """Results as plain text."""
 
 import textwrap
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import duckdb
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from sitecover import InputError
-from sitecover.files.columns import Column
-from sitecover.files.reader import StayFile
-from sitecover.project import connect
+from sitecover.database import Place, opened
+from sitecover.report.marts import tables_of
+from sitecover.text_table import format_table
 
+SHOWN = (
+    *("settings", "cohort_flow", "recommendation", "rule_summary", "coverage_by_site", "coverage_by_group"),
+    *("findings", "calibrators", "monitor_findings"),
+)
 IN_KEY = "predictor = $predictor and alpha = $alpha and odds_factor = $odds_factor"
 FIGURES = """
     n as stays, n_events as deaths, coverage_1 as deaths_covered, coverage_0 as survivors_covered, coverage,
@@ -40,34 +40,31 @@ VIEWS = """
 """
 
 
-def format_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
-    """Aligned columns: text to the left, numbers to the right."""
+def coverage_summary(place: Place | Path, max_rows: int = 60, has_warnings: bool = True) -> str:
+    """Live alarms; then each predictor's recommended rule beside the paper's, at the alpha nearest 0.1."""
+    place = place if isinstance(place, Place) else Place(place)
+    with opened(place) as source:
+        marts = {
+            f"sitecover__{name}": table.to_pyarrow()
+            for name, table in tables_of(source, place).items()
+            if name in SHOWN
+        }
+    with duckdb.connect() as db:
+        for name, table in marts.items():
+            db.register(name, table)
+        is_simulated = db.sql("from sitecover__settings where is_simulated").fetchall()
+        parts = ["Simulated data: these are not patients."] if is_simulated else []
+        if "sitecover__monitor_findings" in marts and has_warnings:
+            parts.append(
+                _findings(db, "sitecover__monitor_findings", "check_name like '%alarm'", {}) or "No live alarm."
+            )
+        if "sitecover__coverage_by_site" not in marts:
+            has_none = not len(marts.get("sitecover__calibrators", ()))
+            return "\n\n".join([*parts, "This warehouse only monitors." + " It has no calibrator." * has_none])
 
-    def show(value: Any) -> str:
-        text = "-" if value is None else f"{value:.3f}" if isinstance(value, float) else str(value)
-        return text if text.isprintable() else repr(text)
-
-    is_number = [any(isinstance(row[i], int | float) for row in rows) for i in range(len(header))]
-    cells = [list(header), *([show(value) for value in row] for row in rows)]
-    widths = [max(len(row[i]) for row in cells) for i in range(len(header))]
-    return "\n".join(
-        "  ".join(
-            text.rjust(width) if right else text.ljust(width)
-            for text, width, right in zip(row, widths, is_number, strict=True)
-        ).rstrip()
-        for row in cells
-    )
-
-
-def coverage_summary(warehouse: Path, max_rows: int = 60, has_warnings: bool = True) -> str:
-    """For each predictor, at the alpha nearest 0.1: what to deploy, and how that rule did beside the paper's."""
-    with connect(warehouse) as db:
-        tables = {name for (name,) in db.sql("select table_name from duckdb_tables()").fetchall()}
-        if "sitecover__coverage_by_site" not in tables:
-            raise InputError(f"{warehouse} has no sitecover__coverage_by_site. Has `dbt build` finished?")
         db.execute(VIEWS)
         advice = "sitecover__recommendation"
-        if advice not in tables:  # The first release built none.
+        if advice not in marts:  # The first release built none.
             advice = "(select '' as predictor, 0.0 as alpha, '' as rule, '' as reason)"
         choices = db.sql(f"""
             select distinct on (predictor) predictor, alpha, odds_factor, sites.rule, reason
@@ -77,17 +74,18 @@ def coverage_summary(warehouse: Path, max_rows: int = 60, has_warnings: bool = T
             order by predictor, abs(ln(odds_factor)), abs(alpha - 0.1), sites.rule is distinct from advice.rule,
                 count(*) desc, sites.rule <> 'missingness', sites.rule <> 'pooled', sites.rule
         """).fetchall()
-        is_simulated = db.sql("from sitecover__settings where is_simulated").fetchall()
-        parts = ["Simulated data: these are not patients."] if is_simulated else []
-        parts.append(_cohort(db) if "sitecover__cohort_flow" in tables else "")
+        parts.append(_cohort(db) if "sitecover__cohort_flow" in marts else "")
         for predictor, alpha, odds_factor, rule, reason in choices:
             key = {"predictor": predictor, "alpha": alpha, "odds_factor": odds_factor, "rule": rule}
             odds = f", odds factor {odds_factor:g}" if odds_factor != 1 else ""
             parts.append(
                 f"Predictor {predictor}, target {1 - alpha:g}{odds}\n{textwrap.fill(reason or '', 100)}".strip()
             )
-            parts += [_warnings(db, predictor) if has_warnings else "", _rules(db, key), _sites(db, key, max_rows)]
-            if "sitecover__coverage_by_group" in tables:
+            if has_warnings and "sitecover__findings" in marts:
+                is_about_it = "subject in ($subject, $subject || ' by site')"
+                parts.append(_findings(db, "sitecover__findings", is_about_it, {"subject": f"predictor {predictor}"}))
+            parts += [_rules(db, key), _sites(db, key, max_rows)]
+            if "sitecover__coverage_by_group" in marts:
                 parts.append(_groups(db, key, 3 * max_rows))
     return "\n\n".join(part for part in [*parts, textwrap.fill(LEGEND, 100)] if part)
 
@@ -105,19 +103,15 @@ def _cohort(db: duckdb.DuckDBPyConnection) -> str:
     return f"{steps[-1][1]:,} of {steps[0][1]:,} stays are in the cohort. Left out: {reasons or 'none'}."
 
 
-def _warnings(db: duckdb.DuckDBPyConnection, predictor: str) -> str:
-    if not db.sql("from duckdb_views() where view_name = 'sitecover__findings'").fetchall():
-        return ""
-    query = """
+def _findings(db: duckdb.DuckDBPyConnection, table: str, where: str, parameters: dict[str, str]) -> str:
+    query = f"""
         select concat_ws(' ', 'Warning:', subject || ':', n_affected, 'of', n_checked, unit, message,
             '(' || detail || ')')
-        from sitecover__findings
-        where status = 'fail' and severity = 'warn' and subject in ($subject, $subject || ' by site')
+        from {table}
+        where status = 'fail' and severity = 'warn' and {where}
         order by check_name desc, subject
     """
-    return "\n".join(
-        textwrap.fill(line, 100) for (line,) in db.execute(query, {"subject": f"predictor {predictor}"}).fetchall()
-    )
+    return "\n".join(textwrap.fill(line, 100) for (line,) in db.execute(query, parameters).fetchall())
 
 
 def _rules(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
@@ -165,23 +159,3 @@ def _groups(db: duckdb.DuckDBPyConnection, key: dict[str, Any], max_rows: int) -
     """
     table = _table(db, query, key, max_rows)
     return table and f"Coverage by patient group under {key['rule']}\n{table}"
-
-
-def file_notes(file: StayFile) -> list[str]:
-    return file.notes + [f"{name!r}: {'; '.join(c.notes)}." for name, c in file.columns.items() if c.notes]
-
-
-def file_summary(file: StayFile) -> str:
-    """Each column's type, missing count and range. Text may hold names, so it is only counted."""
-
-    def span(column: Column) -> str:
-        if column.kind == "other" or column.values.null_count == file.n_rows:
-            return ""
-        if column.values.type in (pa.string(), pa.large_string()):
-            return f"{pc.count_distinct(column.values).as_py()} distinct"
-        ends = pc.min_max(column.values).as_py().values()
-        return " to ".join(f"{end:.10g}" if isinstance(end, float) else str(end) for end in ends)
-
-    rows = [(name, column.kind, column.values.null_count, span(column)) for name, column in file.columns.items()]
-    table = format_table(["column", "type", "missing", "range"], rows)
-    return "\n".join([f"{file.n_rows} rows, {len(rows)} columns", table, *file_notes(file)])

@@ -16,8 +16,12 @@ from sitecover.files.staging import STAYS_MODEL
 from sitecover.project import MARKER, WAREHOUSE, connect
 
 REPORT, STAGE = "report.html", ".building"
-# What a run puts in its folder before the warehouse, which so changes only once the rest is in place.
-OUTPUTS = ("dbt_project.yml", "profiles.yml", "dbt_packages/sitecover", "models/stays.sql", "data/stays.parquet")
+OUTPUTS = (
+    *("dbt_project.yml", "profiles.yml", "packages.yml", "packages/sitecover", "dbt_packages/sitecover"),
+    *("models/stays.sql", "data/stays.parquet", WAREHOUSE),
+)
+# Written once, since they may then hold the user's own settings.
+EDITABLE = ("profiles.yml", "packages.yml")
 # What outlives the data that it came from.
 KEPT = (
     *("int_sitecover__calibrator_store", "sitecover__calibrators", "sitecover__calibrator_thresholds"),
@@ -35,7 +39,7 @@ for attempt in range(20):
 
 def require_ours(out: Path) -> None:
     if not _starts_with(out / "dbt_project.yml", MARKER):
-        clashes = [name for name in (*OUTPUTS, WAREHOUSE) if (out / name).exists()]
+        clashes = [name for name in OUTPUTS if (out / name).exists()]
     elif (out / "models/stays.sql").is_file() and (
         out / "models/stays.sql"
     ).read_bytes().split() == STAYS_MODEL.encode().split():
@@ -88,20 +92,35 @@ def staged(out: Path) -> Iterator[Path]:
         if has_earlier:
             _rewrite(stage / WAREHOUSE)
         reading.close()
-        for path in (stage / "dbt_packages").rglob("*"):  # Copies keep the modes of their sources.
+        for path in stage.glob("*packages/**/*"):  # Copies keep the modes of their sources.
             path.chmod(0o700 if path.is_dir() else 0o600)
-        for name in OUTPUTS:
-            if name == "profiles.yml" and (out / name).exists():
-                continue  # It may hold the user's settings.
-            shutil.rmtree(out / name, ignore_errors=True)
-            if (stage / name).exists():
-                (out / name).parent.mkdir(exist_ok=True)
-                (stage / name).replace(out / name)
-            else:
-                (out / name).unlink(missing_ok=True)
-        (stage / WAREHOUSE).replace(out / WAREHOUSE)
+        _swap(stage, out)
         for path in (out / "profiles.yml", out / ".lock", *out.glob("logs/dbt.log*")):  # An earlier run's.
             path.chmod(0o600)
+
+
+def _swap(stage: Path, out: Path) -> None:
+    """All the outputs move into place, or none does. Windows refuses to move a file that is open."""
+    moves, old = [], stage / "replaced"
+    try:
+        for name in OUTPUTS:
+            if name in EDITABLE and (out / name).exists():
+                continue
+            for source, destination in ((out / name, old / name), (stage / name, out / name)):
+                if name == WAREHOUSE and source.parent == out:
+                    continue  # It goes last, and is replaced in one step.
+                if os.path.lexists(source):
+                    destination.parent.mkdir(parents=True, exist_ok=True)
+                    source.replace(destination)
+                    moves.append((source, destination))
+    except BaseException as error:
+        for source, destination in reversed(moves):
+            destination.replace(source)
+        if isinstance(error, OSError):
+            raise InputError(
+                f"{out / name} cannot be replaced: is it open in another program? Nothing was changed."
+            ) from None
+        raise
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from sitecover import InputError
 
 WAREHOUSE = "warehouse.duckdb"
 PACKAGE_PARTS = ("dbt_project.yml", "analyses", "macros", "models", "python_models", "tests/data", "tests/generic")
+PACKAGES = "packages:\n  - local: packages/sitecover\n"
 MARKER = "# Written by `sitecover run`. Edit the variables and run `dbt build` in this folder to build it again.\n"
 
 
@@ -32,6 +33,13 @@ def copy_package(destination: Path) -> None:
             shutil.copyfile(source, destination / part)
 
 
+def install_package(folder: Path) -> None:
+    """`dbt deps` empties dbt_packages/, and then installs this local package again."""
+    (folder / "packages.yml").write_text(PACKAGES)
+    for place in ("packages", "dbt_packages"):
+        copy_package(folder / place / "sitecover")
+
+
 def as_text(value: Any) -> Any:
     """dbt renders a variable that is a string as Jinja, so braces in one are quoted. It leaves lists alone."""
     if isinstance(value, str) and "{" in value:
@@ -49,7 +57,7 @@ def write_project(folder: Path, variables: dict[str, Any]) -> None:
     }
     (folder / "dbt_project.yml").write_text(MARKER + yaml.safe_dump(project, sort_keys=False), encoding="utf-8")
     shutil.copyfile(package_root() / "dbt_project" / "profiles.yml", folder / "profiles.yml")
-    copy_package(folder / "dbt_packages" / "sitecover")
+    install_package(folder)
 
 
 def connect(path: Path, read_only: bool = True) -> duckdb.DuckDBPyConnection:
@@ -80,8 +88,8 @@ def copy_starter(destination: Path) -> None:
     if destination.exists() and (not destination.is_dir() or any(destination.iterdir())):
         raise InputError(f"{destination} already exists and is not an empty folder.")
     starter = package_root() / "dbt_project"
-    for name in ("models", "spark"):
+    for name in ("models", "postgres", "spark"):
         shutil.copytree(starter / name, destination / name)
     for name in ("README.md", "dbt_project.yml", "profiles.yml"):
         shutil.copyfile(starter / name, destination / name)
-    copy_package(destination / "dbt_packages" / "sitecover")
+    install_package(destination)

@@ -29,7 +29,7 @@ class StayFile:
 def read(path: Path, options: Options, outcome: str | None = None, usual: dict[str, str] | None = None) -> StayFile:
     """The `outcome` column keeps its words, so that the event can be named as the file spells it.
 
-    The `usual` names of the site and the outcome are read as those, if the file has them.
+    The `usual` names of ids and of the outcome are read as those, if the file has them.
     """
     notes: list[str] = []
     try:
@@ -37,11 +37,19 @@ def read(path: Path, options: Options, outcome: str | None = None, usual: dict[s
         found = {
             role: name for role, name in (usual or {}).items() if loosely(name) in map(loosely, table.column_names)
         }
-        options = replace(options, ids=(*options.ids, found["site"])) if "site" in found else options
+        options = replace(options, ids=(*options.ids, *(name for role, name in found.items() if role != "outcome")))
         outcome = outcome or found.get("outcome")
         return StayFile(_typed(table, lines, delimiter, options, outcome), table.num_rows, notes)
     except MemoryError:
         raise InputError(f"{path} does not fit in memory. {content.TOO_LARGE}") from None
+
+
+def from_table(table: pa.Table, options: Options, outcome: str | None) -> StayFile:
+    """A database's table, read as a file of a typed format is."""
+    if not table.num_rows:
+        raise InputError("The table has no rows.")
+    named = table.rename_columns(grid.clean_names(table.column_names))
+    return StayFile(_typed(named, np.arange(1, table.num_rows + 1), None, options, outcome), table.num_rows, [])
 
 
 def _read_table(path: Path, options: Options, notes: list[str]) -> tuple[pa.Table, np.ndarray, str | None]:

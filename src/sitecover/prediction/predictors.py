@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +11,10 @@ from scipy.special import expit
 
 from sitecover import InputError
 from sitecover.prediction import mlp
-from sitecover.prediction.features import Features, encode, learn_encoding, learn_scaling, standardise
+from sitecover.prediction.features import FLOAT32_MAX, Features, encode, learn_encoding, learn_scaling, standardise
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+N_PROBES = 16
 BLOCK_STAYS = 50_000
 
 # scikit-learn and XGBoost take seconds to import, so they are imported only where a fit needs them.
@@ -37,7 +39,7 @@ def fit(
 
         trees = xgboost.XGBClassifier(**settings, random_state=seed, n_jobs=1).fit(inputs, outcomes)
         model["trees"] = json.loads(trees.get_booster().save_raw("json"))
-        return Fit(json.dumps(model), True, settings["n_estimators"])
+        return Fit(_with_probes(model, *learn_scaling(inputs)), True, settings["n_estimators"])
 
     mean, scale = learn_scaling(inputs)
     inputs = standardise(inputs, mean, scale, np.float32)
@@ -50,7 +52,7 @@ def fit(
         "scale": scale.tolist(),
         "layers": [{"weights": weights.tolist(), "bias": bias.tolist()} for weights, bias in layers],
     }
-    return Fit(json.dumps(model), is_converged, n_iterations)
+    return Fit(_with_probes(model, mean, scale), is_converged, n_iterations)
 
 
 def _fit_lr(
@@ -71,22 +73,46 @@ def _fit_lr(
     return [(estimator.coef_.T[:-1], estimator.coef_[:, -1])], is_converged, int(estimator.n_iter_[0])
 
 
+def _with_probes(model: dict[str, Any], mean: np.ndarray, scale: np.ndarray) -> str:
+    """Made-up inputs with their risks, by which to know a library that scores this fit differently."""
+    rng = np.random.default_rng(0)
+    inputs = rng.normal(mean, scale, (N_PROBES, len(mean))).clip(-FLOAT32_MAX, FLOAT32_MAX).astype(np.float32)
+    inputs[rng.random(inputs.shape) < 0.2] = np.nan
+    listed = np.where(np.isnan(inputs), None, inputs).tolist()  # type: ignore[call-overload]
+    return json.dumps(model | {"probes": {"inputs": listed, "risks": _predictor(model)(inputs).tolist()}})
+
+
+def _predictor(model: dict[str, Any]) -> Callable[[np.ndarray], np.ndarray]:
+    if "trees" in model:
+        import xgboost
+
+        saved_by, installed = model["trees"]["version"][:2], [int(part) for part in xgboost.__version__.split(".")[:2]]
+        if "probes" not in model and saved_by > installed:
+            raise InputError(
+                f"sitecover: the fit was saved by XGBoost {saved_by[0]}.{saved_by[1]}. Install that or later."
+            )
+        return xgboost.Booster(model_file=bytearray(json.dumps(model["trees"]).encode())).inplace_predict
+
+    def network(inputs: np.ndarray) -> np.ndarray:
+        signal = standardise(inputs, np.array(model["mean"]), np.array(model["scale"]))
+        for depth, layer in enumerate(model["layers"]):
+            signal = (np.maximum(signal, 0) if depth else signal) @ np.array(layer["weights"]) + layer["bias"]
+        return expit(signal[:, 0])
+
+    return network
+
+
 def predict(stored: str, features: Features, rows: np.ndarray) -> np.ndarray:
     """The probability of the event, rounded to float32 so that a stay's risk does not depend on its batch."""
     model = json.loads(stored)
     if model["format_version"] > FORMAT_VERSION:
         raise InputError(f"The fit has format {model['format_version']}, which needs a newer sitecover.")
-    if "trees" in model:
-        import xgboost
-
-        predict_block = xgboost.Booster(model_file=bytearray(json.dumps(model["trees"]).encode())).inplace_predict
-    else:
-
-        def predict_block(inputs: np.ndarray) -> np.ndarray:
-            signal = standardise(inputs, np.array(model["mean"]), np.array(model["scale"]))
-            for depth, layer in enumerate(model["layers"]):
-                signal = (np.maximum(signal, 0) if depth else signal) @ np.array(layer["weights"]) + layer["bias"]
-            return expit(signal[:, 0])
+    predict_block, probes = _predictor(model), model.get("probes")
+    if probes and not np.allclose(predict_block(np.array(probes["inputs"], np.float32)), probes["risks"], 1e-5, 1e-7):
+        raise InputError(
+            "sitecover: the installed libraries give this fit other risks than it had when it was saved, so its "
+            "thresholds would not hold. Install the version of XGBoost or NumPy that made it."
+        )
 
     risks = np.empty(len(rows), np.float32)
     for start in range(0, len(rows), BLOCK_STAYS):

@@ -20,6 +20,10 @@ from sitecover.prediction.features import Features
 from sitecover.warehouse import mask_columns, repeated, rows_of
 
 PACKED_RISK = "<f4"  # Fitted probabilities are float32 already, so nothing is lost.
+FITS = pa.schema(
+    {"model": pa.string(), "is_converged": pa.bool_(), "n_iterations": pa.int64(), "risks": pa.large_binary()}
+    | {"assignment": pa.int32(), "predictor": pa.string(), "fingerprint": pa.string(), "layout": pa.string()}
+)
 
 
 @dataclass(frozen=True)
@@ -90,8 +94,7 @@ def fit_all(cohort: Cohort, features: Features, settings: dict[str, Any], previo
 
     fits = run_tasks(_fit, list(tasks.values()), "fits", settings["jobs"], n_reused=len(rows) - len(tasks))
     kept |= dict(zip(tasks, fits, strict=True))
-    table = pa.Table.from_pylist([kept[row["fingerprint"]] | row for row in rows])
-    return table.set_column(table.column_names.index("assignment"), "assignment", table["assignment"].cast(pa.int32()))
+    return pa.Table.from_pylist([kept[row["fingerprint"]] | row for row in rows], FITS)
 
 
 def _fit(
@@ -125,4 +128,7 @@ def unpack_risks(stays: ibis.Table, fold_roles: ibis.Table, fits: ibis.Table) ->
             "risk": np.frombuffer(fit["risks"], PACKED_RISK)[is_used[roles != "train"]].astype(np.float64),
         }
         parts.append(pa.table(added | dict(zip(used.column_names, used.columns, strict=True))))
+    if not parts:  # As under --empty.
+        added = {"assignment": pa.int32(), "predictor": pa.string(), "role": pa.string(), "risk": pa.float64()}
+        return pa.unify_schemas([pa.schema(added), cohort.stays.drop_columns("fold").schema]).empty_table()
     return pa.concat_tables(parts)

@@ -19,7 +19,7 @@ def write_csv(tables: dict[str, pd.DataFrame], folder: Path, is_simulated: bool)
     files = {}
     for name, table in tables.items():
         labelled = table.assign(is_simulated=True) if is_simulated else table
-        files[f"{name}.csv"] = labelled.astype(object).map(_as_text).to_csv(index=False).encode("utf-8-sig")
+        files[f"{name}.csv"] = as_csv(labelled)
     ours = _earlier_files(folder, tables)
     if clashes := [name for name in files if (folder / name).exists() and name not in ours]:
         raise InputError(
@@ -51,6 +51,10 @@ def _earlier_files(folder: Path, tables: dict[str, pd.DataFrame]) -> set[str]:
         if header.startswith(f"\ufeff{columns[0]},") and set(names) <= {*columns, "is_simulated"}:
             ours.add(path.name)
     return ours
+
+
+def as_csv(table: pd.DataFrame) -> bytes:
+    return table.astype(object).map(_as_text).to_csv(index=False).encode("utf-8-sig")
 
 
 def _as_text(value: Any) -> Any:

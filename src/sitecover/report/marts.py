@@ -3,14 +3,13 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import ibis
 import pandas as pd
 
 from sitecover import InputError
-from sitecover.project import connect
+from sitecover.database import Database, Place, opened
 
 NAMES = (
     "settings",
@@ -39,6 +38,7 @@ NAMES = (
     "monitor_findings",
     "findings",
 )
+MONITORING = ("settings", "calibrators", "alarms", "monitor", "monitor_by_month", "monitor_findings")
 REQUIRED = ("settings", "cohort_flow", "sites", "coverage_by_site", "rule_summary")
 # These tables grow with the odds factors, and the report shows them at one.
 AT_ONE_ODDS_FACTOR = (
@@ -68,45 +68,48 @@ class Marts:
     odds_factor: float
 
 
-def read(warehouse: Path, schema: str | None = None) -> Marts:
-    with connect(warehouse) as connection:
-        found = connection.sql(
-            "select table_schema from information_schema.tables where table_name = 'sitecover__settings' order by 1"
+def tables_of(db: Database, place: Place) -> dict[str, ibis.Table]:
+    """The marts of one build that the report and the console use, without their prefix."""
+    schemas = db.schemas_with("sitecover__settings")
+    wanted = place.schema or (db.schema if db.schema in schemas else None)
+    chosen = [name for name in schemas if wanted is None or name.lower() == wanted.lower()]
+    if len(chosen) != 1:
+        where = f"the schema {wanted} of {place}" if wanted else str(place)
+        advice = f"Give --schema, as one of: {', '.join(schemas)}." if schemas else "Run `dbt build` first."
+        raise InputError(f"{where} holds {'several builds' if chosen else 'no build'} of sitecover. {advice}")
+    present = db.names(chosen[0])
+    tables = {name: db.table(f"sitecover__{name}", chosen[0]) for name in NAMES if f"sitecover__{name}" in present}
+    (build,) = tables["settings"].to_pyarrow().to_pylist()
+    settings = json.loads(build["settings"])
+    if not settings["stays"] and not settings["source"]:
+        return {name: table for name, table in tables.items() if name in MONITORING}
+
+    if absent := [name for name in REQUIRED if name not in tables]:
+        raise InputError(f"{place} has no sitecover__{absent[0]}. Has `dbt build` finished?")
+    digest = hashlib.md5(build["settings"].encode(), usedforsecurity=False).hexdigest()
+    if set(tables["rule_summary"].settings_hash.to_pyarrow().to_pylist()) != {digest}:
+        raise InputError(
+            f"The last build of {place} did not finish, so its tables do not belong together. Build it again."
         )
-        schemas = [name for (name,) in found.fetchall()]
-        chosen = [name for name in schemas if schema is None or name.lower() == schema.lower()]
-        if len(chosen) != 1:
-            place = f"the schema {schema} of {warehouse}" if schema else str(warehouse)
-            advice = f"Give --schema, as one of: {', '.join(schemas)}." if schemas else "Run `dbt build` first."
-            raise InputError(f"{place} holds {'several builds' if chosen else 'no build'} of sitecover. {advice}")
+    if not settings["intervals"]:  # An earlier build may have left the table behind.
+        tables.pop("paired_intervals", None)
+    return tables
 
-        db = ibis.duckdb.from_connection(connection)
-        location = (db.current_catalog, chosen[0])
-        present = set(db.list_tables(database=location))
-        tables = {
-            name: db.table(f"sitecover__{name}", database=location) for name in NAMES if f"sitecover__{name}" in present
-        }
-        if absent := [name for name in REQUIRED if name not in tables]:
-            raise InputError(f"{warehouse} has no sitecover__{absent[0]}. Has `dbt build` finished?")
 
+def read(place: Place) -> Marts:
+    with opened(place) as db:
+        tables = tables_of(db, place)
         (build,) = tables.pop("settings").to_pyarrow().to_pylist()
-        digest = hashlib.md5(build["settings"].encode(), usedforsecurity=False).hexdigest()
-        if set(tables["rule_summary"].settings_hash.to_pyarrow().to_pylist()) != {digest}:
-            raise InputError(
-                f"The last build of {warehouse} did not finish, so its tables do not belong together. Build it again."
-            )
-        settings = json.loads(build.pop("settings"))
-        factors = tables["rule_summary"].odds_factor.to_pyarrow().to_pylist()
+        factors = tables["rule_summary"].odds_factor.to_pyarrow().to_pylist() if "rule_summary" in tables else []
         odds_factor = min(factors, key=lambda factor: (max(factor, 1 / factor), factor), default=1.0)
-        if not settings["intervals"]:  # An earlier build may have left the table behind.
-            tables.pop("paired_intervals", None)
         for name in tables.keys() & set(AT_ONE_ODDS_FACTOR):
             tables[name] = tables[name].filter(tables[name].odds_factor == odds_factor)
         for name in tables.keys() & {"rule_pairs", "rule_pair_summary"}:
             tables[name] = tables[name].filter(tables[name].other_rule.isin(["pooled", "risk_3"]))
-        frames = {name: table.order_by(list(table.columns)).to_pyarrow().to_pandas() for name, table in tables.items()}
+        frames = {name: table.to_pyarrow().to_pandas() for name, table in tables.items()}
+    frames = {name: frame.sort_values(list(frame.columns), ignore_index=True) for name, frame in frames.items()}
     for name in frames.keys() & ADDED_COLUMNS.keys():
         frames[name] = frames[name].assign(
             **{column: float("nan") for column in ADDED_COLUMNS[name] if column not in frames[name]}
         )
-    return Marts(frames, build, settings, odds_factor)
+    return Marts(frames, build, json.loads(build.pop("settings")), odds_factor)

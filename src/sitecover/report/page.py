@@ -34,12 +34,12 @@ Rows = list[dict[str, Any]]
 
 def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
     rows = {name: _rows(table) for name, table in tables.items()}
-    choices = [row for row in rows["rule_summary"] if row["odds_factor"] == marts.odds_factor]
+    choices = [row for row in rows.get("rule_summary", []) if row["odds_factor"] == marts.odds_factor]
     rules = {row["rule"]: row for row in sorted(rows.get("rules", []), key=itemgetter("place"))}
     order = list(dict.fromkeys([*rules, *(row["rule"] for row in choices)]))
     choices.sort(key=lambda row: (row["predictor"], row["alpha"], order.index(row["rule"])))
     advice = {(row["predictor"], row["alpha"]): row for row in rows.get("recommendation", [])}
-    n_sites = tables["coverage_by_site"].groupby(["predictor", "rule", "alpha"]).size()
+    n_sites = Counter((row["predictor"], row["rule"], row["alpha"]) for row in rows.get("coverage_by_site", []))
     default = min(
         choices,
         key=lambda row: (
@@ -49,6 +49,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
             row["rule"] != "missingness",
             row["predictor"] != "xgboost",
         ),
+        default=None,
     )
     selected = [
         name for name, _ in Counter(row["measurement"] for row in rows.get("selected_measurement", [])).most_common()

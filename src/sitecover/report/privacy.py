@@ -40,8 +40,10 @@ class _Suppressor:
         self.marts, self.limit = marts, limit
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        tables = {"cohort_flow": self.cohort_flow(), "coverage_by_site": self.coverage_by_site}
-        tables["rule_summary"] = self.rule_summary(tables["coverage_by_site"])
+        tables = {}
+        if "coverage_by_site" in self.marts:
+            tables = {"cohort_flow": self.cohort_flow(), "coverage_by_site": self.coverage_by_site}
+            tables["rule_summary"] = self.rule_summary(tables["coverage_by_site"])
         for method in (
             self.missingness_by_site,
             self.coverage_by_site_state,

@@ -3,11 +3,12 @@
 import shutil
 from pathlib import Path
 
+from sitecover.database import Place
 from sitecover.report import export, marts, page, privacy
 
 
-def write_report(warehouse: Path, path: Path, schema: str | None, limit: int, csv_folder: Path | None = None) -> None:
-    built = marts.read(warehouse, schema)
+def write_report(place: Place, path: Path, limit: int, csv_folder: Path | None = None) -> None:
+    built = marts.read(place)
     tables = privacy.publishable(built.tables, limit)
     html = page.render(built, tables, limit)
     if csv_folder:

@@ -19,7 +19,7 @@ function draw(element, figure) {
 }
 
 function update() {
-  const chosen = (name) => document.getElementById(name).value;
+  const chosen = (name) => document.getElementById(name)?.value;
   for (const element of document.querySelectorAll("[data-when]")) {
     element.hidden = ["predictor", "rule", "alpha"].some((name) => name in element.dataset && element.dataset[name] !== chosen(name));
   }
