@@ -1,5 +1,6 @@
 """A throwaway PostgreSQL server on a local socket, with its default settings. The tests use it too."""
 
+import io
 import os
 import shutil
 import subprocess
@@ -7,6 +8,10 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+import ibis
+import pyarrow.csv as csv
+import pyarrow.parquet as pq
 
 USER, PASSWORD = "analyst", "p@ss-not-for-logs"
 
@@ -43,3 +48,16 @@ def server() -> Iterator[dict[str, str]]:
             }
         finally:
             run("pg_ctl", "stop", "--mode=immediate")
+
+
+def load(variables: dict[str, str], parquet: Path, name: str) -> None:
+    db = ibis.postgres.connect(host=variables["PGHOST"], user=USER, password=PASSWORD, database="postgres")
+    file = pq.ParquetFile(parquet)
+    db.create_table(name, schema=ibis.Schema.from_pyarrow(file.schema_arrow))
+    with db.con.transaction(), db.con.cursor() as cursor:
+        with cursor.copy(f"copy {name} from stdin (format csv)") as copy:
+            for batch in file.iter_batches():
+                csv.write_csv(batch, text := io.BytesIO(), csv.WriteOptions(include_header=False))
+                copy.write(text.getvalue())
+        cursor.execute(f"analyze {name}")
+    db.disconnect()

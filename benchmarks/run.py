@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import os
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -10,7 +12,10 @@ from pathlib import Path
 import duckdb
 import numpy as np
 import pandas as pd
+import postgres_server
 from measure import Build, Cost, measure, simulated_file
+
+from sitecover.database import Place, opened
 
 HERE = Path(__file__).resolve().parent
 PAPER_STAYS, PAPER_SITES, PAPER_PREDICTORS = 106_488, 82, 183
@@ -19,6 +24,8 @@ MAIN_TABLE = [
     *("random_measurement", "clinical_measurement", "score_tree", "mask_weighting"),
 ]
 STUDY = {"rules": MAIN_TABLE, "exclude": ["patient_id", "admitted_at", "outcome_at", "supplied_risk", "race"]}
+AUDIT_SITES, AUDIT_PREDICTORS = 1000, 105  # 100 of the predictors are numbers.
+AUDIT = {"risk_columns": ["supplied_risk"], "exclude": ["patient_id", "admitted_at", "outcome_at", "race"]}
 PROBLEMS: list[str] = []
 
 
@@ -79,11 +86,10 @@ def study(args: argparse.Namespace) -> None:
 
 
 def audit(args: argparse.Namespace) -> None:
-    variables = {"risk_columns": ["supplied_risk"], "exclude": ["patient_id", "admitted_at", "outcome_at", "race"]}
     costs = []
     for n_stays in (round(1e6 * args.scale), round(1e7 * args.scale)):
-        stays = simulated_file(args.work, n_stays, 1000, 105)  # 100 of the predictors are numbers.
-        build = Build(args.work / "audit", stays, variables)
+        stays = simulated_file(args.work, n_stays, AUDIT_SITES, AUDIT_PREDICTORS)
+        build = Build(args.work / "audit", stays, AUDIT)
         costs.append(build_and_profile(build, f"Audit, {n_stays:,} stays"))
     say(f"  ten times the stays: time {costs[1].seconds / costs[0].seconds:.1f}")
     if not args.alone:
@@ -117,6 +123,25 @@ def reading(args: argparse.Namespace) -> None:
     say(f"  ours / DuckDB: time {ours.seconds / peer.seconds:.2f}, memory {ours.gigabytes / peer.gigabytes:.2f}")
     found = [json.loads((args.work / f"{side}.txt").read_text())["counts"] for side in runs]
     require(found[0] == found[1], "The two readings do not agree.")
+
+
+def postgres(args: argparse.Namespace) -> None:
+    n_stays = round(1_000_000 * args.scale)
+    stays = simulated_file(args.work, n_stays, AUDIT_SITES, AUDIT_PREDICTORS)
+    duck = Build(args.work / "duckdb", stays, AUDIT)
+    peer = build_and_profile(duck, f"Audit on DuckDB, {n_stays:,} stays")
+    with postgres_server.server() as variables:
+        os.environ |= variables
+        postgres_server.load(variables, stays, "given")
+        build = Build(args.work / "postgres", stays, AUDIT)
+        (build.folder / "models" / "stays.sql").write_text("select * from public.given")
+        shutil.copy(HERE.parent / "dbt_project" / "postgres" / "profiles.yml", build.folder)
+        ours = build_and_profile(build, "  on PostgreSQL, whose server's memory is not counted")
+        with opened(Place(build.folder)) as db:
+            found = db.table("sitecover__rule_summary", "main").to_pandas()
+    say(f"  PostgreSQL / DuckDB: time {ours.seconds / peer.seconds:.2f}")
+    pair = [table.sort_values("rule")[["coverage", "coverage_1", "b"]] for table in (found, duck.table("rule_summary"))]
+    require(np.allclose(pair[0], pair[1], rtol=0, atol=1e-9), "The two engines do not agree.")
 
 
 def conditional(args: argparse.Namespace) -> None:
@@ -155,7 +180,9 @@ def conditional(args: argparse.Namespace) -> None:
 
 
 if __name__ == "__main__":
-    benchmarks = {function.__name__: function for function in (study, reading, conditional, audit, large_study)}
+    benchmarks = {
+        function.__name__: function for function in (study, reading, conditional, audit, postgres, large_study)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=benchmarks, action="append", help="repeatable; default: all")
     parser.add_argument("--assignments", type=int, default=4, help="in the studies")

@@ -17,6 +17,7 @@ from sitecover.sources.demo import simulate
 def demo(tmp_path_factory):
     built = Project(tmp_path_factory.mktemp("demo"), {"stays": None})
     shutil.rmtree(built.folder / "dbt_packages")
+    (built.folder / "packages.yml").unlink()
     project.copy_package(built.folder / "package")
     profile = (ROOT / "profiles.yml").read_text().replace("sitecover.duckdb", str(built.warehouse))
     (built.folder / "profiles.yml").write_text(profile)

@@ -151,7 +151,7 @@ def test_the_recommendation_and_its_evidence(built):
         in advice.reason
     )
     printed = " ".join(coverage_summary(built.warehouse).split())
-    assert printed.startswith(f"Predictor risk, target 0.9 {advice.reason}")
+    assert f"Left out: none. Predictor risk, target 0.9 {advice.reason}" in printed
     assert (
         f"missingness {summary.patient_coverage_1['missingness']:.3f} {summary.patient_coverage_0['missingness']:.3f}"
         in printed

@@ -11,61 +11,21 @@ import sys
 from pathlib import Path
 
 import duckdb
-import pandas as pd
 import pyspark
 import pytest
-from harness import ROOT, Project, simulated_stays
+from engines import CALIBRATOR, assert_same_tables, make_project, run_on, statuses
+from harness import ROOT
+
+from sitecover.calibrators import Calibrator
 
 pytestmark = pytest.mark.skipif(not shutil.which("java") and not os.environ.get("CI"), reason="Java is not installed")
 
-CALIBRATOR = {"name": "it's ${x}", "version": 1}
-VARIABLES = {
-    "risk_columns": ["risk"],
-    "clinical_measurement": "lactate `max`",
-    "patient_id": "patient",
-    "admitted_at": "admitted",
-    "outcome_at": "admitted",
-    "groups": ["ward", {"age": [45, 65.5]}],
-    "time_zone": "America/New_York",
-    "min_site_stays": 10,
-    "assignments": 3,
-    "alphas": [0.1, 0.18],
-    "odds_factors": [1, 4],
-    "matched_stays": 200,
-    "gates": {"site_coverage": 0.5, "selected_gap": 0.5, "death_coverage": 0.001},
-    "freeze": CALIBRATOR | {"rule": "panel_label", "calibrate_on": "all_sites"},
-    "apply": CALIBRATOR,
-    "new_stays": "stays",
-    "local_recalibration": True,
-}
 # A planted fault, which the check of Spark's plans must find.
 ONE_SORT = """{{ config(materialized="table") }}
 select row_number() over (order by stay_id) as place from {{ ref("sitecover__stays") }}"""
-DIFFERENT_BY_NATURE = ["frozen_at", "invocation_id", "input_hash"]
-
-
-def make_project(folder):
-    stays = simulated_stays(17, 250)[:-245].rename(columns={"lactate": "lactate `max`"})
-    stays = stays.assign(
-        site_id=stays.site_id.replace({"h00": "é\\'s", "h01": "Z"}),
-        patient=stays.index % 3900 * 1.0,
-        admitted=pd.Timestamp("2025-01-01", tz="UTC") + pd.to_timedelta(stays.index % 120, "D"),
-        outcome=stays.outcome.where(stays.index % 97 > 0),
-    )
-    stays.loc[(stays.site_id == "h05") & (stays.index % 120 > 30), "sodium"] = None  # For an alarm.
-    return Project(folder, VARIABLES, stays=stays)
 
 
 def spark_dbt(project, *args, **variables):
-    given = {f"sitecover_{name}": value for name, value in (project.variables | variables).items()}
-    command = [
-        Path(sys.executable).with_name("dbt"),
-        *args,
-        "--profiles-dir",
-        ROOT / "dbt_project" / "spark",
-        "--vars",
-        json.dumps(given),
-    ]
     environment = {
         "SPARK_LOCAL_IP": "127.0.0.1",
         "SPARK_HOME": str(Path(pyspark.__file__).parent),
@@ -77,7 +37,7 @@ def spark_dbt(project, *args, **variables):
         "-Dspark.sql.adaptive.enabled=false -Dspark.sql.ui.explainMode=simple -Dspark.eventLog.enabled=true "
         f"-Dspark.eventLog.dir={project.folder / 'events'} -Dspark.eventLog.compress=false -Dspark.eventLog.rolling.enabled=false",
     }
-    return subprocess.run(command, cwd=project.folder, env=os.environ | environment, capture_output=True, text=True)
+    return run_on("spark", project, *args, environment=environment, **variables)
 
 
 @pytest.fixture(scope="module")
@@ -123,26 +83,26 @@ def test_both_engines_give_the_same_tables(spark, tmp_path):
     duck = make_project(tmp_path)
     duck.model("one_sort", ONE_SORT)
     duck.build()
-    results = json.loads((spark.folder / "target" / "run_results.json").read_text())["results"]
-    assert {node["unique_id"].split(".")[2]: node["status"] for node in results} == duck.run.statuses
-
+    assert statuses(spark) == duck.run.statuses
     tables = {path.name: path for path in (spark.folder / "spark-warehouse").glob("*.db/*sitecover__*")}
-    compared = [name for name in tables if name.startswith("sitecover__") or name.endswith(("screening", "findings"))]
-    assert {"sitecover__site_roles", "sitecover__thresholds", "sitecover__monitor"} <= set(compared)
-    for name in compared:
-        found = duckdb.sql(f"from '{tables[name]}/*.parquet'").df()
-        expected = duck.query(f"from {name}")
-        exact = [
-            c
-            for c in expected
-            if c not in DIFFERENT_BY_NATURE and (expected[c].dtype.kind != "f" or c in ("alpha", "odds_factor"))
-        ]
-        found, expected = (
-            t.drop(columns=DIFFERENT_BY_NATURE, errors="ignore").sort_values(exact, ignore_index=True)
-            for t in (found, expected)
-        )
-        assert len(expected), name
-        pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=0, atol=1e-9, obj=name)
+    assert_same_tables(duck, tables, lambda name: duckdb.sql(f"from '{tables[name]}/*.parquet'").df())
+
+
+def test_the_command_line_reads_spark(spark):
+    script = "import sys; from sitecover.cli import main; sys.exit(main(sys.argv[1:]))"
+    command = [sys.executable, "-c", script, "export", spark.folder, "--name", CALIBRATOR["name"], "--version", "1"]
+    command += ["--out", spark.folder / "c.json", "--profiles-dir", ROOT / "dbt_project" / "spark"]
+    subprocess.run(command, env=os.environ | {"SPARK_LOCAL_IP": "127.0.0.1"}, check=True)
+    assert Calibrator(spark.folder / "c.json").risk_column == "risk"
+
+
+def test_a_projects_full_refresh_cannot_drop_the_store(spark):
+    before = sorted((spark.folder / "spark-warehouse").glob("*.db/*calibrator_store/*.parquet"))
+    with (spark.folder / "dbt_project.yml").open("a") as file:
+        file.write("models: {+full_refresh: true}\n")
+    result = spark_dbt(spark, "run", "--select", "int_sitecover__calibrator_store")
+    assert "frozen calibrators would be lost. Nothing was changed" in result.stdout
+    assert sorted((spark.folder / "spark-warehouse").glob("*.db/*calibrator_store/*.parquet")) == before != []
 
 
 def test_a_python_model_is_refused_at_once(spark):

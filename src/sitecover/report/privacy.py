@@ -73,7 +73,7 @@ class _Suppressor:
         return tables
 
     def is_small(self, *counts: pd.Series) -> pd.Series:
-        is_small = np.any([(count > 1e-6) & (count < self.limit + 0.5) for count in counts], axis=0)
+        is_small = np.any([(count > 1e-6) & (count < self.limit + 0.5 + 1e-6) for count in counts], axis=0)
         return pd.Series(is_small & (self.limit > 0), counts[0].index)
 
     def is_revealing(self, rate: pd.Series, n: pd.Series) -> pd.Series:

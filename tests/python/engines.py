@@ -1,0 +1,69 @@
+"""The project that every engine builds, and the comparison of its tables with DuckDB's."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+from harness import ROOT, Project, simulated_stays
+
+CALIBRATOR = {"name": "it's ${x}", "version": 1}
+VARIABLES = {
+    "risk_columns": ["risk"],
+    "clinical_measurement": "lactate `max`",
+    "patient_id": "patient",
+    "admitted_at": "admitted",
+    "outcome_at": "admitted",
+    "groups": ["ward", {"age": [45, 65.5]}],
+    "time_zone": "America/New_York",
+    "min_site_stays": 10,
+    "assignments": 3,
+    "alphas": [0.1, 0.18],
+    "odds_factors": [1, 4],
+    "matched_stays": 200,
+    "gates": {"site_coverage": 0.5, "selected_gap": 0.5, "death_coverage": 0.001},
+    "freeze": CALIBRATOR | {"rule": "panel_label", "calibrate_on": "all_sites"},
+    "apply": CALIBRATOR,
+    "new_stays": "stays",
+    "local_recalibration": True,
+}
+DIFFERENT_BY_NATURE = ["frozen_at", "invocation_id", "input_hash"]
+
+
+def make_project(folder):
+    stays = simulated_stays(17, 250)[:-245].rename(columns={"lactate": "lactate `max`"})
+    stays = stays.assign(
+        site_id=stays.site_id.replace({"h00": "é\\'s", "h01": "Z"}),
+        patient=stays.index % 3900 * 1.0,
+        admitted=pd.Timestamp("2025-01-01", tz="UTC") + pd.to_timedelta(stays.index % 120, "D"),
+        outcome=stays.outcome.where(stays.index % 97 > 0),
+    )
+    stays.loc[(stays.site_id == "h05") & (stays.index % 120 > 30), "sodium"] = None  # For an alarm.
+    return Project(folder, VARIABLES, stays=stays)
+
+
+def run_on(engine, project, *args, environment, **variables):
+    command = [Path(sys.executable).with_name("dbt"), *args, "--profiles-dir", ROOT / "dbt_project" / engine]
+    command += ["--vars", project.arguments(**variables)]
+    return subprocess.run(command, cwd=project.folder, env=os.environ | environment, capture_output=True, text=True)
+
+
+def statuses(project):
+    results = json.loads((project.folder / "target" / "run_results.json").read_text())["results"]
+    return {node["unique_id"].split(".")[2]: node["status"] for node in results}
+
+
+def assert_same_tables(duck, names, read):
+    compared = [name for name in names if name.startswith("sitecover__") or name.endswith(("screening", "findings"))]
+    assert {"sitecover__site_roles", "sitecover__thresholds", "sitecover__monitor"} <= set(compared)
+    for name in compared:
+        found, expected = (
+            table.drop(columns=DIFFERENT_BY_NATURE, errors="ignore")
+            for table in (read(name), duck.query(f"from {name}"))
+        )
+        exact = [c for c in expected if expected[c].dtype.kind != "f" or c in ("alpha", "odds_factor")]
+        found, expected = (table.sort_values(exact, ignore_index=True) for table in (found, expected))
+        assert len(expected), name
+        pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=0, atol=1e-9, obj=name)

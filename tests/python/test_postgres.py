@@ -1,0 +1,142 @@
+"""The same audit and monitor on a throwaway PostgreSQL server, and the command line on it."""
+
+import os
+import re
+from urllib.parse import quote
+
+import duckdb
+import ibis
+import pandas as pd
+import postgres_server
+import pyarrow.parquet as pq
+import pytest
+from engines import CALIBRATOR, assert_same_tables, make_project, run_on, statuses
+from harness import ROOT, query
+
+from sitecover.cli import main
+
+pytestmark = pytest.mark.skipif(
+    not postgres_server.programs() and not os.environ.get("CI"), reason="PostgreSQL is not installed"
+)
+
+# These come before the built-in operators, so a query that divides two whole numbers fails.
+TRAPS = """
+    create schema traps;
+    create type traps.integer_division as enum ();
+    alter role {user} set search_path = traps, pg_catalog, public;
+"""
+TRAP = """
+    create function traps.divide({0}, {1}) returns traps.integer_division language plpgsql
+    as 'begin raise ''integer division''; end';
+    create operator traps./ (leftarg = {0}, rightarg = {1}, function = traps.divide);
+"""
+PROFILE = ["--profiles-dir", str(ROOT / "dbt_project" / "postgres")]
+
+
+@pytest.fixture(scope="module")
+def server():
+    with postgres_server.server() as variables, pytest.MonkeyPatch.context() as patch:
+        for name, value in variables.items():
+            patch.setenv(name, value)
+        yield variables
+
+
+def connect(server):
+    return ibis.postgres.connect(
+        host=server["PGHOST"], user=postgres_server.USER, password=postgres_server.PASSWORD, database="postgres"
+    )
+
+
+@pytest.fixture(scope="module")
+def postgres(server, tmp_path_factory):
+    project, db = make_project(tmp_path_factory.mktemp("postgres")), connect(server)
+    db.create_table("given", pq.read_table(project.folder / "stays.parquet"))
+    whole = ("smallint", "int", "bigint")
+    db.con.execute(TRAPS.format(user=postgres_server.USER) + "".join(TRAP.format(a, b) for a in whole for b in whole))
+    db.con.commit()
+    project.model("stays", "select * from public.given")
+    result = run_on("postgres", project, "build", environment=server)
+    assert result.returncode == 0, result.stdout[-6000:]
+    return project
+
+
+@pytest.fixture(scope="module")
+def duck(tmp_path_factory):
+    return make_project(tmp_path_factory.mktemp("duck")).build()
+
+
+def test_integer_division_would_have_failed_the_build(postgres, server):
+    with pytest.raises(Exception, match="integer division"):
+        connect(server).con.execute("select count(*) / 2 from public.given")
+
+
+def test_both_engines_give_the_same_tables(postgres, duck, server):
+    assert statuses(postgres) == duck.run.statuses
+    db = connect(server)
+    schemas = {
+        name: schema for schema in ("main", "main_sitecover_private") for name in db.list_tables(database=schema)
+    }
+    assert_same_tables(
+        duck, schemas, lambda name: duckdb.from_arrow(db.table(name, database=schemas[name]).to_pyarrow()).df()
+    )
+
+
+def test_the_report_finds_postgres_by_the_profile(postgres, duck, capsys):
+    assert main(["show", str(postgres.folder), *PROFILE]) == 0
+    printed = capsys.readouterr().out
+    assert main(["show", str(duck.folder)]) == 0
+    assert capsys.readouterr().out == printed
+    assert main(["report", str(postgres.folder), *PROFILE, "--csv"]) == main(["report", str(duck.folder), "--csv"]) == 0
+    for path in (duck.folder / "csv").glob("*.csv"):
+        pd.testing.assert_frame_equal(
+            pd.read_csv(postgres.folder / "csv" / path.name), pd.read_csv(path), obj=path.name
+        )
+
+
+def test_a_calibrator_from_duckdb_monitors_in_another_schema_with_no_study(postgres, duck, server, tmp_path, capsys):
+    file, name = str(tmp_path / "c.json"), ["--name", CALIBRATOR["name"], "--version", "1"]
+    assert main(["export", str(duck.folder), *name, "--out", file, "--with-ids"]) == 0
+    profile = (ROOT / "dbt_project" / "postgres" / "profiles.yml").read_text().replace("schema: main", "schema: live")
+    (postgres.folder / "profiles.yml").write_text(profile)
+    assert main(["import", file, str(postgres.folder)]) == 0
+    result = run_on(postgres.folder, postgres, "build", environment=server, stays=None, freeze=None, gates=None)
+    assert result.returncode == 0, result.stdout[-6000:]
+    assert "sitecover__rule_summary" not in statuses(postgres)
+    db = connect(server)
+    live, studied = (
+        db.table("sitecover__applied_sets", database=f"{schema}_sitecover_private").order_by("stay_id").to_pyarrow()
+        for schema in ("live", "main")
+    )
+    assert live == studied
+    assert main(["report", str(postgres.folder)]) == 0
+    assert "This warehouse only monitors" in (postgres.folder / "report.html").read_text()
+
+
+def test_a_run_on_a_table_keeps_the_password_out_of_everything(postgres, server, tmp_path, capfd):
+    password = postgres_server.PASSWORD
+    url = f"postgres://{postgres_server.USER}:{quote(password, safe='')}@/postgres"
+    options = [
+        "--risk",
+        "risk",
+        "--stay-id",
+        "stay_id",
+        "--var",
+        "rules=[label]",
+        "--var",
+        "assignments=1",
+        "--out",
+        str(tmp_path),
+    ]
+    assert main(["run", "public.given", "--connect", url, *options, "--verbose"]) == 0
+    assert (
+        query(tmp_path / "warehouse.duckdb", "from sitecover__cohort_flow").n_stays.max()
+        == pq.read_metadata(postgres.folder / "stays.parquet").num_rows
+    )
+    assert main(["run", "absent", "--connect", url, *options]) == main(["run", url, *options]) == 1
+    assert main(["show", "--connect", url.replace("@/", "x@/")]) == 1
+    texts = [
+        "".join(capfd.readouterr()).encode(),
+        *(path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()),
+    ]
+    assert b"password authentication failed" in texts[0]
+    assert not any(re.search(b"not-for-logs", text) for text in texts)
