@@ -2,9 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 SQL := analyses macros models tests/data tests/generic dbt_project/models
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+ENGINES := $(addprefix tests/python/,test_spark.py test_postgres.py test_later_dbt.py)
 export DO_NOT_TRACK := 1
 
-.PHONY: demo docs test benchmark lint format
+.PHONY: demo docs test test-engines benchmark lint format
 
 demo: .venv/.installed
 	$(BIN)/dbt build
@@ -15,7 +17,10 @@ docs: demo .venv/.installed-dev
 	$(BIN)/python tests/python/rule_table.py
 
 test: lint
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
+	$(PYTEST) $(addprefix --ignore ,$(ENGINES))
+
+test-engines: .venv/.installed-dev .venv/dbt-1.12.8/.installed .venv/dbt-2.0.0a4/.installed
+	$(PYTEST) $(ENGINES)
 
 benchmark: .venv/.installed-dev
 	$(BIN)/python benchmarks/run.py $(ARGS)
@@ -42,3 +47,15 @@ $(BIN)/python:
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
 	touch $@ .venv/.installed
+
+# Later dbts, each in an environment of its own. 1.12.0 is the last 1.12 whose parser is a plain wheel.
+.venv/dbt-1.12.8/.installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --only-binary dbt-core-experimental-parser dbt-core==1.12.0 dbt-duckdb
+	$(@D)/bin/python -m pip install --quiet --no-deps dbt-core==1.12.8
+	touch $@
+
+.venv/dbt-2.0.0a4/.installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --only-binary :all: dbt-core==2.0.0a4
+	touch $@

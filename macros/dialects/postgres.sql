@@ -35,13 +35,11 @@
 {% macro postgres__in_byte_order(text) %} {{ return(text ~ ' collate "C"') }} {% endmacro %}
 
 {# For this model's transaction alone. The planner takes joins on a key's five columns for far smaller than they are, and
-   chooses nested loops; compiling the long queries would cost more than it saves. #}
+   then chooses nested loops, or merges on a part of the key. Compiling the long queries would cost more than it saves. #}
 {% macro postgres_planning() %}
-    set local enable_nestloop = off
-    ;
-    set local jit = off
-    ;
-    set local work_mem = '128MB'
+    {% for setting in ["enable_nestloop = off", "enable_mergejoin = off", "enable_sort = off", "jit = off", "work_mem = '128MB'"] %}
+        set local {{ setting }} {{ ";" if not loop.last }}
+    {% endfor %}
 {% endmacro %}
 
 {% macro postgres_statistics() %} {{ "analyze " ~ this if config.get("materialized") != "view" }} {% endmacro %}

@@ -1,25 +1,18 @@
 -- A row an assignment and predictor column: its missingness in the selection sample, and whether it is eligible.
 {{ config(enabled=sitecover.is_studying()) }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__design_findings")) %}
+{% set profile = ref("int_sitecover__fold_profile") ~ " inner join (select assignment, role, site_id, fold from " ~ ref("int_sitecover__fold_roles") ~ ") as roles using (site_id, fold)" %}
 with
-    profile as (
-        select assignment, role, profile.*
-        from {{ ref("int_sitecover__fold_profile") }} as profile
-        inner join
-            {{ ref("int_sitecover__fold_roles") }} as roles
-            on profile.site_id = roles.site_id
-            and profile.fold = roles.fold
-    ),
     training as (
         select assignment, column_index, {{ sitecover.is_varying() }} as is_varying
-        from profile
+        from {{ profile }}
         where role = 'train' and {{ sitecover.setting("predictors") | length > 0 }}
         group by assignment, column_index
     ),
     selection_sites as (
         select
             assignment, column_index, {{ sitecover.tally("n") }} as n, {{ sitecover.tally("n_missing") }} as n_missing
-        from profile
+        from {{ profile }}
         where role = 'select'
         group by assignment, column_index, site_id
     ),
