@@ -51,7 +51,7 @@ $(BIN)/python:
 # Later dbts, each in an environment of its own. 1.12.0 is the last 1.12 whose parser is a plain wheel.
 .venv/dbt-1.12.8/.installed:
 	$(PYTHON) -m venv $(@D)
-	$(@D)/bin/python -m pip install --quiet --only-binary dbt-core-experimental-parser dbt-core==1.12.0 dbt-duckdb
+	$(@D)/bin/python -m pip install --quiet --only-binary dbt-core-experimental-parser dbt-core==1.12.0 dbt-duckdb 'duckdb<2'
 	$(@D)/bin/python -m pip install --quiet --no-deps dbt-core==1.12.8
 	touch $@
 

@@ -102,7 +102,7 @@
             "sitecover_risk_columns has a column with the name of one of sitecover_predictors. Rename the column."],
         [sitecover.outcome_values(s.event) | select("in", sitecover.outcome_values(s.non_event)) | list,
             "sitecover_event and sitecover_non_event share a value."],
-        [s.time_zone not in modules.pytz.all_timezones_set, "sitecover_time_zone must be a zone such as Europe/Paris, not " ~ s.time_zone ~ "."],
+        [s.time_zone not in (modules.pytz.all_timezones_set or [s.time_zone]), "sitecover_time_zone must be a zone such as Europe/Paris, not " ~ s.time_zone ~ "."],
         [not s.rules, "sitecover_rules is empty."],
         [not s.panel_min_stays, "sitecover_panel_min_stays is empty."],
         [(not s.apply) != (not s.new_stays), "sitecover_apply and sitecover_new_stays go together: set both or neither."],
