@@ -56,7 +56,10 @@ def coverage_summary(place: Place | Path, max_rows: int = 60, has_warnings: bool
         parts = ["Simulated data: these are not patients."] if is_simulated else []
         if "sitecover__monitor_findings" in marts and has_warnings:
             parts.append(
-                _findings(db, "sitecover__monitor_findings", "check_name like '%alarm'", {}) or "No live alarm."
+                _findings(
+                    db, "sitecover__monitor_findings", "(check_name like '%alarm' or check_name = 'unmonitored')", {}
+                )
+                or "No live alarm."
             )
         if "sitecover__coverage_by_site" not in marts:
             has_none = not len(marts.get("sitecover__calibrators", ()))

@@ -16,8 +16,6 @@ import pytest
 from engines import CALIBRATOR, assert_same_tables, make_project, run_on, statuses
 from harness import ROOT
 
-from sitecover.calibrators import Calibrator
-
 pytestmark = pytest.mark.skipif(not shutil.which("java") and not os.environ.get("CI"), reason="Java is not installed")
 
 # A planted fault, which the check of Spark's plans must find.
@@ -88,12 +86,26 @@ def test_both_engines_give_the_same_tables(spark, tmp_path):
     assert_same_tables(duck, tables, lambda name: duckdb.sql(f"from '{tables[name]}/*.parquet'").df())
 
 
-def test_the_command_line_reads_spark(spark):
-    script = "import sys; from sitecover.cli import main; sys.exit(main(sys.argv[1:]))"
-    command = [sys.executable, "-c", script, "export", spark.folder, "--name", CALIBRATOR["name"], "--version", "1"]
-    command += ["--out", spark.folder / "c.json", "--profiles-dir", ROOT / "dbt_project" / "spark"]
-    subprocess.run(command, env=os.environ | {"SPARK_LOCAL_IP": "127.0.0.1"}, check=True)
-    assert Calibrator(spark.folder / "c.json").risk_column == "risk"
+def test_the_command_line_reports_exports_and_imports(spark):
+    export = ["export", ".", "--name", CALIBRATOR["name"], "--version", "1", "--with-ids", "--out"]
+    commands = [
+        ["report", "."],
+        [*export, "1.json"],
+        ["import", "1.json", ".", "--schema", "live"],
+        [*export, "2.json", "--schema", "live"],
+    ]
+    profile = ["--profiles-dir", str(ROOT / "dbt_project" / "spark")]
+    script = f"from sitecover.cli import main; assert not any(main(command + {profile}) for command in {commands})"
+    result = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=spark.folder,
+        env=os.environ | {"SPARK_LOCAL_IP": "127.0.0.1"},
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stderr[-3000:]
+    assert "Deploy new_site_label" in (spark.folder / "report.html").read_text()
+    assert (spark.folder / "1.json").read_text() == (spark.folder / "2.json").read_text()
 
 
 def test_a_projects_full_refresh_cannot_drop_the_store(spark):

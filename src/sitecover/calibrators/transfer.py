@@ -68,16 +68,20 @@ def import_(path: Path, place: Place) -> str:
 
 
 def _insert(db: Database, schema: str, rows: pa.Table) -> None:
-    if db.backend.name != "postgres":
-        db.backend.insert(STORE, ibis.memtable(rows), database=db.location(schema))
-        return
-    # Ibis would pass the rows through pandas, which mistakes null for NaN.
-    from psycopg import sql
+    """Ibis would pass the rows to PostgreSQL and Spark through pandas, which mistakes null for NaN."""
+    if db.backend.name == "postgres":
+        from psycopg import sql
 
-    statement = sql.SQL("copy {} from stdin").format(sql.Identifier(schema, STORE))
-    with db.backend.con.transaction(), db.backend.con.cursor().copy(statement) as copy:
-        for row in rows.to_pylist():
-            copy.write_row(list(row.values()))
+        statement = sql.SQL("copy {} from stdin").format(sql.Identifier(schema, STORE))
+        with db.backend.con.transaction(), db.backend.con.cursor().copy(statement) as copy:
+            for row in rows.to_pylist():
+                copy.write_row(list(row.values()))
+    elif db.backend.name == "pyspark":
+        from pyspark.sql import SparkSession
+
+        SparkSession.active().createDataFrame(rows).write.insertInto(f"`{schema}`.{STORE}")
+    else:
+        db.backend.insert(STORE, ibis.memtable(rows), database=db.location(schema))
 
 
 def _store_schema(db: Database, place: Place) -> tuple[str, bool]:
