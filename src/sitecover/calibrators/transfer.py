@@ -4,6 +4,7 @@ from pathlib import Path
 
 import ibis
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from sitecover import InputError
 from sitecover.calibrators import document
@@ -30,7 +31,7 @@ def export(place: Place, name: str, version: int, path: Path, with_ids: bool) ->
         if not exists:
             raise InputError(f"{place} has no calibrator. Freeze one with sitecover_freeze.")
         store = db.table(STORE, schema)
-        rows = store.filter(store["name"] == name, store["version"] == version).to_pyarrow().to_pylist()
+        rows = _named(store, name, version)
         if not rows:
             held = store.select("name", "version").distinct().to_pyarrow().to_pylist()
             listed = ", ".join(sorted(f"{row['name']} version {row['version']}" for row in held)) or "none"
@@ -53,10 +54,8 @@ def import_(path: Path, place: Place) -> str:
             db.backend.create_database(schema, force=True)
             db.backend.create_table(STORE, schema=SCHEMA, database=db.location(schema))
         store = db.table(STORE, schema)
-        same = store.filter(
-            store["part"] == "calibrator", store["name"] == header["name"], store["version"] == header["version"]
-        )
-        if frozen_by := same.invocation_id.to_pyarrow().to_pylist():
+        same = _named(store.filter(store["part"] == "calibrator"), header["name"], header["version"])
+        if frozen_by := [row["invocation_id"] for row in same]:
             if frozen_by != [header["invocation_id"]]:
                 raise InputError(f"{place} already holds another {title}, and a frozen version never changes.")
             return f"{title} is already there."
@@ -65,6 +64,12 @@ def import_(path: Path, place: Place) -> str:
         _insert(db, schema, pa.Table.from_pylist(rows, store.schema().to_pyarrow()))
     caveat = " The file holds no ids, so the monitor cannot leave out the study's own patients." * bool(withheld)
     return f"Imported {title}. Name it in sitecover_apply, and build.{caveat}"
+
+
+def _named(store: ibis.Table, name: str, version: int) -> list[document.Row]:
+    """The name stays out of the query, where Spark would substitute ${...} in it."""
+    rows = store.filter(store["version"] == version).to_pyarrow()
+    return rows.filter(pc.equal(rows["name"], name)).to_pylist()
 
 
 def _insert(db: Database, schema: str, rows: pa.Table) -> None:
