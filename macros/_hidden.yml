@@ -76,6 +76,7 @@ macros:
   - {name: default__in_byte_order, config: *hidden}
   - {name: default__in_zone, config: *hidden}
   - {name: default__instant_type, config: *hidden}
+  - {name: default__is_nan, config: *hidden}
   - {name: default__literal, config: *hidden}
   - {name: default__ordered_array, config: *hidden}
   - {name: default__series, config: *hidden}
@@ -132,6 +133,7 @@ macros:
   - {name: is_freezing, config: *hidden}
   - {name: is_frozen_key, config: *hidden}
   - {name: is_member, config: *hidden}
+  - {name: is_nan, config: *hidden}
   - {name: is_running, config: *hidden}
   - {name: is_studying, config: *hidden}
   - {name: is_supported, config: *hidden}
@@ -178,6 +180,7 @@ macros:
   - {name: postgres__first_names, config: *hidden}
   - {name: postgres__hex_to_bigint, config: *hidden}
   - {name: postgres__in_byte_order, config: *hidden}
+  - {name: postgres__is_nan, config: *hidden}
   - {name: postgres__literal, config: *hidden}
   - {name: postgres__series, config: *hidden}
   - {name: postgres__shift_right, config: *hidden}

@@ -34,3 +34,5 @@
 {% macro default__double_type() %} {{ return("double") }} {% endmacro %}
 
 {% macro default__in_byte_order(text) %} {{ return(text) }} {% endmacro %}
+
+{% macro default__is_nan(number) %} {{ return("isnan(" ~ number ~ ")") }} {% endmacro %}

@@ -46,6 +46,9 @@
 
 {% macro try_number(text) %} {{ return(adapter.dispatch("try_number", "sitecover")(text)) }} {% endmacro %}
 
+{# DuckDB can take `= 'NaN'` for false on Parquet, whose statistics leave NaN out. #}
+{% macro is_nan(number) %} {{ return(adapter.dispatch("is_nan", "sitecover")(number)) }} {% endmacro %}
+
 {% macro double_type() %} {{ return(adapter.dispatch("double_type", "sitecover")()) }} {% endmacro %}
 
 {# Text to sort by, whatever the database's language. #}

@@ -30,6 +30,8 @@
     {{ return("case when " ~ text ~ " ~* '" ~ shape ~ "' then cast(" ~ text ~ " as double precision) end") }}
 {% endmacro %}
 
+{% macro postgres__is_nan(number) %} {{ return("(" ~ number ~ " = 'NaN')") }} {% endmacro %}
+
 {% macro postgres__double_type() %} {{ return("double precision") }} {% endmacro %}
 
 {% macro postgres__in_byte_order(text) %} {{ return(text ~ ' collate "C"') }} {% endmacro %}

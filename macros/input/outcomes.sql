@@ -18,7 +18,7 @@
     case
         when
             {{ column.sql }} is null
-            or {{ number }} = {{ sitecover.double("NaN") }} {{ "or " ~ text ~ " = ''" if column.type == "text" }}
+            or {{ sitecover.is_nan(number) }} {{ "or " ~ text ~ " = ''" if column.type == "text" }}
         then {{ 1 if "" in declared[1] else 0 if "" in declared[0] else "null" }}
         {% for outcome, values in declared.items() %}
             {% for value in values if value %}

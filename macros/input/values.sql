@@ -88,5 +88,5 @@
     {% if column.type != "number" %}
         {% set value = "case when trim(cast(" ~ column.sql ~ " as " ~ dbt.type_string() ~ ")) <> '' then coalesce(" ~ value ~ ", -1) end" %}
     {% endif %}
-    {{ return("nullif(" ~ value ~ ", " ~ sitecover.double("NaN") ~ ")") }}
+    {{ return("case when not " ~ sitecover.is_nan(value) ~ " then " ~ value ~ " end") }}
 {% endmacro %}
