@@ -22,6 +22,8 @@ macros:
   - {name: as_time, config: *hidden}
   - {name: auroc, config: *hidden}
   - {name: auroc_error, config: *hidden}
+  - {name: auroc_limit, config: *hidden}
+  - {name: auroc_variance, config: *hidden}
   - {name: band_names, config: *hidden}
   - {name: before_model, config: *hidden}
   - {name: best_try, config: *hidden}
@@ -56,9 +58,12 @@ macros:
   - {name: check_sentinels, config: *hidden}
   - {name: check_site_roles, config: *hidden}
   - {name: check_stay_ids, config: *hidden}
+  - {name: check_times, config: *hidden}
+  - {name: check_untested_sites, config: *hidden}
   - {name: check_weak_predictor, config: *hidden}
   - {name: check_weak_sites, config: *hidden}
   - {name: checked, config: *hidden}
+  - {name: chi_squared, config: *hidden}
   - {name: claim, config: *hidden}
   - {name: codes_of, config: *hidden}
   - {name: column_counts, config: *hidden}
@@ -85,6 +90,7 @@ macros:
   - {name: default__try_time, config: *hidden}
   - {name: default_rules, config: *hidden}
   - {name: describe, config: *hidden}
+  - {name: design_later_stays, config: *hidden}
   - {name: design_random_sites, config: *hidden}
   - {name: design_rotate_sites, config: *hidden}
   - {name: design_split_patients, config: *hidden}
@@ -92,6 +98,7 @@ macros:
   - {name: double, config: *hidden}
   - {name: double_type, config: *hidden}
   - {name: draw, config: *hidden}
+  - {name: expit, config: *hidden}
   - {name: fail, config: *hidden}
   - {name: failures_of, config: *hidden}
   - {name: finding, config: *hidden}
@@ -142,11 +149,15 @@ macros:
   - {name: jackknife, config: *hidden}
   - {name: key, config: *hidden}
   - {name: largest_threshold, config: *hidden}
+  - {name: later_fold, config: *hidden}
   - {name: least_sample, config: *hidden}
+  - {name: lending_roles, config: *hidden}
   - {name: level_bits, config: *hidden}
   - {name: list_setting, config: *hidden}
   - {name: literal, config: *hidden}
   - {name: local_ranks, config: *hidden}
+  - {name: logistic_calibration, config: *hidden}
+  - {name: logit, config: *hidden}
   - {name: mask_bit, config: *hidden}
   - {name: mask_weighting_thresholds, config: *hidden}
   - {name: mask_words, config: *hidden}
@@ -175,6 +186,8 @@ macros:
   - {name: paper_defaults, config: *hidden}
   - {name: partly_recorded, config: *hidden}
   - {name: percent, config: *hidden}
+  - {name: population, config: *hidden}
+  - {name: population_columns, config: *hidden}
   - {name: postgres__array_of, config: *hidden}
   - {name: postgres__double_type, config: *hidden}
   - {name: postgres__first_names, config: *hidden}
@@ -216,6 +229,7 @@ macros:
   - {name: rule_thresholds, config: *hidden}
   - {name: rules, config: *hidden}
   - {name: same_id, config: *hidden}
+  - {name: say, config: *hidden}
   - {name: score_histogram, config: *hidden}
   - {name: series, config: *hidden}
   - {name: setting, config: *hidden}
@@ -250,6 +264,7 @@ macros:
   - {name: suggestion, config: *hidden}
   - {name: t_quantile, config: *hidden}
   - {name: tally, config: *hidden}
+  - {name: tested_risks, config: *hidden}
   - {name: threshold_columns, config: *hidden}
   - {name: to_double, config: *hidden}
   - {name: to_text, config: *hidden}
@@ -269,3 +284,5 @@ macros:
   - {name: wilson, config: *hidden}
   - {name: with_defaults, config: *hidden}
   - {name: with_status, config: *hidden}
+  - {name: with_whole, config: *hidden}
+  - {name: worded, config: *hidden}

@@ -7,6 +7,7 @@
 {% macro calibration_sample(histogram=none, conformal=none, test_sites=none, where="true", roles=["calibrate"]) %}
     {% set is_calibrating = "role in ('" ~ roles | join("', '") ~ "')" %}
     {{ return({
+        "roles": roles,
         "is_calibrating": is_calibrating,
         "scorings": "(select * from " ~ ref("int_sitecover__scorings") ~ " where " ~ where ~ ") as scorings",
         "scores": "(select * from " ~ ref("int_sitecover__scores") ~ " where " ~ is_calibrating ~ " and " ~ where ~ ") as scores",

@@ -1,7 +1,7 @@
 {# Checks on which stays the cohort keeps. #}
 {# A tenth lost to missing values, or half to a step that the user asked for. #}
 {% macro check_left_out(flow) %}
-    {% set share = "case when step in ('no site', 'no outcome', 'no supplied probability') then 0.1 else 0.5 end" %}
+    {% set share = "case when step in ('no site', 'no outcome', 'no supplied probability', 'no admission time') then 0.1 else 0.5 end" %}
     select
         {{ sitecover.finding(
             "left_out", "warn", "step", "case when n_removed >= " ~ share ~ " * n_input then n_removed end", "n_input", "stays",
@@ -60,7 +60,7 @@
         {{ sitecover.finding(
             "one_outcome", "error", "'cohort'", "case when sum(n_events) in (0, sum(n)) then sum(n) end", "sum(n)", "stays",
             'have the same outcome, so there is nothing to calibrate. A blank outcome is unknown, and leaves its stay out. '
-            ~ 'If blank means survival, give --non-event "", or set sitecover_non_event: "".',
+            ~ 'If blank means no event, give --non-event "", or set sitecover_non_event: "".',
         ) }}
     from {{ sites }}
 {% endmacro %}

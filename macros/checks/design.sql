@@ -30,11 +30,22 @@
     select
         {{ sitecover.finding(
             "empty_role", "error", "concat('role ', role)", sitecover.tally(1, "is_filled is null"), "count(*)", "assignments",
-            "leave this role empty. Add sites or stays, or choose another design.",
+            "leave this role empty. " ~ ("sitecover_test_from needs stays both before its date and from it on." if sitecover.setting("test_from")
+            else "Add sites or stays, or choose another design."),
             sitecover.first_names("case when is_filled is null then concat('assignment ', assignment) end"),
         ) }}
     from (select distinct assignment from {{ assignments or roles }}) as assignments
     cross join {{ sitecover.rows(rows, ["role"], "needed") }}
     left join (select distinct assignment, role, true as is_filled from {{ roles }}) as filled using (assignment, role)
     group by role
+{% endmacro %}
+
+{% macro check_untested_sites(roles) %}
+    select
+        {{ sitecover.finding(
+            "left_out", "warn", "'later stays'", sitecover.tally(1, "not is_tested"), "count(*)", "sites",
+            "have no stay from sitecover_test_from on, so the results say nothing of them.",
+            sitecover.first_names("case when not is_tested then site_id end"),
+        ) }}
+    from (select site_id, bool_or(role = 'test') as is_tested from {{ roles }} group by site_id) as sites
 {% endmacro %}

@@ -56,7 +56,7 @@
 {% macro gate_death_coverage(rule_metrics, at_least, judge) %}
     {{ sitecover.gate(
         "death_coverage", "(select * from " ~ rule_metrics ~ " where n_events > 0) as with_deaths", "coverage_1", "n_events",
-        sitecover.gate_threshold("at_least", at_least), none, "assignment", judge, "results", "have death coverage below " ~ at_least,
+        sitecover.gate_threshold("at_least", at_least), none, "assignment", judge, "results", sitecover.worded("have death coverage below " ~ at_least),
     ) }}
 {% endmacro %}
 

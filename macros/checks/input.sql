@@ -9,6 +9,16 @@
     from (select {{ sitecover.as_risk(column) }} as risk from {{ stays }}) as risks
 {% endmacro %}
 
+{% macro check_times(stays, column) %}
+    select
+        {{ sitecover.finding(
+            "times", "error", sitecover.literal(column.name),
+            "count(" ~ column.sql ~ ") - count(" ~ sitecover.as_time(column) ~ ")", "count(" ~ column.sql ~ ")", "values",
+            "are not dates or times. Cast the column.",
+        ) }}
+    from {{ stays }}
+{% endmacro %}
+
 {# A project's own +schema, or its generate_schema_name, can undo the private schema. #}
 {% macro check_private_schema() %}
     select

@@ -22,7 +22,7 @@
             "case when auroc is not null then 1 end", "predictors",
             "have an AUROC near or under 0.5, which is chance. Their sets can meet the target and tell nothing.",
             "'AUROC ' || cast(cast(auroc as decimal(3, 2)) as " ~ dbt.type_string() ~ ") || case when auroc < 0.5 - " ~ margin
-            ~ " then '; it runs backwards: is it the probability of survival?' else '' end",
+            ~ " then " ~ sitecover.say("; it runs backwards: is it the probability of survival?") ~ " else '' end",
         ) }}
     from {{ overall }}
 {% endmacro %}
@@ -81,7 +81,7 @@
         {{ sitecover.finding(
             "risk_scale", "warn", "'predictor ' || predictor" ~ (" || ' by site'" if is_by_site else ""), sitecover.tally(1, "is_far"), "count(*)",
             "sites" if is_by_site else "predictors",
-            "expect over " ~ factor ~ " times too many deaths, or too few. Do not read the score as a probability; is it on another scale, or for another outcome?",
+            sitecover.worded("expect over " ~ factor ~ " times too many deaths, or too few. Do not read the score as a probability; is it on another scale, or for another outcome?"),
             sitecover.first_names("case when is_far then " ~ ("site_id" if is_by_site else "'its mean is ' || " ~ sitecover.percent("expected_events / n")) ~ " end"),
         ) }}
     from judged

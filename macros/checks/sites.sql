@@ -16,7 +16,7 @@
     select
         {{ sitecover.finding(
             "no_deaths", "warn", "'outcome'", sitecover.tally(1, "n_events = 0"), "count(*)", "sites",
-            "have no deaths, so their death coverage and AUROC are unknown.",
+            sitecover.worded("have no deaths, so their death coverage and AUROC are unknown."),
             sitecover.first_names("case when n_events = 0 then site_id end"),
         ) }}
     from {{ sites }}

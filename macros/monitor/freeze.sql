@@ -111,7 +111,7 @@
         patient_id,
         site_id,
         case
-            when {{ unused if rule.is_by_site else "role in ('" ~ roles | join("', '") ~ "')" }}
+            when role in ('{{ (sitecover.lending_roles(roles) if rule.is_by_site else roles) | join("', '") }}')
             then 'calibrate'
             else role
         end as role,

@@ -156,7 +156,7 @@
         ["outcome", "few deaths", "record far fewer deaths than expected. Have deaths stopped being recorded?"],
         ["outcome", "many deaths", "record far more deaths than they did. Have the patients, or the coding of outcomes, changed?"],
     ] %}
-        {% do rows.append([sitecover.literal(row[0]), sitecover.literal(row[1]), sitecover.literal(row[2])]) %}
+        {% do rows.append([sitecover.literal(row[0]), sitecover.say(row[1]), sitecover.say(row[2])]) %}
     {% endfor %}
     select kind, sign, message
     from {{ sitecover.rows(rows, ["kind", "sign", "message"], "causes") }}

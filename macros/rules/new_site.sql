@@ -2,7 +2,7 @@
     {% set n_sites = sitecover.least_sample(sitecover.setting("new_site_delta")) %}
     {{ return({
         "description": "In each state of the selected measurement, a high quantile of the calibration sites' own thresholds.",
-        "guarantee": "The coverage observed in each state at a new site, with probability 1 - delta, if sites are exchangeable.",
+        "guarantee": "The coverage observed in each state at a new site, with probability " ~ (1 - sitecover.setting("new_site_delta")) | round(6) ~ ", if sites are exchangeable.",
         "needs": "" ~ n_sites ~ " calibration sites or more, nearly all with enough stays in each state for a threshold of their own.",
         "groups": "selected",
         "thresholds": sitecover.new_site_thresholds,

@@ -2,8 +2,8 @@
     {% set n_sites = sitecover.least_sample(sitecover.setting("new_site_delta") / 2) %}
     {{ return({
         "description": "For each outcome, a high quantile of the other sites' own thresholds.",
-        "guarantee": "The coverage observed among survivors and among deaths at a new site, both at once, with probability 1 - delta, if sites are exchangeable.",
-        "needs": "" ~ n_sites ~ " other sites or more with each outcome, none of which trained the predictor.",
+        "guarantee": "The coverage observed among survivors and among deaths at a new site, both at once, with probability " ~ (1 - sitecover.setting("new_site_delta")) | round(6) ~ ", if sites are exchangeable.",
+        "needs": "" ~ n_sites ~ " other sites or more with each outcome" ~ ("." if sitecover.setting("test_from") else ", none of which trained the predictor."),
         "is_cautious": true,
         "by": ["label"],
         "thresholds": sitecover.new_site_label_thresholds,
@@ -11,24 +11,33 @@
     }) }}
 {% endmacro %}
 
-{# A row an assignment, site that had no part in training, and outcome that it has. #}
-{% macro untrained_sites() %}
-    select assignment, site_id, outcome, sum(case outcome when 1 then n_events else n - n_events end) as n
+{# The roles whose stays give a site its own threshold. Under sitecover_test_from, no later stay shapes a tested set. #}
+{% macro lending_roles(calibrating=[]) %}
+    {{ return(["select", "calibrate"] + ([] if sitecover.setting("test_from") and "test" not in calibrating else ["test"])) }}
+{% endmacro %}
+
+{# A row an assignment, site that had no part in training, and outcome that it has. Under sitecover_test_from all sites
+   train alike, so each lends its other stays. #}
+{% macro untrained_sites(roles=none) %}
+    {% set n = sitecover.tally(
+        "case outcome when 1 then n_events else n - n_events end", "role in ('" ~ (roles or sitecover.lending_roles()) | join("', '") ~ "')"
+    ) %}
+    select assignment, site_id, outcome, {{ n }} as n
     from {{ ref("sitecover__site_roles") }}
     cross join {{ sitecover.numbers(0, 1, "outcome") }}
     group by assignment, site_id, outcome
-    having not bool_or(role = 'train') and sum(case outcome when 1 then n_events else n - n_events end) > 0
+    having {{ n }} > 0 {{ "and not bool_or(role = 'train')" if not sitecover.setting("test_from") }}
 {% endmacro %}
 
 {# A site's own threshold is the ceil(n (1 - alpha))-th smallest score of its n stays with the outcome. Of the K other
    sites' thresholds, the rule takes the one at rank ceil((K + 1)(1 - delta / 2)), or that of `label` if it is higher. #}
 {% macro new_site_label_thresholds(name, sample) %}
     {% set by, own = "assignment, predictor, alpha, odds_factor, cell", "risk_source, predictor, site_id, outcome" %}
-    {% set score_0 = sitecover.shift_odds("risk", "odds_factor") %}
+    {% set score_0, roles = sitecover.shift_odds("risk", "odds_factor"), sitecover.lending_roles(sample.roles) %}
     with
         sites as (
             select assignment, odds_factor, {{ own }}, n
-            from ({{ sitecover.untrained_sites() }}) as untrained
+            from ({{ sitecover.untrained_sites(roles) }}) as untrained
             inner join {{ sample.scorings }} using (assignment)
         ),
         -- Scores keep the order of risks, so one sort serves every odds factor, and every assignment of a supplied
@@ -45,6 +54,7 @@
                 row_number() over (partition by sample_number order by risk * (1 - 2 * outcome)) as place
             from {{ ref("int_sitecover__site_risks") }}
             inner join samples using ({{ own }})
+            where {{ "test" in roles }} or not is_tested
         ),
         own_ranks as (
             select

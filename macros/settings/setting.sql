@@ -87,3 +87,19 @@
 {% macro built(name) %}
     {{ return(graph.nodes.get("model.sitecover." ~ name, {}).get("relation_name", name) if execute else name) }}
 {% endmacro %}
+
+{# Our own text, which is written about death, in the words of sitecover_outcome_names. #}
+{% macro worded(text) %}
+    {% set absence, event = (sitecover.setting("outcome_names") + ["", ""])[:2] %}
+    {% if not text or [absence, event] == ["survival", "death"] %} {{ return(text) }} {% endif %}
+    {% set words = {"survival": absence, "survivors": absence ~ " cases", "death": event, "deaths": event ~ " cases"} %}
+    {% set parts = [] %}
+    {% for part in modules.re.split("(?i)\\b(" ~ words | join("|") ~ ")\\b", text) %}
+        {% set word = words.get(part | lower, part) %}
+        {% do parts.append(word[:1] | upper ~ word[1:] if part[:1].isupper() else word) %}
+    {% endfor %}
+    {{ return(parts | join) }}
+{% endmacro %}
+
+{# The same as a SQL string. #}
+{% macro say(text) %} {{ return(sitecover.literal(sitecover.worded(text))) }} {% endmacro %}

@@ -32,6 +32,13 @@
             and cuts | select("number") | reject("boolean") | select("gt", -1e308) | select("lt", 1e308) | unique | sort == cuts
         ) %}
         {% set wanted = "a column, or a column with its cuts in rising order, such as {age: [45, 65]}" %}
+    {% elif kind == "date" %}
+        {# YAML reads 2025-01-01 as a date, and "2025-01-01" as text. #}
+        {% set value = value | string %}
+        {% set parts = modules.re.fullmatch("([12][0-9]{3})-(0[1-9]|1[0-2])-(0[1-9]|[12][0-9]|3[01])", value) %}
+        {% set first = modules.datetime.date(parts[1] | int, parts[2] | int, 1) if parts %}
+        {% set is_valid = parts and (first + modules.datetime.timedelta(parts[3] | int - 1)).month == first.month %}
+        {% set wanted = "a date, such as 2025-07-01" %}
     {% elif kind == "choice" %} {% set is_valid, wanted = value in limits, "one of " ~ limits | join(", ") %}
     {% else %}
         {% set is_valid, wanted = {
@@ -96,6 +103,10 @@
             ~ ("." if s.source == "physionet2012" else ", or sitecover_source_schemas, the schemas that hold its tables.")],
         [s.source_path and s.source_schemas, "set sitecover_source_path or sitecover_source_schemas, not both."],
         [s.roles and s.design != "auto", "set sitecover_roles or sitecover_design, not both."],
+        [s.test_from and (s.roles or s.design != "auto"), "sitecover_test_from gives the roles, so leave out sitecover_roles and sitecover_design."],
+        [s.test_from and not s.admitted_at, "sitecover_test_from needs sitecover_admitted_at, or --admitted-at: the column of admission times."],
+        [s.outcome_names | length != 2 or s.outcome_names | select("in", ["empty", "both labels", "no probability"]) | list,
+            "sitecover_outcome_names must be two names, with the event's last, such as [no readmission, readmission]."],
         [s.freeze and not sitecover.is_studying(), "sitecover_freeze needs the stays of a study. Set sitecover_stays."],
         [sitecover.is_studying() and not s.predictors and not s.risk_columns, "sitecover_predictors and sitecover_risk_columns are both empty."],
         [s.risk_columns | select("in", s.predictors) | list,

@@ -18,6 +18,7 @@
         "admitted_at": [none, "text"],
         "event": [none, "values"],
         "non_event": [none, "values"],
+        "outcome_names": [["survival", "death"], "list of text"],
         "time_zone": ["UTC", "text"],
         "missing_codes": [[], "codes"],
         "exclude": [[], "list of text"],
@@ -30,6 +31,7 @@
 
         "design": ["auto", "choice", ["auto", "random_sites", "rotate_sites", "split_patients"]],
         "roles": [none, "relation"],
+        "test_from": [none, "date"],
         "assignments": [10, "whole", [1, 1000]],
         "seed": [0, "whole", [0, 2147483647]],
         "min_missing_share": [0.1, "number", [0, 1]],
@@ -46,6 +48,7 @@
         "min_cell_stays": [30, "whole", [1, 1000000000]],
         "new_site_delta": [0.2, "number", [0.000001, 0.999999]],
         "gates": [{}, "mapping"],
+        "flag_at": [[0.1, 0.2, 0.5], "list of number", [0.000001, 0.999999]],
 
         "paper": [false, "flag"],
         "intervals": [none, "flag"],

@@ -40,3 +40,26 @@
     inner join numbered using (group_number)
     group by {{ keys }}
 {% endmacro %}
+
+{# The variance of an AUROC whose true value is `auroc`, in rows with n and n_events (Newcombe, 2006). #}
+{% macro auroc_variance(auroc) %}
+    (
+        {{ auroc }}
+        * (1 - {{ auroc }})
+        * (
+            1
+            + ({{ sitecover.ratio("n", 2) }} - 1)
+            * ((1 - {{ auroc }}) / (2 - {{ auroc }}) + {{ auroc }} / (1 + {{ auroc }}))
+        )
+        / nullif(n_events * (n - n_events), 0)
+    )
+{% endmacro %}
+
+{# An end of its 95% interval, taken in log odds: `side` is -1 or 1. Null at an AUROC of 0 or 1. #}
+{% macro auroc_limit(side) %}
+    case
+        when auroc > 0 and auroc < 1
+        then
+            {{ sitecover.expit(sitecover.logit("auroc") ~ " + (" ~ side ~ ") * 1.959964 * sqrt(" ~ sitecover.auroc_variance("auroc") ~ ") / (auroc * (1 - auroc))") }}
+    end
+{% endmacro %}

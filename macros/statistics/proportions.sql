@@ -56,3 +56,9 @@
 {% macro is_above(rate, n, target, level) %}
     {{ sitecover.is_below("1 - (" ~ rate ~ ")", n, "1 - (" ~ target ~ ")", level) }}
 {% endmacro %}
+
+{# The point of the chi-squared law that lies `z` standard normal deviations up (Wilson and Hilferty, 1931). #}
+{% macro chi_squared(degrees, z) %}
+    {% set ninth = sitecover.ratio(2, "9 * (" ~ degrees ~ ")") %}
+    (({{ degrees }}) * pow(1 - {{ ninth }} + ({{ z }}) * sqrt({{ ninth }}), 3))
+{% endmacro %}

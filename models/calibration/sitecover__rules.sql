@@ -6,7 +6,7 @@
     {% do rows.append([
         "'" ~ name ~ "'", loop.index, rule.is_python, not rule.is_python and not rule.needs_test_stays,
         sitecover.setting("rules") is not none or name in named,
-        sitecover.literal(rule.get("description")), sitecover.literal(rule.get("guarantee")), sitecover.literal(rule.get("needs")),
+        sitecover.say(rule.get("description")), sitecover.say(rule.get("guarantee")), sitecover.say(rule.get("needs")),
     ]) %}
 {% endfor %}
 {% set words = ["description", "guarantee", "needs"] %}
@@ -14,7 +14,10 @@ select
     rule,
     place,
     {% for name in words %}
-        {{ "coalesce(rules." ~ name ~ ", python_rules." ~ name ~ ") as " if sitecover.has_python_rules() }} {{ name }},
+        {{ "coalesce(rules." ~ name ~ ", python_rules." ~ name ~ ")" if sitecover.has_python_rules() else name }}
+        {% if name == "guarantee" and sitecover.setting("test_from") %}
+            || ' That holds for later stays only if they are like the earlier ones, which the verdicts test.'
+        {% endif %} as {{ name }},
     {% endfor %}
     is_python,
     is_freezable,

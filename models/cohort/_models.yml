@@ -46,6 +46,8 @@ models:
       - *site_id
       - *n
       - {name: n_events, data_type: bigint, description: Stays that ended in the event.}
+      - {name: first_month, data_type: date, description: The month of the first admission. Null without admission times.}
+      - {name: last_month, data_type: date, description: The month of the last.}
 
   - name: sitecover__stays
     config: {docs: {show: true}}

@@ -13,6 +13,8 @@ select
     cohort.fold,
     count(*) as n,
     {{ sitecover.tally("cohort.outcome") }} as n_events,
+    min(admitted_on) as first_admitted_on,
+    max(admitted_on) as last_admitted_on,
     {{ sitecover.array_of(sitecover.missing_counts(n_features)) }} as missing_counts,
     {{ sitecover.array_of(lowest or ["''"]) }} as lowest_values,
     {{ sitecover.array_of(highest or ["''"]) }} as highest_values

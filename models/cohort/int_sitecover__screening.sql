@@ -2,6 +2,7 @@
 {{ config(enabled=sitecover.is_studying()) }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__input_findings")) %}
 {% set n_features, risks = sitecover.n_features(), sitecover.setting("risk_columns") %}
+{% set test_from = sitecover.setting("test_from") %}
 {% set levels, listed = [], "select column_number, level from " ~ ref("int_sitecover__levels") ~ " order by bit_index" %}
 {% for number, level in (run_query(listed) if sitecover.is_running() else []) %}
     {% do levels.append("level_" ~ number ~ " = " ~ sitecover.literal(level or "")) %}
@@ -19,6 +20,7 @@ with
                 when outcome is null
                 then 'no outcome'
                 {% for risk in risks %} when risk_{{ loop.index }} is null then 'no supplied probability' {% endfor %}
+                {% if test_from %} when admitted_at is null then 'no admission time' {% endif %}
             end as unusable
         from {{ ref("stg_sitecover__stays") }}
     ),
@@ -28,6 +30,7 @@ with
             patient_id,
             site_id,
             outcome,
+            cast(admitted_at as date) as admitted_on,
             unusable,
             {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
             {{ sitecover.pack_masks(n_features, levels) }}
@@ -67,7 +70,13 @@ select
             then 'another stay of the patient kept'
         {% endif %}
     end as exclusion,
-    cast({{ sitecover.draw("fold", ["coalesce(patient_id, stay_id)"]) }} % 10 as int) as fold,
-    {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
-    {{ sitecover.mask_words(n_features + levels | length) | join(", ") }}
-from sized
+    admitted_on,
+    {% if test_from %}
+        case when admitted_on >= cast('{{ test_from }}' as date) then {{ sitecover.later_fold() }} else
+    {% endif %}
+            cast(
+                {{ sitecover.draw("fold", ["coalesce(patient_id, stay_id)"]) }} % 10 as int
+            ) {{ "end" if test_from }} as fold,
+            {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
+            {{ sitecover.mask_words(n_features + levels | length) | join(", ") }}
+        from sized

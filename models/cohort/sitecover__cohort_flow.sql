@@ -2,7 +2,8 @@
 {{ config(enabled=sitecover.is_studying()) }}
 {% set steps = [] %}
 {% for step in ["input"] + sitecover.source_defaults().get("exclusions", [])
-    + ["no site", "no outcome", "no supplied probability", "site too small", "another stay of the patient kept"] %}
+    + ["no site", "no outcome", "no supplied probability"] + (["no admission time"] if sitecover.setting("test_from") else [])
+    + ["site too small", "another stay of the patient kept"] %}
     {% do steps.append([loop.index, sitecover.literal(step)]) %}
 {% endfor %}
 

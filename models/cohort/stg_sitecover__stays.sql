@@ -11,6 +11,8 @@ select
     as patient_id,
     {{ sitecover.as_id(columns.roles.site) }} as site_id,
     {{ sitecover.outcome_of(columns.roles.outcome) }} as outcome,
+    {{ sitecover.as_time(columns.roles.admitted_at) if columns.roles.admitted_at else "cast(null as timestamp)" }}
+    as admitted_at,
     {% for risk in columns.risks %} {{ sitecover.as_risk(risk) }} as risk_{{ loop.index }}, {% endfor %}
     {% for group in columns.groups %} {{ group.level }} as level_{{ loop.index }}, {% endfor %}
     {% for feature in columns.features %}

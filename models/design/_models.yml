@@ -62,7 +62,7 @@ models:
       - &role {name: role, data_type: string, description: "train, select, calibrate or test."}
       - *n
       - *n_events
-      - {name: design, data_type: string, description: "random_sites, rotate_sites, split_patients, or given."}
+      - {name: design, data_type: string, description: "random_sites, rotate_sites, split_patients, later_stays, or given."}
 
   - name: sitecover__stay_roles
     config: {docs: {show: true}}

@@ -1,4 +1,4 @@
--- A row an assignment, site and fold, with its role. Only split_patients gives a site's folds different roles.
+-- A row an assignment, site and fold, with its role. Two designs give a site's folds different roles.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set is_training = sitecover.setting("predictors") | length > 0 %}
 {% set design = sitecover.setting("design") %}
@@ -14,6 +14,11 @@ with
             select 'given' as design, assignment, site_id, fold, role
             from {{ ref("stg_sitecover__roles") }}
             cross join {{ sitecover.numbers(0, 9, "fold") }}
+        )
+    {% elif sitecover.setting("test_from") %}
+        roles as (
+            select 'later_stays' as design, assignment, site_id, fold, role
+            from ({{ sitecover.design_later_stays(ref("sitecover__sites"), is_training) }}) as later_stays
         )
     {% else %}
         numbered_sites as (

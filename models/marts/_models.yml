@@ -393,3 +393,22 @@ models:
       - *share_sites_at_target_both
       - {name: local_events_needed, data_type: bigint, description: About how many deaths a site needs before its own thresholds are better.}
       - {name: local_stays_needed, data_type: bigint, description: "The same in stays, at the cohort's mortality."}
+
+  - name: sitecover__predictor_pairs
+    description: >-
+      A row a predictor, other predictor and measure: the first minus the other, on the same patients at each tested
+      site. Measures of sets have a row for each rule, alpha and odds factor. Empty with one predictor.
+    config: *mart
+    columns:
+      - *predictor
+      - {name: other_predictor, data_type: string, description: The predictor that it is compared with.}
+      - {name: measure, data_type: string, description: "auroc, brier, coverage_1 (among deaths) or share_both (sets with both labels)."}
+      - {name: rule, data_type: string, description: The calibration rule. Null for auroc and brier.}
+      - {name: alpha, data_type: *double, description: The error allowance. Null for auroc and brier.}
+      - {name: odds_factor, data_type: *double, description: The odds factor. Null for auroc and brier.}
+      - {name: n_sites, data_type: bigint, description: Sites at which both have the measure.}
+      - name: difference
+        data_type: *double
+        description: The mean of the sites' differences, weighted by patients, or by events for auroc and coverage_1.
+      - {name: lower, data_type: *double, description: The lower end of a 95% jackknife interval over sites. Null with one site.}
+      - {name: upper, data_type: *double, description: The upper end.}

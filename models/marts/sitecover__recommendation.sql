@@ -2,7 +2,8 @@
 -- a rule that won a race on them would look better than it is.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set delta, local_delta = sitecover.setting("new_site_delta"), sitecover.number_setting("local_delta") %}
-{% set n_needed, percent = sitecover.least_sample(delta / 2), sitecover.percent %}
+{% set n_needed, percent, say = sitecover.least_sample(delta / 2), sitecover.percent, sitecover.say %}
+{% set is_later = sitecover.setting("test_from") is not none %}
 with
     untrained as ({{ sitecover.untrained_sites() }}),
     other_sites as (
@@ -42,9 +43,8 @@ with
             share_both,
             share_both_label,
             share_sites_at_target_both,
-            -- A site's own threshold needs this many deaths to exist. It is tighter than new_site_label's once its
-            -- margin
-            -- above the target, z standard errors, is the smaller. label promises a site nothing, so there is no wait.
+            -- A site's own threshold needs this many deaths to exist. It is tighter than new_site_label's once
+            -- its margin over the target, z standard errors, is smaller. label promises a site nothing: no wait.
             cast(
                 ceil(
                     greatest(
@@ -93,17 +93,18 @@ with
                     || n_sites
                     || ' other sites or more to learn from, a new hospital like them reaches '
                     || {{ percent("1 - alpha") }}
-                    || ' among both survivors and deaths with a probability of at least '
+                    || {{ say(" among both survivors and deaths with a probability of at least ") }}
                     || {{ percent(1 - delta) }}
                     || '.'
                 else
-                    'Nothing can be promised for a new hospital: that takes {{ n_needed }} other sites that have both outcomes '
-                    || 'and did not train the predictor, and this study has as few as '
+                    'Nothing can be promised for a new hospital: that takes {{ n_needed }} other sites that have both outcomes'
+                    || '{{ " and did not train the predictor" if not is_later }}, and this study has as few as '
                     || n_sites
                     || '. Deploy label, which covers '
-                    || 'survivors and deaths on average over patients like these, monitor every site, and switch on '
+                    || {{ say("survivors and deaths on average over patients like these, monitor every site, and switch on ") }}
                     || 'sitecover_local_recalibration.'
-            end as basis,
+            end
+            || '{{ " No rule can promise that later patients are like earlier ones." if is_later }}' as basis,
             case
                 when share_both is null
                 then 'Add it to sitecover_rules to see how it does.'
@@ -120,11 +121,11 @@ with
                     )
                     || '.'
             end as cost,
-            'At held-out sites it covered '
+            '{{ "On the later stays" if is_later else "At held-out sites" }} it covered '
             || {{ percent("coverage_1") }}
-            || ' of deaths and '
+            || {{ say(" of deaths and ") }}
             || {{ percent("coverage_0") }}
-            || ' of survivors'
+            || {{ say(" of survivors") }}
             || coalesce(
                 ', and '
                 || {{ percent("share_sites_at_target_both") }}
@@ -134,7 +135,7 @@ with
             || '.' as held_out,
             'A site is better served by its own thresholds from about '
             || local_events_needed
-            || ' deaths, or '
+            || {{ say(" deaths, or ") }}
             || local_stays_needed
             || ' stays.' as own_thresholds
         from sized

@@ -1,5 +1,4 @@
--- A row an applied calibrator and site of its study, with '' for all together: what the monitor compares new stays
--- with.
+-- A row an applied calibrator and site of its study, with '' for all together: what new stays are compared with.
 -- Format 1 holds no scores, so its counts are null, but for the deaths that calibrated a rule that splits by outcome.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set by, calibrators = "name, version", ref("int_sitecover__applied_calibrator") %}

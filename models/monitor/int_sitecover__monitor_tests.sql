@@ -1,6 +1,5 @@
--- A row an applied calibrator, site ('' for all together), month and series of coverage, scores or outcomes that
--- could be
--- judged then: whether it is in alarm, and the sign by which an alarm is named.
+-- A row an applied calibrator, site ('' for all together), month and series of coverage, scores or outcomes
+-- that could be judged then: whether it is in alarm, and the sign by which an alarm is named.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set by, counts = "name, version", ref("int_sitecover__monitor_counts") %}
 with
@@ -29,15 +28,15 @@ select
     series,
     case
         when series = 'missed deaths'
-        then 'death coverage'
+        then {{ sitecover.say("death coverage") }}
         when series = 'pending'
         then 'pending outcomes'
         when series = 'unscored'
         then 'null scores'
         when kind = 'outcome' and direction < 0
-        then 'few deaths'
+        then {{ sitecover.say("few deaths") }}
         when kind = 'outcome'
-        then 'many deaths'
+        then {{ sitecover.say("many deaths") }}
         when highest_risk = 0
         then 'zero scores'
         when lowest_risk = highest_risk and n_scored > 1

@@ -17,17 +17,7 @@
 {% endset %}
 {% do checks.append(sitecover.check_alike_ids(sites, sitecover.literal(columns.roles.site.name), is_named=true)) %}
 {% for role in ["admitted_at", "outcome_at"] if role in columns.roles %}
-    {% set column = columns.roles[role] %}
-    {% set times %}
-        select
-            {{ sitecover.finding(
-                "times", "error", sitecover.literal(column.name),
-                "count(" ~ column.sql ~ ") - count(" ~ sitecover.as_time(column) ~ ")", "count(" ~ column.sql ~ ")", "values",
-                "are not dates or times. Cast the column.",
-            ) }}
-        from {{ stays }}
-    {% endset %}
-    {% do checks.append(times) %}
+    {% do checks.append(sitecover.check_times(stays, columns.roles[role])) %}
 {% endfor %}
 {% if sitecover.setting("local_recalibration") and "outcome_at" in columns.roles %}
     {% set known = columns.roles.outcome_at %}
@@ -49,5 +39,13 @@
             "are not in the new stays, or not named in sitecover_patient_id, so the calibrator's own patients cannot be left out.",
         )) %}
     {% endif %}
+{% endfor %}
+{% for calibrator in columns.calibrators
+    if calibrator.frozen.get("outcome_names", ["survival", "death"]) not in [["survival", "death"], sitecover.setting("outcome_names")] %}
+    {% do checks.append("select " ~ sitecover.finding(
+        "unmonitored", "warn", sitecover.literal(calibrator.title), 1, 1, "calibrators",
+        "were frozen with other words for the outcomes. Set sitecover_outcome_names to them, or the sets are misnamed.",
+        sitecover.literal(calibrator.frozen.outcome_names | join(", ")),
+    )) %}
 {% endfor %}
 {{ sitecover.union_checks(checks) }}

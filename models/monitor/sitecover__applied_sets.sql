@@ -59,9 +59,9 @@ select
         when includes_0 and includes_1
         then 'both labels'
         when includes_0
-        then 'survival'
+        then {{ sitecover.say("survival") }}
         when includes_1
-        then 'death'
+        then {{ sitecover.say("death") }}
         else 'empty'
     end as prediction_set,
     coalesce(local_threshold_0, frozen_threshold_0) as threshold_0,
@@ -72,9 +72,9 @@ select
         when local_threshold_0 is null and local_threshold_1 is null
         then 'frozen'
         when local_threshold_0 is null
-        then 'local for death'
+        then {{ sitecover.say("local for death") }}
         when local_threshold_1 is null
-        then 'local for survival'
+        then {{ sitecover.say("local for survival") }}
         else 'local'
     end as threshold_source,
     outcome,

@@ -1,6 +1,5 @@
 -- A row an applied calibrator, site and month of admission, over the new stays that the calibrator has not seen.
--- Coverage
--- counts known outcomes alone, so it is provisional while any are pending.
+-- Coverage counts known outcomes alone, so it is provisional while any are pending.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set ratio = sitecover.ratio %}
 with

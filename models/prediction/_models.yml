@@ -47,14 +47,89 @@ models:
 
   - name: sitecover__site_performance
     description: >-
-      A row a predictor and tested site. Measures are means over assignments; counts take each patient once.
+      A row a predictor and tested site: the main measures of sitecover__performance.
     config: *mart
     columns:
       - *predictor
       - *site_id
-      - {name: n, data_type: bigint, description: "Patients tested, each counted once."}
-      - {name: n_events, data_type: bigint, description: Stays that ended in the event.}
-      - {name: expected_events, data_type: *double, description: The sum of their predicted probabilities.}
-      - {name: observed_to_expected, data_type: *double, description: n_events / expected_events.}
+      - &n {name: n, data_type: bigint, description: "Patients tested, each counted once."}
+      - &n_events {name: n_events, data_type: bigint, description: Stays that ended in the event.}
+      - &expected {name: expected_events, data_type: *double, description: The sum of their predicted probabilities.}
+      - &observed_to_expected {name: observed_to_expected, data_type: *double, description: n_events / expected_events.}
       - *auroc
       - *brier
+
+  - name: sitecover__performance
+    description: >-
+      A row a predictor and population: all tested stays, a site or a patient group. Each patient counts once, and AUROC
+      compares only risks from the same fit. Intervals are at 95%, and hold the fits fixed.
+    config: *mart
+    columns:
+      - *predictor
+      - &population {name: population, data_type: string, description: "all, site or group."}
+      - &population_site {name: site_id, data_type: string, description: "The site, in a site's row."}
+      - &group_column {name: group_column, data_type: string, description: "The column of sitecover_groups, in a group's row."}
+      - &group_value {name: group_value, data_type: string, description: Its level. Null where it is not recorded.}
+      - *n
+      - *n_events
+      - *expected
+      - *observed_to_expected
+      - {name: observed_to_expected_lower, data_type: *double, description: "The lower end of Byar's Poisson interval."}
+      - {name: observed_to_expected_upper, data_type: *double, description: Its upper end.}
+      - *auroc
+      - {name: auroc_lower, data_type: *double, description: "The lower end, from Newcombe's variance. Null at an AUROC of 0 or 1."}
+      - {name: auroc_upper, data_type: *double, description: The upper end.}
+      - *brier
+      - {name: baseline_brier, data_type: *double, description: The Brier score of giving everyone the population's event rate.}
+      - name: calibration_intercept
+        data_type: *double
+        description: What must be added to the log odds for the risks to be right on average. Above 0, they are too low.
+      - {name: calibration_intercept_lower, data_type: *double, description: The lower end of its Wald interval.}
+      - {name: calibration_intercept_upper, data_type: *double, description: The upper end.}
+      - name: calibration_slope
+        data_type: *double
+        description: >-
+          The slope of a logistic regression of the outcome on the log odds. Under 1, the risks are too extreme. Null if
+          they are constant, or separate the outcomes.
+      - {name: calibration_slope_lower, data_type: *double, description: The lower end of its Wald interval.}
+      - {name: calibration_slope_upper, data_type: *double, description: The upper end.}
+
+  - name: sitecover__site_differences
+    description: A row a predictor and measure that two sites or more can estimate. How much do sites differ beyond chance?
+    config: *mart
+    columns:
+      - *predictor
+      - {name: measure, data_type: string, description: "auroc, observed_to_expected or calibration_slope."}
+      - name: n_sites
+        data_type: bigint
+        description: Sites compared. They need five of each outcome for AUROC, ten for the slope, and one expected event for the ratio.
+      - {name: common_value, data_type: *double, description: "Their mean, weighted by precision."}
+      - {name: between_site_sd, data_type: *double, description: "The standard deviation of the sites' true values, with chance taken out."}
+      - {name: i_squared, data_type: *double, description: The share of the variation between sites that is not chance.}
+      - {name: q, data_type: *double, description: "Cochran's Q, on n_sites - 1 degrees of freedom."}
+      - {name: is_beyond_chance, data_type: boolean, description: Whether Q is significant at 5%. False does not show that sites are alike.}
+
+  - name: sitecover__flag_metrics
+    description: >-
+      A row a predictor, threshold of sitecover_flag_at, and population. A stay is flagged when its risk is at or above
+      the threshold. Each patient counts once, so a count of flags is a mean over the fits that test them.
+    config: *mart
+    columns:
+      - *predictor
+      - {name: flag_at, data_type: *double, description: The threshold.}
+      - *population
+      - *population_site
+      - *group_column
+      - *group_value
+      - *n
+      - *n_events
+      - {name: n_flagged, data_type: *double, description: Patients flagged.}
+      - {name: n_flagged_events, data_type: *double, description: Those of them who had the event.}
+      - {name: flag_rate, data_type: *double, description: The share of patients flagged.}
+      - {name: sensitivity, data_type: *double, description: The share of events flagged. Null with none.}
+      - {name: specificity, data_type: *double, description: The share of the others not flagged.}
+      - {name: ppv, data_type: *double, description: The share of flagged patients who had the event. Null with none flagged.}
+      - name: net_benefit
+        data_type: *double
+        description: "Events flagged, less false flags at flag_at / (1 - flag_at) each, per patient. Flagging nobody gives 0."
+      - {name: net_benefit_flagging_all, data_type: *double, description: The same if everyone were flagged.}

@@ -7,12 +7,12 @@ with
             risk_source,
             predictor,
             site_id,
-            {{ sitecover.risk_group("risk", ["0.02e0", "0.05e0", "0.1e0", "0.2e0", "0.4e0", "0.7e0"]) }} as risk_band,
-            count(*) as n,
-            sum(outcome) as n_events,
-            {{ sitecover.total("risk") }} as expected_events
-        from {{ ref("int_sitecover__site_risks") }}
-        where is_tested
+            risk_band,
+            sum(n) as n,
+            sum(outcome * n) as n_events,
+            {{ sitecover.total("total_risk") }} as expected_events
+        from {{ ref("int_sitecover__risk_histogram") }}
+        where bit_index = 0
         group by 1, 2, 3, 4
     ),
     repeats as (

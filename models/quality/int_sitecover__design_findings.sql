@@ -37,6 +37,7 @@
     {% do checks.extend([sitecover.check_site_roles(given), sitecover.check_role_names(given), unmatched_sites, no_roles]) %}
 {% endif %}
 
+{% if sitecover.setting("test_from") %} {% do checks.append(sitecover.check_untested_sites(roles)) %} {% endif %}
 {% if is_training %} {% do checks.extend(sitecover.training_checks()) %} {% endif %}
 
 {{ sitecover.union_checks(checks) }}

@@ -7,4 +7,7 @@
 ] %}
 {% for risk in columns.risks %} {% do checks.append(sitecover.check_probability(stays, risk)) %} {% endfor %}
 {% for group in columns.groups %} {% do checks.append(sitecover.check_group_levels(stays, group)) %} {% endfor %}
+{% if sitecover.setting("test_from") and "admitted_at" in columns.roles %}
+    {% do checks.append(sitecover.check_times(stays, columns.roles.admitted_at)) %}
+{% endif %}
 {{ sitecover.union_checks(checks) }}

@@ -76,7 +76,11 @@ def parser() -> argparse.ArgumentParser:
 
     privacy = Parser(add_help=False)
     privacy.add_argument(
-        "--suppress", type=_count, default=10, metavar="N", help="the report hides counts of 1 to N (10)"
+        "--suppress",
+        type=_count,
+        default=10,
+        metavar="N",
+        help="counts up to N leave as a range, and others rounded (10)",
     )
 
     study = Parser(add_help=False)
@@ -88,6 +92,7 @@ def parser() -> argparse.ArgumentParser:
     add("--stay-id", metavar="COL", help="default: rows are numbered")
     add("--patient-id", metavar="COL", help="keep one stay a patient")
     add("--admitted-at", metavar="COL")
+    add("--test-from", metavar="DATE", help="calibrate on earlier stays, and test those admitted from this date")
     add("--risk", dest="risk_columns", **many, help="audit this probability in place of fitting; repeatable")
     add("--exclude", **many, help="never use this column as a predictor; repeatable")
     grouping = many | {"dest": "groups", "type": _group, "metavar": "COL[=CUTS]"}

@@ -23,7 +23,7 @@ from sitecover.report.write import write_report
 # Options that set the variable of the same name.
 VARIABLES = (
     *("stay_id", "site", "outcome", "patient_id", "admitted_at", "risk_columns", "exclude", "groups"),
-    *("event", "non_event", "clinical_measurement", "min_site_stays", "source"),
+    *("event", "non_event", "clinical_measurement", "min_site_stays", "source", "test_from"),
 )
 DEFAULT_COLUMNS = {"site": "site_id", "outcome": "outcome"}
 ROWS_AFTER_A_RUN = 12

@@ -11,21 +11,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sitecover import InputError
+from sitecover import InputError, outcome_names
 from sitecover.calibrators import document
 from sitecover.calibrators.document import Row
 from sitecover.files.options import find_column
 from sitecover.prediction.features import Features
 from sitecover.prediction.predictors import predict
 
-SETS = np.array(["empty", "survival", "death", "both labels", "no probability"])
 # Each risk band's half and third, as format 1 adds them to a stratum.
 BAND_OF_STRATUM = {0: 1, 16: 2, 24: 3, 40: 4}
 
 
 @dataclass(frozen=True)
 class PredictionSet:
-    """`prediction_set` is survival, death, both labels, empty or no probability. With the last, the rest are None."""
+    """`prediction_set` is an outcome's name, both labels, empty or no probability. With the last, the rest are None."""
 
     risk: float | None
     prediction_set: str
@@ -42,6 +41,7 @@ class Calibrator:
         rows = document.read(Path(path))
         (self._header,) = (row for row in rows if row["part"] == "calibrator")
         self.settings: dict[str, Any] = json.loads(self._header["settings"])
+        self._sets = np.array(["empty", *outcome_names(self.settings), "both labels", "no probability"])
         self._cells = [cell for row in rows if row["part"] == "threshold" for cell in self._cells_of(row)]
         self._is_category = {row["column_name"]: row["is_category"] for row in rows if row["part"] == "column"}
 
@@ -78,7 +78,7 @@ class Calibrator:
         includes = np.array([score, 1 - score]) <= thresholds
         columns = {
             "risk": pa.array(risk, mask=lacks_risk),
-            "prediction_set": SETS[np.where(lacks_risk, 4, includes[0] + 2 * includes[1])],
+            "prediction_set": self._sets[np.where(lacks_risk, 4, includes[0] + 2 * includes[1])],
         }
         for name, values in (("includes", includes), ("threshold", thresholds)):
             columns |= {f"{name}_{label}": pa.array(values[label], mask=lacks_risk) for label in (0, 1)}
