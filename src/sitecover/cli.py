@@ -12,11 +12,12 @@ import pyarrow as pa
 from sitecover import InputError, folder, project, runner, without_passwords
 from sitecover.arguments import parser
 from sitecover.calibrators import Calibrator, transfer
-from sitecover.console import coverage_summary
+from sitecover.console import coverage_summary, summary
 from sitecover.database import Place, read_table
 from sitecover.files import reader, staging
 from sitecover.files.options import Options, loosely
 from sitecover.files.summary import file_notes, file_summary
+from sitecover.report import marts
 from sitecover.report.export import as_csv
 from sitecover.report.write import write_report
 
@@ -62,9 +63,10 @@ def run(args: argparse.Namespace) -> int:
             folder.drop_stale(stage, outcome.built)
         for line in outcome.findings:
             print(f"Finding: {line}")
-        print("", coverage_summary(args.out / project.WAREHOUSE, ROWS_AFTER_A_RUN, has_warnings=False), sep="\n")
+        built = marts.read(Place(args.out / project.WAREHOUSE))
+        print("", summary(built, ROWS_AFTER_A_RUN, has_warnings=False), sep="\n")
         (args.out / folder.REPORT).unlink(missing_ok=True)
-        _write_report(Place(args.out / project.WAREHOUSE), args.out / folder.REPORT, args.suppress)
+        _write_report(built, args.out / folder.REPORT, args.suppress)
     if outcome.failed_gates:
         print(f"sitecover: gates failed: {', '.join(outcome.failed_gates)}", file=sys.stderr)
     return int(bool(outcome.failed_gates))
@@ -97,7 +99,10 @@ def report(args: argparse.Namespace) -> int:
     place = _place(args)
     beside = place.path if place.path.is_dir() else place.path.parent
     _write_report(
-        place, args.out or beside / folder.REPORT, args.suppress, beside / "csv" if args.csv is True else args.csv
+        marts.read(place),
+        args.out or beside / folder.REPORT,
+        args.suppress,
+        beside / "csv" if args.csv is True else args.csv,
     )
     return 0
 
@@ -139,11 +144,11 @@ def score(args: argparse.Namespace) -> int:
     return 0
 
 
-def _write_report(place: Place, path: Path, limit: int, csv_folder: Path | None = None) -> None:
+def _write_report(built: marts.Marts, path: Path, limit: int, csv_folder: Path | None = None) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {path} must name an .html file.")
     folder.require_our_report(path)
-    write_report(place, path, limit, csv_folder)
+    write_report(built, path, limit, csv_folder)
     print(f"\nThe report is {path}." + (f" Its tables are in {csv_folder}." if csv_folder else ""))
 
 

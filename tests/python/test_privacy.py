@@ -1,98 +1,62 @@
-"""What the report may not give away."""
+"""The rounding of counts, on its own. test_committee.py tries to undo it on a whole report."""
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from statsmodels.stats.proportion import proportion_confint
 
 from sitecover.report.export import write_csv
-from sitecover.report.privacy import GAPS, HIDDEN, SHARES, STEPS, VERDICTS, publishable
+from sitecover.report.rounding import HIDDEN, Rounding
+from sitecover.report.words import share
 
-CHOICE = {"predictor": "p", "rule": "pooled", "alpha": 0.1, "odds_factor": 1.0}
-
-
-def marts(cells, removed=(0,)):
-    """`cells` has a row a site: survivors covered and missed, then deaths covered and missed."""
-    cells = pd.DataFrame(cells, columns=["c0", "m0", "c1", "m1"])
-
-    def rates(c):
-        n_0, n_1 = c.c0 + c.m0, c.c1 + c.m1
-        return {"coverage": (c.c0 + c.c1) / (n_0 + n_1), "coverage_0": c.c0 / n_0, "coverage_1": c.c1 / n_1}
-
-    sites = pd.DataFrame(
-        {"site_id": [f"h{i}" for i in cells.index], "n": cells.sum(axis=1), "n_events": cells.c1 + cells.m1}
-    )
-    by_site = sites.assign(**CHOICE, **rates(cells), coverage_lower=0.1, coverage_upper=0.9)
-    by_site = by_site.assign(**dict.fromkeys(VERDICTS, "under"), detectable_shortfall=0.1, detectable_shortfall_1=0.2)
-    worst = by_site.loc[by_site.coverage.idxmin()]
-    summary = pd.DataFrame(rates(cells.sum().to_frame().T)).assign(
-        **CHOICE,
-        **dict.fromkeys(
-            [*GAPS, *STEPS, *SHARES, "set_size", "share_sites_at_target", "share_sites_at_target_both"], 0.25
-        ),
-        n_assignments=1,
-        baseline_coverage=0.9,
-        patient_coverage=lambda t: t.coverage,
-        patient_coverage_0=lambda t: t.coverage_0,
-        patient_coverage_1=lambda t: t.coverage_1,
-        worst_site_id=worst.site_id,
-        worst_site_coverage=worst.coverage,
-    )
-    flow = pd.DataFrame({"step_number": range(1, len(removed) + 2), "step": "step", "n_removed": [0, *removed]})
-    flow["n_stays"] = sites.n.sum() + sum(removed) - flow.n_removed.cumsum()
-    return {"sites": sites, "coverage_by_site": by_site, "rule_summary": summary, "cohort_flow": flow}
+PARTS, WHOLES = (pd.Series(side) for side in np.triu_indices(200))
 
 
-def is_shown(column):
-    return ~column.isin([HIDDEN]) & column.notna()
+def published(parts, wholes, limit=10):
+    rounding = Rounding(limit)
+    found = rounding.share(rounding.count(parts), rounding.count(wholes))
+    return pd.DataFrame(found.columns("rate") | found.interval("rate"))
 
 
-def has_small(*counts):
-    return any(1 <= count <= 10 for count in np.hstack(counts))
+def test_counts():
+    counts = pd.Series([0, 1, 10, 11, 17, 18, 22, 23, 1002])
+    assert Rounding(10).count(counts).column().tolist() == [HIDDEN, HIDDEN, HIDDEN, 15, 15, 20, 20, 25, 1000]
+    assert Rounding(7).count(pd.Series([7, 8, 12, 13])).column().tolist() == [HIDDEN, 10, 10, 15]
+    assert Rounding(0).count(counts).column().tolist() == counts.tolist()
 
 
-@given(st.lists(st.tuples(st.integers(1, 400), *[st.integers(0, 40)] * 3), min_size=1, max_size=6))
-def test_no_shown_rate_or_subtraction_gives_a_small_count(cells):
-    tables = publishable(marts(cells), 10)
-    sites, summary, (c0, m0, c1, m1) = tables["coverage_by_site"], tables["rule_summary"], np.array(cells).T
-    assert (sites.verdict == "under").all()
-    assert not has_small((c0 + m0 + c1 + m1)[is_shown(sites.n)], (c1 + m1)[is_shown(sites.n_events)])
-    for name, parts in [("coverage", [c0 + c1, m0 + m1]), ("coverage_1", [c1, m1])]:
-        assert not has_small(*(part[is_shown(sites[name])] for part in parts))
-        is_hidden = sites[name].isin([HIDDEN])
-        if is_shown(summary[f"patient_{name}"])[0]:  # The total less the shown sites.
-            assert not has_small(*(part[is_hidden].sum() for part in parts))
-    assert (
-        is_shown(summary.worst_site_coverage)[0]
-        == is_shown(sites.set_index("site_id").coverage)[summary.worst_site_id[0]]
-    )
-    assert is_shown(sites.coverage).tolist() == is_shown(sites.coverage_lower).tolist()
+@given(st.integers(0, 40), st.sampled_from([1, 2, 3]))
+def test_bounds_hold_the_share_and_intervals_hold_wilsons(limit, n_assignments):
+    parts, wholes = PARTS[WHOLES > 0] / n_assignments, WHOLES[WHOLES > 0]
+    found = published(parts, wholes, limit)
+    assert (parts / wholes).between(found.rate_at_least - 1e-6, found.rate_at_most + 1e-6).all()
+    is_shown, (lower, upper) = wholes > limit, proportion_confint(parts, wholes, method="wilson")
+    assert (found.rate_lower[is_shown] <= lower[is_shown] + 1e-6).all()
+    assert (found.rate_upper[is_shown] >= upper[is_shown] - 1e-6).all()
+    assert limit or (found.rate_upper - upper).abs().max() < 1e-5
 
 
-def test_large_counts_are_shown_and_a_lone_hidden_site_gets_a_complement():
-    cells = [(900, 50, 20, 30), (400, 20, 11, 11), (300, 2, 20, 3)]
-    sites = publishable(marts(cells), 10)["coverage_by_site"]
-    assert sites.coverage.tolist() == [0.92, HIDDEN, HIDDEN]
-    assert HIDDEN not in publishable(marts(cells), 0)["coverage_by_site"].to_numpy()
+@pytest.mark.parametrize("limit", [3, 10, 12, 25])
+def test_no_share_is_shown_of_a_small_count_or_its_rest(limit):
+    found = published(PARTS, WHOLES, limit)
+    assert (found.rate[np.minimum(PARTS, WHOLES - PARTS) <= limit] == HIDDEN).all()
+    # Every small part looks like every other, and each small rest looks like at least three others.
+    looks = found.astype(str).agg("|".join, axis=1)
+    assert (looks[limit >= PARTS].groupby(WHOLES).nunique() == 1).all()
+    n_alike = (WHOLES - PARTS).groupby(looks).transform("nunique")
+    assert n_alike[WHOLES < 190].min() >= 4
 
 
-@pytest.mark.parametrize(
-    ("small_site", "removed", "expected"),
-    [([], (50, 3, 20), [HIDDEN, HIDDEN, 1020, 1000]), ([(5, 0, 0, 0)], (50,), [HIDDEN, HIDDEN])],
-)
-def test_totals_that_would_reveal_a_count_are_hidden(small_site, removed, expected):
-    flow = publishable(marts([(900, 50, 20, 30), *small_site], removed), 10)["cohort_flow"]
-    assert flow.n_stays.tolist() == expected
-    assert 3 not in flow.n_removed.tolist()
+def test_over_30_deaths_give_bounds_within_50_points():
+    found = published(PARTS, WHOLES)[WHOLES > 30]
+    assert (found.rate_at_most - found.rate_at_least).max() <= 0.5
 
 
-def test_few_missed_survivors_leave_a_bound_on_death_coverage_that_does_not_depend_on_them():
-    for missed in range(1, 11):
-        summary = publishable(marts([(2500 - missed, missed, 190 + missed, 310 - missed)]), 10)["rule_summary"]
-        assert (summary.patient_coverage_1[0], summary.patient_coverage_1_at_most[0]) == (HIDDEN, 0.5)
-    few_deaths = publishable(marts([(2500, 5, 20, 30)]), 10)["rule_summary"]
-    assert few_deaths.patient_coverage_1_at_most.isna().all()
+def test_a_share_is_written_as_bounds_where_rounding_leaves_doubt():
+    rows = published(pd.Series([3, 38, 14, 3, 101, 9001]), pd.Series([40, 40, 40, 8, 400, 10000])).to_dict("records")
+    assert [share(row, "rate") for row in rows] == ["≤27%", "≥73%", "23\u201347%", "0\u2013100%", "25%", "90.0%"]
 
 
 def test_a_spreadsheet_runs_nothing_from_the_csv(tmp_path):
@@ -102,29 +66,3 @@ def test_a_spreadsheet_runs_nothing_from_the_csv(tmp_path):
     table = pd.read_csv(tmp_path / "t.csv", encoding="utf-8-sig")
     assert table.site.tolist() == ["'=1+1", "' @x", "a;'-2", "St-Luc"]
     assert set(table.error) == {-0.5}
-
-
-def test_few_missed_deaths_leave_a_bound_that_does_not_depend_on_them():
-    for missed in range(1, 11):
-        tables = publishable(marts([(2500, 100, 200 - missed, missed)]), 10)
-        assert (
-            tables["rule_summary"].patient_coverage_1_at_least[0]
-            == tables["coverage_by_site"].coverage_1_at_least[0]
-            == 0.94
-        )
-
-
-def test_one_small_group_hides_the_counts_of_its_column():
-    built = marts([(900, 50, 20, 30), (400, 20, 11, 11), (3, 0, 1, 0)])
-    names = {
-        "group_column": "race",
-        "group_value": list("abc"),
-        "place": [1, 2, 3],
-        "verdict_0": "over",
-        "verdict_1": "under",
-    }
-    groups = publishable(built | {"coverage_by_group": built["coverage_by_site"].assign(**names)}, 10)[
-        "coverage_by_group"
-    ]
-    assert set(groups.n) == set(groups.n_events) == {HIDDEN}
-    assert groups.coverage.tolist() == [0.92, HIDDEN, HIDDEN]

@@ -1,5 +1,6 @@
 """The report in headless Chromium."""
 
+import io
 import os
 import re
 import shutil
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 from harness import FIXTURES, Project, simulated_stays
 from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
 
 from sitecover.cli import main
 
@@ -24,9 +26,10 @@ CHARTS = {
     "waterfall",
     "pairs",
     "deaths",
-    "familiar",
+    "performance",
     "curve",
     "monitor",
+    "monitor_deaths",
 }
 
 pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="chromium is not installed")
@@ -53,9 +56,10 @@ def built(tmp_path_factory):
         "new_stays": "new",
         "outcome_at": "admitted",
     }
-    built = Project(
-        tmp_path_factory.mktemp("report"), variables, stays=stays, new=stays.assign(stay_id="n" + stays.stay_id)
-    ).build()
+    new = stays.assign(
+        stay_id="n" + stays.stay_id, risk=stays.risk.mask(stays.site_id.isin(["h01", "h02"]), 1 - stays.risk)
+    )
+    built = Project(tmp_path_factory.mktemp("report"), variables, stays=stays, new=new).build()
     built.build("--select", "tag:sitecover_monitor", local_recalibration=True)
     assert main(["report", "--csv", str(built.folder)]) == 0
     return built
@@ -93,13 +97,14 @@ def drawn(page):
 
 def test_charts_are_drawn_and_markup_stays_text(built, browser):
     with opened(browser, built.folder / "report.html") as page:
-        assert drawn(page) == CHARTS
-        assert page.input_value("#rule") == "label"
+        assert [page.input_value(f"#{name}") for name in ("predictor", "rule")] == ["risk", "pooled"]
+        assert "deployed as c version 1" in page.locator(".answer:visible").inner_text()
         assert "Nothing can be promised for a new hospital" in page.locator(".advice:visible").inner_text()
         assert page.locator(".group-table:visible tbody td:first-child").all_inner_texts() == [
             f"ward: {w}" for w in "abc"
         ]
         page.select_option("#rule", "missingness")
+        assert drawn(page) == CHARTS
         assert MARKUP in page.locator(".answer:visible").inner_text()
         assert MARKUP[:15] in page.locator("#chart-sites").text_content()
         assert page.locator("img").count() == 0
@@ -115,28 +120,58 @@ def test_the_chooser_shows_the_marts_figures(built, browser, predictor, rule, al
             page.select_option(f"#{name}", value)
         answer = page.locator(".answer:visible").inner_text()
         assert f"{sites.filter(like='verdict').eq('under').any(axis=1).sum()} of 6 sites" in answer
-        assert (
-            f"Among patients who died it is {(sites.coverage_1 * sites.n_events).sum() / sites.n_events.sum():.1%}"
-            in answer
-        )
+        deaths = page.locator(".shortfalls:visible tbody tr").first.inner_text().split("\t")[1]
+        assert float(deaths.rstrip("%")) == pytest.approx(100 * summary.patient_coverage_1, abs=1)
         cells = page.locator(".rule-table:visible tr.chosen td").all_inner_texts()
-        assert cells[:6] == [
-            rule,
-            f"{summary.patient_coverage:.1%}",
-            *(f"{100 * summary[name]:.1f}" for name in ("selected_gap", "panel_gap", "b", "noise_floor")),
+        expected = [
+            100 * summary[name] for name in ("patient_coverage", "selected_gap", "panel_gap", "b", "noise_floor")
         ]
+        assert cells[0] == rule
+        assert [float(cell.rstrip("%")) for cell in cells[1:6]] == pytest.approx(expected, abs=0.3)
 
         rows = [row.split("\t") for row in page.locator(".site-table:visible tbody tr").all_inner_texts()]
-        shown = {row[0]: row[2] for row in rows if row[2] != "hidden"}
-        assert shown == {site: f"{sites.coverage[site]:.1%}" for site in shown}
-        assert len(shown) >= 4
-        assert ["h05", "hidden", "hidden", "hidden"] in [row[:4] for row in rows]
-        plotted = page.evaluate("document.getElementById('chart-sites').data.flatMap(trace => trace.x)")
-        assert sorted(plotted) == pytest.approx(sorted(sites.coverage[list(shown)]), abs=1e-6)
-        steps = page.evaluate("document.getElementById('chart-waterfall').data[0].y")
-        assert (steps[0], sum(steps[:4])) == pytest.approx(
-            (100 * summary.delta_pooled, 100 * summary.delta_b), abs=1e-3
+        shown = {row[0]: float(row[8].rstrip("%")) / 100 for row in rows}
+        assert shown == pytest.approx(sites.coverage.drop("h05").to_dict(), abs=0.01)
+        plotted = page.evaluate(
+            "document.getElementById('chart-sites').data.filter(t => t.xaxis == 'x3' && t.marker).flatMap(t => t.x)"
         )
+        assert sorted(plotted) == pytest.approx(sorted(sites.coverage[list(shown)]), abs=0.004)
+        steps = page.evaluate("document.getElementById('chart-waterfall').data[0].y")
+        assert (steps[0], steps[4]) == pytest.approx((100 * summary.delta_pooled, 100 * summary.delta_b), abs=0.3)
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_the_first_printed_page_is_enough_for_a_decision(built, browser, paper):
+    with opened(browser, built.folder / "report.html") as page:
+        first, second = (
+            " ".join(sheet.extract_text().split()) for sheet in PdfReader(io.BytesIO(page.pdf(format=paper))).pages[:2]
+        )
+    for words in (
+        "Live alarm",
+        "2025-01 to 2025-03",
+        "predicts death",
+        "AUROC is",
+        "sites fall short",
+        "Deploy label",
+        "in doubt.",
+    ):
+        assert words.replace(" ", "") in first.replace(" ", "")
+    assert second.startswith("Coverage by site")
+
+
+def test_no_chart_has_one_x_value_and_no_two_sites_look_alike(built, browser):
+    with opened(browser, built.folder / "report.html") as page:
+        page.select_option("#rule", "missingness")
+        charts = page.eval_on_selector_all(".js-plotly-plot", "charts => charts.map(c => [c.id, c.data])")
+    for name, traces in charts:
+        for axis in {trace.get("xaxis") for trace in traces if "x" in trace}:
+            assert len({x for trace in traces if trace.get("xaxis") == axis for x in trace["x"]} - {None}) > 1, name
+    looks = [
+        (trace["line"]["color"], trace["marker"]["symbol"][0])
+        for trace in dict(charts)["chart-monitor"]
+        if "marker" in trace
+    ]
+    assert len(set(looks)) == len(looks) >= 3
 
 
 def test_monitoring_says_what_made_its_sets_though_the_study_had_other_settings(built, browser):
@@ -153,9 +188,10 @@ def test_the_least_input_still_gives_a_report(browser, tmp_path):
     Project(tmp_path, {"risk_columns": ["risk"], "intervals": True}, stays=stays).build()
     assert main(["report", str(tmp_path), "--csv"]) == 0
     with opened(browser, tmp_path / "report.html") as page:
-        assert "No measurement was selected" in page.locator(".answer:visible").inner_text()
+        assert page.input_value("#rule") == "label"
+        assert "No measurement was selected" in page.inner_text("#appendix")
         page.select_option("#rule", "pooled")
-        assert drawn(page) == {"sites", "composition", "deaths", "familiar", "curve"}
+        assert drawn(page) == {"sites", "composition", "performance", "curve"}
         page.select_option("#rule", "new_site_label")
         assert "it needs 9 other sites or more" in page.locator(".why:visible").inner_text()
 
@@ -196,5 +232,5 @@ def test_another_schema_with_tables_absent_and_many_sites(built, browser, tmp_pa
         assert text.startswith("Simulated data")
         assert "This needs sitecover__rule_intervals, which was not built" in text
         assert drawn(page) == {"sites", "missingness", "composition", "waterfall"}
-        assert page.locator("#chart-sites .point").count() == 504
+        assert page.locator("#chart-sites .x3y .point").count() == 504
         assert page.locator("#chart-sites").bounding_box()["height"] < 500

@@ -1,315 +1,313 @@
-"""The tables that may leave the warehouse: chosen columns, with small counts and what would reveal them hidden.
+"""The tables that may leave the warehouse. A column leaves only if named here, and a figure only by `Rounding`."""
 
-docs/report.md states the rules and their limits. A rate and its denominator reveal two counts, the numerator and the
-rest, so both are checked. A mean over assignments is judged as if it were one rate.
-"""
-
-from collections.abc import Iterable
-from functools import cached_property
+import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-HIDDEN = "suppressed"
+from sitecover.report.rounding import Columns, Count, Rounding, Share, rounded, shown
+
+Tables = dict[str, pd.DataFrame]
 CHOICE = ["predictor", "rule", "alpha", "odds_factor"]
-COVERAGE = ["coverage", "coverage_lower", "coverage_upper"]
+POPULATION = ["population", "site_id", "group_column", "group_value"]
 VERDICTS = ["verdict", "verdict_0", "verdict_1"]
-SHARES = ["share_empty", "share_only_0", "share_only_1", "share_both"]
+SET_KINDS = ["share_empty", "share_only_0", "share_only_1", "share_both"]
 GAPS = ["selected_gap", "panel_gap", "b", "noise_floor"]
 STEPS = ["delta_pooled", "weighting_effect", "cancellation", "switching", "delta_b"]
-STAY_UNITS = ["rows", "values", "stays", "training stays", "levels"]
+ALARMS = [f"has_{kind}_alarm" for kind in ("coverage", "missingness", "risk", "event_coverage", "outcome")]
+# A finding that counts anything else is taken to count patients.
+OTHER_UNITS = re.compile(
+    r"sites.*|assignments|thresholds|calibration cells|fits|calibrators|(site )?results|selected groups|"
+    r"(predictor )?columns|predictors|patient ids|schemas|cohorts|tables"
+)
+# These hold no figure about patients.
+PLAIN = {
+    "selected_measurement": ["assignment", "measurement", "selected_by"],
+    "calibrators": ["name", "version", *CHOICE],
+    "rules": ["rule", "place", "description", "guarantee", "needs"],
+    "alarms": ["name", "version", "site_id", "month", "kind", "sign", "message", "is_live"],
+}
 
 
-def publishable(marts: dict[str, pd.DataFrame], limit: int) -> dict[str, pd.DataFrame]:
-    """Counts from 1 to `limit` are hidden; 0 hides nothing."""
-    return _Suppressor(marts, limit).tables()
+def publishable(marts: Tables, limit: int) -> Tables:
+    tables = {name: marts[name][columns] for name, columns in PLAIN.items() if name in marts}
+    for name, (mart, publish) in PUBLISHERS.items():
+        if mart in marts:
+            tables[name] = publish(Rounding(limit), marts[mart], marts).reset_index(drop=True)
+    return tables
 
 
-def _publish(table: pd.DataFrame, keys: list[str], *groups: tuple[Iterable[str], pd.Series]) -> pd.DataFrame:
-    """The `keys`, and each group of columns with the rows of its mask hidden. No other column leaves."""
-    result = table[keys].copy()
-    for columns, is_hidden in groups:
-        for name in columns:
-            values = table[name].round(6) if pd.api.types.is_float_dtype(table[name]) else table[name]
-            result[name] = values.astype(object).mask(is_hidden & values.notna(), HIDDEN)
-    return result.reset_index(drop=True)
+def _coverage(r: Rounding, rate: pd.Series, n: pd.Series, whole: Count | None = None) -> Share:
+    """The stays that were missed are the count that is rounded."""
+    return r.share(r.count(((1 - rate) * n).fillna(0).where(n.notna())), whole or r.count(n)).complement()
 
 
-class _Suppressor:
-    def __init__(self, marts: dict[str, pd.DataFrame], limit: int) -> None:
-        self.marts, self.limit = marts, limit
+def _coverages(r: Rounding, table: pd.DataFrame, prefix: str = "") -> Columns:
+    """Counts, and coverage in all and by outcome."""
+    n, n_events = r.count(table["n"]), r.count(table["n_events"])
+    columns = {"n": n.column(), "n_events": n_events.column()}
+    for name, exact, whole in (
+        (f"{prefix}coverage", table["n"], n),
+        (f"{prefix}coverage_1", table["n_events"], n_events),
+        (f"{prefix}coverage_0", table["n"] - table["n_events"], r.rest(n, n_events)),
+    ):
+        share = _coverage(r, table[name], exact, whole)
+        columns |= share.columns(name) | share.interval(name)
+    return columns
 
-    def tables(self) -> dict[str, pd.DataFrame]:
-        tables = {}
-        if "coverage_by_site" in self.marts:
-            tables = {"cohort_flow": self.cohort_flow(), "coverage_by_site": self.coverage_by_site}
-            tables["rule_summary"] = self.rule_summary(tables["coverage_by_site"])
-        for method in (
-            self.missingness_by_site,
-            self.coverage_by_site_state,
-            self.coverage_by_group,
-            self.site_performance,
-            self.calibration_curve,
-            self.rule_metrics,
-            self.monitor,
-            self.monitor_by_month,
-        ):
-            if method.__name__ in self.marts:
-                tables[method.__name__] = method()
-        for name in self.marts.keys() & {"rule_pairs", "rule_pair_summary", "paired_intervals", "rule_intervals"}:
-            tables[name] = self.differences(name, tables["rule_summary"])
-        if "selected_measurement" in self.marts:
-            tables["selected_measurement"] = self.marts["selected_measurement"][
-                ["assignment", "measurement", "selected_by"]
-            ]
-        tables |= {name: self.marts[name] for name in self.marts.keys() & {"rules", "alarms"}}
-        if "recommendation" in self.marts:
-            tables["recommendation"] = self.recommendation(tables["rule_summary"])
-        if "calibrators" in self.marts:
-            tables["calibrators"] = self.marts["calibrators"][["name", "version", *CHOICE]]
-        is_any_hidden = any(table.isin([HIDDEN]).any(axis=None) for table in tables.values())
-        for name in self.marts.keys() & {"findings", "monitor_findings"}:
-            tables[name] = self.findings(name, is_any_hidden)
-        return tables
 
-    def is_small(self, *counts: pd.Series) -> pd.Series:
-        is_small = np.any([(count > 1e-6) & (count < self.limit + 0.5 + 1e-6) for count in counts], axis=0)
-        return pd.Series(is_small & (self.limit > 0), counts[0].index)
+def _verdicts(r: Rounding, table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    return table[[*CHOICE, *keys, *VERDICTS]].assign(
+        **_coverages(r, table),
+        detectable_shortfall=r.measure(table["detectable_shortfall"], r.count(table["n"]), 1),
+        detectable_shortfall_1=r.measure(table["detectable_shortfall_1"], r.count(table["n_events"]), 1),
+    )
 
-    def is_revealing(self, rate: pd.Series, n: pd.Series) -> pd.Series:
-        return self.is_small(n, rate * n, (1 - rate) * n)
 
-    def with_complements(
-        self, table: pd.DataFrame, by: list[str], is_hidden: pd.Series, rate: str, n: str
-    ) -> pd.Series:
-        """Hide more rows, small and unflagged ones first, until the total of `by` reveals nothing."""
-        is_hidden = is_hidden.copy()
-        table = table.assign(
-            is_flagged=table["verdict"] == "under" if "verdict" in table else table["has_coverage_alarm"]
+def _unless_none(r: Rounding, exact: pd.Series) -> pd.Series:
+    """For a count of stays with a problem, where it matters that there are none."""
+    return r.count(exact).column().mask(exact == 0, 0)
+
+
+def cohort(r: Rounding, sites: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    months = {"first_month": sites["first_month"].dropna().min(), "last_month": sites["last_month"].dropna().max()}
+    return pd.DataFrame([{"n_sites": len(sites), **months}])
+
+
+def cohort_flow(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    return table[["step_number", "step"]].assign(
+        n_removed=_unless_none(r, table["n_removed"]), n_stays=r.count(table["n_stays"]).column()
+    )
+
+
+def missingness_by_site(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    n, n_missing = r.count(table["n"]), r.count(table["n_missing"])
+    share = r.share(n_missing, n)
+    return table[["site_id", "measurement"]].assign(
+        n=n.column(), n_missing=shown(n_missing.column(), share.is_hidden), **share.columns("missing_share")
+    )
+
+
+def coverage_by_site(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    return _verdicts(r, table, ["site_id"])
+
+
+def coverage_by_group(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    return _verdicts(r, table, ["place", "group_column", "group_value"])
+
+
+def coverage_by_site_state(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    share = _coverage(r, table["coverage"], table["n"])
+    return table[[*CHOICE, "site_id", "measurement", "is_missing", "verdict"]].assign(
+        n=share.n.column(), **share.columns("coverage"), **share.interval("coverage")
+    )
+
+
+def _accuracy(r: Rounding, table: pd.DataFrame) -> Columns:
+    n, n_events = r.count(table["n"]), r.count(table["n_events"])
+    both = (n_events, r.rest(n, n_events))
+    expected = r.count(table["expected_events"])
+    ratio = rounded(n_events.value / expected.value, 1e-6).where(expected.value > 0)
+    return {
+        "n": n.column(),
+        "n_events": n_events.column(),
+        "expected_events": expected.column(),
+        "observed_to_expected": shown(ratio, n_events.is_small | expected.is_small),
+        "auroc": r.measure(table["auroc"], n, needs=both),
+        "brier": r.measure(table["brier"], n, needs=both),
+    }
+
+
+def site_performance(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    return table[["predictor", "site_id"]].assign(**_accuracy(r, table))
+
+
+def performance(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    n, n_events, expected = (r.count(table[name]) for name in ("n", "n_events", "expected_events"))
+    columns, both = _accuracy(r, table), (n_events, r.rest(n, n_events))
+    for end, side, degrees, divisor in (
+        ("lower", -1, 2 * n_events.low, expected.high),
+        ("upper", 1, 2 * n_events.high + 2, expected.low),
+    ):
+        ninth = 2 / (9 * degrees.where(degrees > 0))  # Byar's limit, as in the mart.
+        limit = (degrees * (1 - ninth + side * 1.959964 * np.sqrt(ninth)) ** 3).fillna(0) / (
+            2 * divisor.where(divisor > 0)
         )
-        for _, group in table[table[rate].notna()].groupby(by):
-            spare = list(group[~is_hidden[group.index]].sort_values(["is_flagged", n], kind="stable").index)
-            while spare and len(hidden := group[is_hidden[group.index]]):
-                hits, total = (hidden[rate] * hidden[n]).sum(), hidden[n].sum()
-                if len(hidden) > 1 and not self.is_small(pd.Series([hits, total - hits])).any():
-                    break
-                is_hidden[spare.pop(0)] = True
-        return is_hidden
+        columns[f"observed_to_expected_{end}"] = shown(rounded(limit, 1e-6, side), expected.is_small & (side > 0))
+        columns[f"auroc_{end}"] = r.measure(table[f"auroc_{end}"], n, side, both)
+    for name in ("calibration_intercept", "calibration_slope"):
+        for end, side in (("", 0), ("_lower", -1), ("_upper", 1)):
+            columns[name + end] = r.measure(table[name + end], n_events, side, both)
+    rate = r.share(n_events, n)
+    return table[["predictor", *POPULATION]].assign(
+        **columns,
+        baseline_brier=shown(rounded(rate.value * (1 - rate.value), 1e-6), rate.is_hidden),
+        ranks_above_chance=(table["auroc_lower"] > 0.5) | (table["auroc"] == 1),
+        beats_baseline_brier=table["brier"] < table["baseline_brier"],
+    )
 
-    def cohort_flow(self) -> pd.DataFrame:
-        flow, sites = self.marts["cohort_flow"], self.marts["sites"]["n"]
-        is_hidden = self.is_small(flow["n_removed"])
-        small = sites[self.is_small(sites)]
-        reveals_sites = len(small) == 1 or (
-            len(small) > 1 and not max(self.limit, len(small)) < small.sum() < self.limit * len(small)
+
+def site_differences(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    n_events = r.count(pd.Series(marts["sites"]["n_events"].sum(), table.index))
+    return table[["predictor", "measure", "n_sites", "is_beyond_chance"]].assign(
+        between_site_sd=r.measure(table["between_site_sd"], n_events),
+        i_squared=shown(rounded(table["i_squared"], 0.1), n_events.is_small),
+    )
+
+
+def flag_metrics(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    n, n_events = r.count(table["n"]), r.count(table["n_events"])
+    flagged, caught = r.count(table["n_flagged"]), r.count(table["n_flagged_events"])
+    false, odds = r.rest(flagged, caught), table["flag_at"] / (1 - table["flag_at"])
+    most, least = caught.high - odds * false.low, caught.low - odds * false.high
+    return table[["predictor", "flag_at", *POPULATION]].assign(
+        n=n.column(),
+        **r.share(flagged, n).columns("flag_rate"),
+        **r.share(caught, n_events).columns("sensitivity"),
+        **r.share(false, r.rest(n, n_events)).complement().columns("specificity"),
+        **r.share(caught, flagged).columns("ppv"),
+        net_benefit=shown(
+            rounded((caught.value - odds * false.value) / n.value, 1e-6), caught.is_small | false.is_small
+        ),
+        net_benefit_at_least=shown(rounded(np.minimum(least / n.low, least / n.high), 1e-6, -1), n.is_small),
+        net_benefit_at_most=shown(rounded(np.maximum(most / n.low, most / n.high), 1e-6, 1), n.is_small),
+        net_benefit_flagging_all=shown(rounded(n_events.value / n.value * (1 + odds) - odds, 1e-6), n_events.is_small),
+    )
+
+
+def calibration_curve(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    """A small band is left out, so that it looks like an empty one."""
+    table = table[~r.count(table["n"]).is_small]
+    n = r.count(table["n"])
+    return table[["predictor", "site_id", "risk_band"]].assign(
+        mean_risk=r.measure(table["mean_risk"], n), **r.share(r.count(table["n_events"]), n).columns("mortality")
+    )
+
+
+def _patients(table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    """With the counts behind each rule: n, n_events, and n_state in the smaller state of the selected measurement."""
+    by = CHOICE[:3]
+    counts = marts["coverage_by_site"].groupby(by)[["n", "n_events"]].sum()
+    counts["n_state"] = counts["n"]
+    if len(states := marts.get("coverage_by_site_state", ())):
+        sizes = states.groupby([*by, "is_missing"])["n"].sum().groupby(by).min()
+        counts["n_state"] = np.fmin(sizes.reindex(counts.index), counts["n"])
+    return table.drop(columns="n", errors="ignore").merge(counts.reset_index(), on=by)
+
+
+def rule_summary(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    table = _patients(table, marts)
+    n, n_events, n_state = (r.count(table[name]) for name in ("n", "n_events", "n_state"))
+    columns = _coverages(r, table, "patient_")
+    columns |= _coverage(r, table["coverage_1"], table["n_events"]).columns("coverage_1")
+    kinds = {name: r.share(r.count(table[name] * table["n"]), n) for name in SET_KINDS}
+    for name, share in kinds.items():
+        columns |= share.columns(name)
+    rate = r.share(n_events, n)
+    result = table[[*CHOICE, "n_assignments"]].assign(
+        **columns,
+        **{name: r.measure(table[name], n_state) for name in (*GAPS, *STEPS)},
+        **table[["share_sites_at_target", "share_sites_at_target_both"]].round(6),
+        set_size=shown(rounded(1 + kinds["share_both"].value - kinds["share_empty"].value, 1e-6), n.is_small),
+        baseline_coverage=shown(rounded(np.maximum(rate.value, 1 - rate.value), 1e-6), n.is_small),
+    )
+    # The lowest site is chosen among the published figures, or its name would rank what they hide.
+    sites = coverage_by_site(r, marts["coverage_by_site"], marts).sort_values(["coverage_at_most", "site_id"])
+    names = {"site_id": "worst_site_id", "coverage": "worst_site_coverage"}
+    names |= {f"coverage_{end}": f"worst_site_coverage_{end}" for end in ("at_least", "at_most")}
+    return result.merge(sites.drop_duplicates(CHOICE)[[*CHOICE, *names]].rename(columns=names), on=CHOICE, how="left")
+
+
+def rule_metrics(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    return table[["assignment", *CHOICE]].assign(
+        **_coverage(r, table["coverage_1"], table["n_events"]).columns("coverage_1")
+    )
+
+
+def rule_differences(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    """Differences between two rules' gaps. Those of one assignment rest on its own patients."""
+    n_tested, table = table.get("n"), _patients(table.drop(columns="share_sets_differ", errors="ignore"), marts)
+    n_state = r.count(table["n_state"] * (1 if n_tested is None else (n_tested.to_numpy() / table["n"]).clip(upper=1)))
+    table = table.drop(columns=["n", "n_events", "n_state"])
+    figures = [name for name in table if re.fullmatch(r"(delta|sd)_.*|difference|.*lower|.*upper", name)]
+    sides = {name: -1 if name.endswith("lower") else int(name.endswith("upper")) for name in figures}
+    return table.assign(**{name: r.measure(table[name], n_state, side) for name, side in sides.items()})
+
+
+def predictor_pairs(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    sites = marts["coverage_by_site"].drop_duplicates("site_id")
+    n, n_events = (pd.Series(sites[name].sum(), table.index) for name in ("n", "n_events"))
+    behind, needs = r.count(n.mask(table["measure"] == "coverage_1", n_events)), (r.count(n_events),)
+    ends = (("difference", 0), ("lower", -1), ("upper", 1))
+    return table[["predictor", "other_predictor", "measure", "rule", "alpha", "n_sites"]].assign(
+        **{name: r.measure(table[name], behind, side, needs) for name, side in ends}
+    )
+
+
+def recommendation(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    """`basis` is the part of the reason that has no figure about patients. The stays needed keep one digit."""
+    needed = table["local_stays_needed"].astype(float)
+    return table[CHOICE[:3]].assign(
+        reason=table["basis"], local_stays_needed=rounded(needed, 10 ** np.floor(np.log10(needed)), 1)
+    )
+
+
+def _monitored(r: Rounding, table: pd.DataFrame) -> Columns:
+    share = _coverage(r, table["coverage"], table["n_labelled"])
+    return {
+        "n_labelled": share.n.column(),
+        **share.columns("coverage"),
+        **share.interval("coverage"),
+        **_coverage(r, table["coverage_1"], table["n_events"]).columns("coverage_1"),
+    }
+
+
+def monitor(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    return table[["name", "version", "alpha", "site_id", "month", *ALARMS]].assign(
+        has_pending=table["n_pending"] > 0, is_recalibrated=table["n_local"] > 0, **_monitored(r, table)
+    )
+
+
+def monitor_by_month(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    return table[["name", "version", "alpha", "month"]].assign(
+        n_pending=_unless_none(r, table["n_pending"]), **_monitored(r, table)
+    )
+
+
+def monitor_by_site(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    by, counts = ["name", "version", "alpha", "site_id"], ["n_labelled", "n_covered", "n_events", "n_covered_1"]
+    sites = table.assign(n_covered_1=table["coverage_1"] * table["n_events"]).groupby(by, as_index=False)[counts].sum()
+    sites = sites.assign(
+        coverage=sites["n_covered"] / sites["n_labelled"], coverage_1=sites["n_covered_1"] / sites["n_events"]
+    )
+    return sites[by].assign(**_monitored(r, sites))
+
+
+def findings(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    is_other = table["unit"].map(OTHER_UNITS.fullmatch).notna()
+    has_count_in_detail = table["check_name"].isin(["repeated_stays", "rows_are_stays"]) & (r.limit > 0)
+    return table[["check_name", "severity", "subject", "status", "unit", "message"]].assign(
+        detail=table["detail"].mask(has_count_in_detail),
+        **{name: _unless_none(r, table[name]).mask(is_other, table[name]) for name in ("n_affected", "n_checked")},
+    )
+
+
+# Each published table, with the mart that it is made from.
+PUBLISHERS: dict[str, tuple[str, Callable[[Rounding, pd.DataFrame, Tables], pd.DataFrame]]] = {
+    **{
+        publish.__name__: (publish.__name__, publish)
+        for publish in (
+            *(cohort_flow, missingness_by_site, coverage_by_site, coverage_by_group, coverage_by_site_state),
+            *(site_performance, performance, site_differences, flag_metrics, calibration_curve, predictor_pairs),
+            *(rule_summary, rule_metrics, recommendation, monitor, monitor_by_month, findings),
         )
-        is_before_hidden = flow["step_number"] < flow["step_number"][is_hidden].max()
-        is_total_hidden = is_before_hidden | self.is_small(flow["n_stays"]) | reveals_sites
-        return _publish(flow, ["step_number", "step"], (["n_removed"], is_hidden), (["n_stays"], is_total_hidden))
-
-    def missingness_by_site(self) -> pd.DataFrame:
-        table = self.marts["missingness_by_site"]
-        is_hidden = self.is_revealing(table["missing_share"], table["n"])
-        return _publish(
-            table,
-            ["site_id", "measurement"],
-            (["n"], self.is_small(table["n"])),
-            (["n_missing", "missing_share"], is_hidden),
-        )
-
-    @cached_property
-    def coverage_by_site(self) -> pd.DataFrame:
-        return self.coverage(self.marts["coverage_by_site"], CHOICE, ["site_id", *VERDICTS])
-
-    def coverage_by_group(self) -> pd.DataFrame:
-        """A column's levels add up to the cohort, so one hidden count hides them all."""
-        table, by = self.marts["coverage_by_group"], [*CHOICE, "group_column"]
-        result = self.coverage(table, by, ["place", "group_value", *VERDICTS])
-        for count, shortfall in (("n", "detectable_shortfall"), ("n_events", "detectable_shortfall_1")):
-            is_hidden = result[count].isin([HIDDEN]).groupby([result[key] for key in by]).transform("any")
-            result[[count, shortfall]] = result[[count, shortfall]].mask(is_hidden, HIDDEN, axis=0)
-        return result
-
-    def coverage(self, table: pd.DataFrame, by: list[str], shown: list[str]) -> pd.DataFrame:
-        """Of parts that add up to the whole within `by`."""
-        n, deaths = table["n"], table["n_events"]
-        is_hidden = self.with_complements(table, by, self.is_revealing(table["coverage"], n), "coverage", "n")
-        are_deaths_hidden = self.is_small(n, deaths, n - deaths)
-        # Coverage and death coverage together give the survivors' counts too.
-        by_outcome = self.is_revealing(table["coverage_1"], deaths) | self.is_revealing(table["coverage_0"], n - deaths)
-        by_outcome = self.with_complements(table, by, by_outcome | are_deaths_hidden, "coverage_1", "n_events")
-        return _publish(
-            table.assign(coverage_1_at_least=self.least_coverage(table["coverage_1"], deaths).where(by_outcome)),
-            [*by, *shown],
-            (["n", "detectable_shortfall"], self.is_small(n)),
-            (["n_events", "detectable_shortfall_1"], are_deaths_hidden),
-            (COVERAGE, is_hidden),
-            (["coverage_1", "coverage_0"], by_outcome),
-            (["coverage_1_at_least"], are_deaths_hidden),
-        )
-
-    def least_coverage(self, rate: pd.Series, n: pd.Series) -> pd.Series:
-        """Where few are missed, a bound that says no more than that."""
-        has_bound = ((1 - rate) * n < self.limit + 0.5) & (n > 3 * self.limit)
-        return (np.floor(100 * (n - self.limit - 0.5) / n) / 100).where(has_bound)
-
-    def recommendation(self, summary: pd.DataFrame) -> pd.DataFrame:
-        """Where its figures are hidden, the reason keeps only its first part, which has none."""
-        table, choice = self.marts["recommendation"], CHOICE[:3]
-        is_any_hidden = summary[["patient_coverage_1", "share_both"]].isin([HIDDEN]).any(axis=1)
-        hidden = summary[is_any_hidden].set_index(choice).index
-        targets = table[["predictor", "rule", "alpha"]]
-        is_hidden = pd.Series(pd.MultiIndex.from_frame(targets).isin(hidden), table.index)
-        is_hidden |= pd.MultiIndex.from_frame(targets.assign(rule="label")).isin(
-            summary[summary["share_both"].isin([HIDDEN])].set_index(choice).index
-        )
-        table = table.assign(
-            reason=table["reason"].mask(is_hidden, table["basis"]),
-            local_stays_needed=table["local_stays_needed"].mask(
-                is_hidden, np.ceil(table["local_stays_needed"] / 100) * 100
-            ),
-        )
-        return _publish(table.assign(has_figures=~is_hidden), [*choice, "reason", "has_figures", "local_stays_needed"])
-
-    def coverage_by_site_state(self) -> pd.DataFrame:
-        """A site's two states add up to the site, so they are hidden together."""
-        table = self.marts["coverage_by_site_state"]
-        pair = [table[name] for name in (*CHOICE, "site_id", "measurement")]
-        is_n_hidden = self.is_small(table["n"]).groupby(pair).transform("any")
-        is_hidden = self.is_revealing(table["coverage"], table["n"]).groupby(pair).transform("any")
-        # Nor may the states give back a site's coverage that was hidden as a complement.
-        sites = self.coverage_by_site.set_index([*CHOICE, "site_id"])["coverage"].isin([HIDDEN])
-        is_hidden |= sites.reindex(pd.MultiIndex.from_frame(table[[*CHOICE, "site_id"]]), fill_value=False).to_numpy()
-        keys = [*CHOICE, "site_id", "measurement", "is_missing", "verdict"]
-        return _publish(table, keys, (["n"], is_n_hidden), (COVERAGE, is_hidden))
-
-    def site_performance(self) -> pd.DataFrame:
-        table = self.marts["site_performance"]
-        is_hidden = self.is_small(table["n"], table["n_events"], table["n"] - table["n_events"])
-        return _publish(
-            table,
-            ["predictor", "site_id"],
-            (["n", "expected_events"], self.is_small(table["n"])),
-            (["n_events", "observed_to_expected", "auroc", "brier"], is_hidden),
-        )
-
-    def calibration_curve(self) -> pd.DataFrame:
-        """Without its counts, and rounded, since bands add up to sites and sites to the whole."""
-        table = self.marts["calibration_curve"]
-        is_hidden = self.is_revealing(table["mortality"], table["n"])
-        return _publish(
-            table.round(3)[~self.is_small(table["n"])],
-            ["predictor", "site_id", "risk_band"],
-            (["mean_risk", "mortality"], is_hidden),
-        )
-
-    def rule_summary(self, sites: pd.DataFrame) -> pd.DataFrame:
-        choice = CHOICE[:3]
-        patients = self.marts["coverage_by_site"].groupby(choice, as_index=False)[["n", "n_events"]].sum()
-        table = self.marts["rule_summary"].merge(patients, on=choice)
-        n, deaths = table["n"], table["n_events"]
-        is_hidden = self.is_revealing(table["patient_coverage"], n)
-        missed_survivors = (1 - table["patient_coverage"]) * n - (1 - table["patient_coverage_1"]) * deaths
-        are_deaths_few = self.is_revealing(table["patient_coverage_1"], deaths)
-        by_outcome = are_deaths_few | self.is_small(missed_survivors)
-        # Low death coverage must not go unsaid because few survivors were missed. This bound does not use their count.
-        has_bound = by_outcome & ~are_deaths_few & ~is_hidden & (deaths >= 10 * self.limit)
-        most_covered = deaths - (1 - table["patient_coverage"]) * n + self.limit + 1
-        table["patient_coverage_1_at_most"] = (np.ceil(10 * most_covered / deaths) / 10).clip(upper=1).where(has_bound)
-        table["patient_coverage_1_at_least"] = self.least_coverage(table["patient_coverage_1"], deaths).where(
-            by_outcome
-        )
-        # A mean over assignments weighs the sites in another way, and unrounded would be a second equation for them.
-        table = table.round({"coverage_1": 2, "baseline_coverage": 2})
-
-        # The shares add up to 1 and give the set size. Beside a small one they are rounded, if that blurs enough stays.
-        is_share_small = {name: self.is_small(table[name] * n) for name in SHARES}
-        has_small = pd.concat(is_share_small, axis=1).any(axis=1)
-        table.loc[has_small, [*SHARES, "set_size"]] = table.loc[has_small, [*SHARES, "set_size"]].round(2)
-        are_shares_hidden = (has_small & (n <= 100 * self.limit)) | self.is_small(n)
-
-        are_gaps_hidden = is_hidden.copy()
-        if (states := self.marts.get("coverage_by_site_state")) is not None and len(states):
-            totals = (
-                states.assign(hits=states["coverage"] * states["n"])
-                .groupby([*choice, "is_missing"])[["n", "hits"]]
-                .sum()
-            )
-            is_thin = self.is_revealing(totals["hits"] / totals["n"], totals["n"]).groupby(choice).any()
-            are_gaps_hidden |= is_thin.reindex(pd.MultiIndex.from_frame(table[choice]), fill_value=False).to_numpy()
-
-        shown = sites[~sites["coverage"].isin([HIDDEN])].set_index([*CHOICE, "site_id"]).index
-        is_worst_hidden = pd.Series(~pd.MultiIndex.from_frame(table[[*CHOICE, "worst_site_id"]]).isin(shown))
-        return _publish(
-            table,
-            [
-                *CHOICE,
-                "n_assignments",
-                "share_sites_at_target",
-                "worst_site_id",
-                "patient_coverage_1_at_most",
-                "patient_coverage_1_at_least",
-                "share_sites_at_target_both",
-            ],
-            (["patient_coverage"], is_hidden),
-            (["baseline_coverage"], self.is_small(deaths, n - deaths)),
-            (["patient_coverage_1", "coverage_1", "patient_coverage_0"], by_outcome),
-            (["worst_site_coverage"], is_worst_hidden),
-            ([*GAPS, *STEPS], are_gaps_hidden),
-            (["set_size"], are_shares_hidden),
-            *(([name], is_small | are_shares_hidden) for name, is_small in is_share_small.items()),
-        )
-
-    def rule_metrics(self) -> pd.DataFrame:
-        """Death coverage by assignment. One that tests a single site is that site's, and is hidden with it."""
-        table = self.marts["rule_metrics"]
-        sites = self.coverage_by_site
-        hidden = sites[sites["coverage_1"].isin([HIDDEN])].set_index([*CHOICE[:3], "site_id"]).index
-        is_site_hidden = pd.MultiIndex.from_frame(table[[*CHOICE[:3], "worst_site_id"]]).isin(hidden)
-        is_hidden = self.is_revealing(table["coverage_1"], table["n_events"])
-        is_hidden |= (table["coverage"] == table["worst_site_coverage"]) & is_site_hidden
-        return _publish(table.round({"coverage_1": 2}), ["assignment", *CHOICE], (["coverage_1"], is_hidden))
-
-    def differences(self, name: str, summary: pd.DataFrame) -> pd.DataFrame:
-        """Differences between two rules' gaps. They are hidden where the gaps are."""
-        table = self.marts[name].drop(columns=["n", "share_sets_differ"], errors="ignore")
-        table = table.round({"delta_selected_gap": 3, "delta_panel_gap": 3})
-        hidden = summary[summary["selected_gap"].isin([HIDDEN])].set_index(CHOICE).index
-        is_hidden = pd.Series(pd.MultiIndex.from_frame(table[CHOICE]).isin(hidden), table.index)
-        figures = [column for column in table if pd.api.types.is_float_dtype(table[column]) and column not in CHOICE]
-        return _publish(table, [column for column in table if column not in figures], (figures, is_hidden))
-
-    def monitor(self) -> pd.DataFrame:
-        """Sites' counts stay out: beside the month's totals they would give a hidden one away."""
-        table = self.marts["monitor"]
-        is_hidden = self.with_complements(
-            table,
-            ["name", "version", "month"],
-            self.is_revealing(table["coverage"], table["n_labelled"]),
-            "coverage",
-            "n_labelled",
-        )
-        keys = ["name", "version", "alpha", "site_id", "month", "has_coverage_alarm", "has_missingness_alarm"]
-        keys += ["has_risk_alarm", "has_event_coverage_alarm", "has_outcome_alarm"]
-        flags = {"has_pending": table["n_pending"] > 0, "is_recalibrated": table["n_local"] > 0}
-        return _publish(table.assign(**flags), [*keys, *flags], (["coverage"], is_hidden))
-
-    def monitor_by_month(self) -> pd.DataFrame:
-        table = self.marts["monitor_by_month"]
-        return _publish(
-            table,
-            ["name", "version", "alpha", "month"],
-            (["n_pending"], self.is_small(table["n_pending"])),
-            (["n_labelled"], self.is_small(table["n_labelled"])),
-            (COVERAGE, self.is_revealing(table["coverage"], table["n_labelled"])),
-        )
-
-    def findings(self, name: str, is_any_hidden: bool) -> pd.DataFrame:
-        """A check's counts of stays are totals of what other tables hide."""
-        table = self.marts[name]
-        affected, checked = table["n_affected"], table["n_checked"]
-        is_hidden = table["unit"].isin(STAY_UNITS) & (
-            self.is_small(affected, checked, checked - affected) | is_any_hidden
-        )
-        keys = ["check_name", "severity", "subject", "status", "unit", "message", "detail"]
-        return _publish(table, keys, (["n_affected"], is_hidden & (affected > 0)), (["n_checked"], is_hidden))
+    },
+    **{
+        name: (name, rule_differences)
+        for name in ("rule_pairs", "rule_pair_summary", "paired_intervals", "rule_intervals")
+    },
+    "cohort": ("sites", cohort),
+    "monitor_by_site": ("monitor", monitor_by_site),
+    "monitor_findings": ("monitor_findings", findings),
+}

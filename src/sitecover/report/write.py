@@ -1,14 +1,15 @@
-"""From a warehouse to the report's files."""
+"""From the marts to the report's files."""
 
 import shutil
 from pathlib import Path
 
-from sitecover.database import Place
+from sitecover import InputError
 from sitecover.report import export, marts, page, privacy
 
 
-def write_report(place: Place, path: Path, limit: int, csv_folder: Path | None = None) -> None:
-    built = marts.read(place)
+def write_report(built: marts.Marts, path: Path, limit: int, csv_folder: Path | None = None) -> None:
+    if built.problem:
+        raise InputError(built.problem)
     tables = privacy.publishable(built.tables, limit)
     html = page.render(built, tables, limit)
     if csv_folder:

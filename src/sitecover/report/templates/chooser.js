@@ -18,13 +18,21 @@ function draw(element, figure) {
   Plotly.newPlot(element, traces, { ...common, ...layout }, { displayModeBar: false });
 }
 
+// However many warnings it holds, the first page prints on one sheet of A4 or Letter.
+function fitFirstPage() {
+  const page = document.getElementById("first-page");
+  const above = document.querySelector("header").offsetHeight + 70;
+  page?.style.setProperty("--fit", Math.min(1, (1030 - above) / page.offsetHeight));
+}
+
 function update() {
   const chosen = (name) => document.getElementById(name)?.value;
   for (const element of document.querySelectorAll("[data-when]")) {
-    element.hidden = ["predictor", "rule", "alpha"].some((name) => name in element.dataset && element.dataset[name] !== chosen(name));
+    element.hidden = ["predictor", "rule", "alpha", "flag_at"].some((name) => name in element.dataset && element.dataset[name] !== chosen(name));
   }
   for (const row of document.querySelectorAll("[data-row]")) row.classList.toggle("chosen", row.dataset.row === chosen("rule"));
   const choice = { predictor: chosen("predictor"), rule: chosen("rule"), alpha: Number(chosen("alpha")), odds_factor: source.oddsFactor };
+  fitFirstPage();
   for (const [name, chart] of Object.entries(charts)) {
     const element = document.getElementById(`chart-${name}`);
     if (element) draw(element, chart(choice));
