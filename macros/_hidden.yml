@@ -30,6 +30,7 @@ macros:
   - {name: bin_of, config: *hidden}
   - {name: binomial_misses, config: *hidden}
   - {name: bit_counts, config: *hidden}
+  - {name: bit_selectors, config: *hidden}
   - {name: built, config: *hidden}
   - {name: calibration_quantiles, config: *hidden}
   - {name: calibration_sample, config: *hidden}
@@ -106,6 +107,7 @@ macros:
   - {name: first_names, config: *hidden}
   - {name: fit_settings, config: *hidden}
   - {name: fit_variables, config: *hidden}
+  - {name: flagged_places, config: *hidden}
   - {name: freeze_settings, config: *hidden}
   - {name: frozen_calibrator, config: *hidden}
   - {name: frozen_stays, config: *hidden}
@@ -148,7 +150,6 @@ macros:
   - {name: is_version, config: *hidden}
   - {name: jackknife, config: *hidden}
   - {name: key, config: *hidden}
-  - {name: largest_threshold, config: *hidden}
   - {name: later_fold, config: *hidden}
   - {name: least_sample, config: *hidden}
   - {name: lending_roles, config: *hidden}
@@ -158,6 +159,7 @@ macros:
   - {name: local_ranks, config: *hidden}
   - {name: logistic_calibration, config: *hidden}
   - {name: logit, config: *hidden}
+  - {name: lookup_number, config: *hidden}
   - {name: mask_bit, config: *hidden}
   - {name: mask_weighting_thresholds, config: *hidden}
   - {name: mask_words, config: *hidden}
@@ -184,7 +186,6 @@ macros:
   - {name: pack_masks, config: *hidden}
   - {name: panel_bits, config: *hidden}
   - {name: paper_defaults, config: *hidden}
-  - {name: partly_recorded, config: *hidden}
   - {name: percent, config: *hidden}
   - {name: population, config: *hidden}
   - {name: population_columns, config: *hidden}
@@ -228,9 +229,12 @@ macros:
   - {name: rule_risk_missingness, config: *hidden}
   - {name: rule_thresholds, config: *hidden}
   - {name: rules, config: *hidden}
+  - {name: rules_met, config: *hidden}
   - {name: same_id, config: *hidden}
   - {name: say, config: *hidden}
   - {name: score_histogram, config: *hidden}
+  - {name: seen_to_vary, config: *hidden}
+  - {name: selected_bit, config: *hidden}
   - {name: series, config: *hidden}
   - {name: setting, config: *hidden}
   - {name: share_alarms, config: *hidden}

@@ -1,28 +1,47 @@
-{# Select-list items over int_sitecover__threshold_arrays. Joining plain numbers to the stays takes half the time of
-   joining arrays, so only a panel stays one. #}
+{# One number for all that, besides its site and its panel, decides which thresholds a stay of int_sitecover__scores meets. #}
+{% macro lookup_number() %}
+    (64 * scoring + 16 * (risk_band - 1) + 8 * selected_bit + 4 * random_bit + 2 * clinical_bit + outcome)
+{% endmacro %}
+
+{# Select-list items over int_sitecover__threshold_arrays and those parts: each rule's thresholds for label 0, label 1 and the
+   true label. Joining plain numbers to the stays is far faster than choosing among them there, so only a panel stays an
+   array. #}
 {% macro threshold_columns(rules) %}
     {% for rule in rules %}
+        {% set found = [] %}
         {% for name in [rule.name ~ "_0", rule.name ~ "_1"] %}
-            {% for place in {"all": [1], "panel": []}.get(rule.groups, [1, 2]) %}
-                , {{ sitecover.array_item(name, place) }} as {{ name }}_{{ place }}
-            {% else %}, {{ name }}
-            {% endfor %}
-        {% endfor %}
+            {% set place = 1 if rule.groups == "all" else "1 + " ~ rule.groups ~ "_bit" %}
+            {% do found.append(name if rule.groups == "panel" else "coalesce(" ~ sitecover.array_item(name, place) ~ ", -1)") %}
+            ,
+            {{ found[-1] }} as {{ name }}
+        {% endfor %},
+        case outcome when 1 then {{ found[1] }} else {{ found[0] }} end as {{ rule.name }}_true
     {% endfor %}
 {% endmacro %}
 
-{# SQL for the threshold that a stay of int_sitecover__scores meets in those columns: the largest of its groups'. Each bit
-   that divides the `family` has two places. #}
-{% macro largest_threshold(name, family, panel_bits) %}
-    {% if family == "all" %} {{ name }}_1
-    {% elif family == "panel" %}
-        greatest(
-            -1
-            {% for bit in panel_bits or [0] %}, {{ sitecover.array_item(name, (2 * loop.index - 1) ~ " + " ~ bit) }}
-            {% endfor %}
-        )
-    {% else %} case {{ family }}_bit when 1 then {{ name }}_2 else {{ name }}_1 end
-    {% endif %}
+{# The sum of the bits of the `rules` whose threshold for `label` a `score` meets. In a panel that is the largest of the stay's
+   groups', and each bit that divides the panel has two places. #}
+{% macro rules_met(score, label, rules, panel_bits) %}
+    cast(
+        0
+        {% for rule in rules %}
+            {% set name = rule.name ~ "_" ~ label %}
+            + {{ rule.bit }}
+            * cast(
+                {{ score }}
+                <= {% if rule.groups == "panel" %}
+                    greatest(
+                        -1
+                        {% for bit in panel_bits or [0] %}
+                            , {{ sitecover.array_item(name, (2 * loop.index - 1) ~ " + " ~ bit) }}
+                        {% endfor %}
+                    )
+                {% elif rule.is_by_site %} coalesce({{ name }}, -1)
+                {% else %} {{ name }}
+                {% endif %} as int
+            )
+        {% endfor %} as bigint
+    )
 {% endmacro %}
 
 {# SQL for each bit that is in some assignment's panel, in the order of their places. #}

@@ -45,12 +45,7 @@
             select count(*) as n, min({{ sitecover.in_byte_order("id") }}) as id
             from {{ ids }}
             where id is not null
-            group by
-                regexp_replace(
-                    lower(replace(replace(translate(id, concat(chr(9), chr(160)), '  '), ' ', ''), chr(13), '')),
-                    '^0+',
-                    ''
-                )
+            group by trim(leading '0' from lower(translate(id, concat(' ', chr(9), chr(13), chr(160)), '')))
         )
     select
         {{ sitecover.finding(

@@ -151,9 +151,19 @@
 {# A number that takes one value throughout a site, and many elsewhere. `counts` says how likely that is by chance. #}
 {% macro check_constant_at_site(stays, site, columns, counts) %}
     {% set numbers, constants, sizes, described = columns | selectattr("type", "eq", "number") | list, [], [], [[0, "''"]] %}
+    {# Raw extremes are quick, and clear every column that has no code, no infinity and two values at each site. #}
+    {% set doubts = [] %}
     {% for column in numbers %}
-        {% do constants.append("case when min(" ~ column.sql ~ ") = max(" ~ column.sql ~ ") then min(" ~ column.sql ~ ") end") %}
-        {% do sizes.append("count(" ~ column.sql ~ ")") %}
+        {% set low, high = sitecover.to_double("min(" ~ column.raw ~ ")"), sitecover.to_double("max(" ~ column.raw ~ ")") %}
+        {% do doubts.append("true" if column.has_codes else low ~ " = " ~ high ~ " or greatest(abs(" ~ low ~ "), abs(" ~ high ~ ")) >= " ~ sitecover.infinity()) %}
+    {% endfor %}
+    {% set doubted = sitecover.flagged_places(
+        "select " ~ sitecover.array_of(doubts or ["false"]) ~ " as flags from " ~ stays ~ " group by " ~ site.sql, numbers | length
+    ) %}
+    {% for column in numbers %}
+        {% set value = column.sql if loop.index in doubted else none %}
+        {% do constants.append("case when min(" ~ value ~ ") = max(" ~ value ~ ") then min(" ~ value ~ ") end" if value else sitecover.to_double("null")) %}
+        {% do sizes.append("count(" ~ value ~ ")" if value else "count(*)") %}
         {% do described.append([loop.index, sitecover.literal(column.name)]) %}
     {% endfor %}
     with

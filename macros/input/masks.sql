@@ -48,6 +48,24 @@
     )
 {% endmacro %}
 
+{# The same in two steps, for a join of few indices to many stays. First, select-list items that hold each word's share of
+   the bit at <name>_index; then the bit itself. #}
+{% macro bit_selectors(name, words) %}
+    {% for word in words %}
+        {% set place = name ~ "_index - " ~ (loop.index0 * 60 + 1) %}
+        cast(
+            case when {{ place }} between 0 and 59 then pow(2, {{ place }}) else 0 end as bigint
+        ) as {{ name }}_{{ word }} {{ "," if not loop.last }}
+    {% endfor %}
+{% endmacro %}
+
+{% macro selected_bit(name, words) %}
+    cast(
+        ({% for word in words %}({{ word }} & {{ name }}_{{ word }}) {{ "|" if not loop.last }} {% endfor %})
+        <> 0 as int
+    )
+{% endmacro %}
+
 {# Aggregates, by index: how many rows have each bit set. Two bits 30 apart share one sum, which halves the work and is
    exact for groups of up to a billion rows. #}
 {% macro missing_counts(n_features) %}
@@ -68,22 +86,27 @@
     {{ return(counts) }}
 {% endmacro %}
 
-{# The indices of the features that some site has for some of its stays and lacks for others. #}
-{% macro partly_recorded(stays, n_features) %}
-    {% set words = sitecover.mask_words(n_features) %}
-    {% set query %}
-        with sites as (
-            select
-                {% for word in words %} bit_or({{ word }}) - bit_and({{ word }}) as {{ word }} {{ "," if not loop.last }} {% endfor %}
-            from {{ stays }}
-            group by site_id
-        )
-        select distinct column_index
-        from sites
-        cross join {{ sitecover.numbers(1, [n_features, 1] | max, "column_index") }}
-        where {{ sitecover.mask_bit("column_index", words) }} = 1
+{# The indices of the features that are seen to vary within a site, in a few of the stays. Others may vary too. #}
+{% macro seen_to_vary(cohort, stays, n_features) %}
+    {% set flags = [] %}
+    {% for index in range(1, n_features + 1) %}
+        {% do flags.append("min(x_" ~ index ~ ") <> max(x_" ~ index ~ ") or count(x_" ~ index ~ ") not in (0, count(*))") %}
+    {% endfor %}
+    {% set sites %}
+        select {{ sitecover.array_of(flags or ["false"]) }} as flags
+        from (select * from {{ stays }} limit 10000) as stays
+        inner join {{ cohort }} as cohort on stays.stay_id = cohort.stay_id
+        group by cohort.site_id
     {% endset %}
-    {{ return(sitecover.whole_numbers(query)) }}
+    {{ return(sitecover.flagged_places(sites, n_features)) }}
+{% endmacro %}
+
+{# The places at which some row of a query has true in its array `flags`. #}
+{% macro flagged_places(query, n_places) %}
+    {{ return(sitecover.whole_numbers(
+        "select distinct place from (" ~ query ~ ") as flagged cross join " ~ sitecover.numbers(1, n_places, "place")
+        ~ " where " ~ sitecover.array_item("flags", "place")
+    ) if n_places else []) }}
 {% endmacro %}
 
 {% macro n_features() %}

@@ -2,9 +2,15 @@
 -- each label.
 {{ config(enabled=sitecover.is_studying(), materialized="view") }}
 {% set words = sitecover.mask_words_of(ref("int_sitecover__risks")) %}
+{% set families = ["selected", "random", "clinical"] %}
 with
+    scorings as (
+        select * {% for family in families %}, {{ sitecover.bit_selectors(family, words) }} {% endfor %}
+        from {{ ref("int_sitecover__scorings").include(database=false) }}
+    ),
     grouped as (
         select
+            scoring,
             assignment,
             predictor,
             odds_factor,
@@ -15,16 +21,15 @@ with
             risk,
             {{ words | join(", ") }},
             selected_index is not null as has_state,
-            {{ sitecover.mask_bit("selected_index", words) }} as selected_bit,
-            {{ sitecover.mask_bit("random_index", words) }} as random_bit,
-            {{ sitecover.mask_bit("clinical_index", words) }} as clinical_bit,
+            {% for family in families %} {{ sitecover.selected_bit(family, words) }} as {{ family }}_bit, {% endfor %}
             {{ sitecover.risk_band("risk") }} as risk_band,
             {{ sitecover.risk_group("risk", ["lower_tercile", "upper_tercile"]) }} as risk_tercile,
             {{ sitecover.shift_odds("risk", "odds_factor") }} as score_0
         from {{ ref("int_sitecover__risks").include(database=false) }}
-        inner join {{ ref("int_sitecover__scorings").include(database=false) }} using (assignment, predictor)
+        inner join scorings using (assignment, predictor)
     )
 select
+    scoring,
     assignment,
     predictor,
     odds_factor,

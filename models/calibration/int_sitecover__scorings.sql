@@ -1,7 +1,8 @@
 -- A row an assignment, predictor and odds factor: all that turns a stay's risk and mask into scores, a risk band and
--- states. risk_source finds its risks in int_sitecover__site_risks.
+-- states. `scoring` numbers the rows, and risk_source finds their risks in int_sitecover__site_risks.
 {{ config(enabled=sitecover.is_studying()) }}
 select
+    cast(row_number() over (order by assignment, predictor, odds_factor) as int) as scoring,
     assignment,
     predictor,
     odds_factor,

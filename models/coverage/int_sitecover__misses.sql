@@ -5,10 +5,6 @@
 {% set by, all_rules = "assignment, predictor, alpha, odds_factor, site_id", 2 ** (sitecover.active_rules() | length) - 1 %}
 {% set level_bits, sums, event_sums = sitecover.level_bits(), [], [] %}
 with
-    sets as (
-        select *, case outcome when 1 then rules_with_1 else rules_with_0 end as covering_rules
-        from {{ ref("int_sitecover__sets") }}
-    ),
     patterns as (
         select
             {{ by }},
@@ -21,7 +17,7 @@ with
                 {% do sums.append(sitecover.tally("n_" ~ loop.index)) %}
                 {% do event_sums.append(sitecover.tally("outcome * n_" ~ loop.index) if loop.index in level_bits else 0) %}
             {% endfor %}
-        from sets
+        from {{ ref("int_sitecover__sets") }}
         where covering_rules < {{ all_rules }}
         group by {{ by }}, outcome, covering_rules
     )

@@ -7,6 +7,7 @@
         -1 as risk_source,
         {{ sitecover.literal(name) }} as predictor,
         site_id,
+        fold,
         risk_{{ loop.index }} as risk,
         outcome,
         is_tested,
@@ -24,6 +25,6 @@
     {% endif %}
 {% endfor %}
 {% if sitecover.setting("predictors") %}
-    select assignment as risk_source, predictor, site_id, risk, outcome, role = 'test' as is_tested, {{ words }}
+    select assignment as risk_source, predictor, site_id, fold, risk, outcome, role = 'test' as is_tested, {{ words }}
     from {{ ref("int_sitecover__fitted_risks") }}
 {% endif %}

@@ -2,10 +2,27 @@
 {{ config(enabled=sitecover.is_studying()) }}
 {% set tested = "(select * from " ~ ref("sitecover__predictions") ~ " where role = 'test') as tested" %}
 with
+    folds as (
+        select
+            risk_source,
+            predictor,
+            site_id,
+            fold,
+            count(*) as n,
+            {{ sitecover.total("(risk - outcome) * (risk - outcome)") }} as squared_error
+        from {{ ref("int_sitecover__site_risks") }}
+        where is_tested
+        group by risk_source, predictor, site_id, fold
+    ),
     accuracy as (
         select
-            assignment, predictor, count(*) as n, {{ sitecover.mean("(risk - outcome) * (risk - outcome)") }} as brier
-        from {{ tested }}
+            assignment,
+            predictor,
+            {{ sitecover.tally("folds.n") }} as n,
+            {{ sitecover.total("squared_error") }} / sum(folds.n) as brier
+        from folds
+        inner join {{ ref("int_sitecover__fold_roles") }} using (site_id, fold)
+        where role = 'test' and risk_source in (-1, assignment)
         group by assignment, predictor
     ),
     discrimination as ({{ sitecover.auroc(tested, "accuracy", ["assignment", "predictor"]) }})

@@ -3,7 +3,7 @@
 {% set columns, features = sitecover.input_columns(), [] %}
 {% set codes, outcome = sitecover.setting("missing_codes"), sitecover.outcome_of(columns.roles.outcome) %}
 {% for feature in columns.features %}
-    {% do features.append(dict(feature, sql=sitecover.as_feature(feature, codes))) %}
+    {% do features.append(dict(feature, raw=feature.sql, sql=sitecover.as_feature(feature, codes), has_codes=sitecover.codes_of(feature, codes))) %}
 {% endfor %}
 {# The sample is drawn from the input, with a constant size, so that only its rows are cast. #}
 {% set size = "select greatest(max(n_stays), 1) from " ~ ref("sitecover__cohort_flow") %}

@@ -120,7 +120,7 @@ def unpack_risks(stays: ibis.Table, fold_roles: ibis.Table, fits: ibis.Table) ->
             raise InputError("sitecover: the stays or their roles have changed. Build int_sitecover__fits too.")
         roles = cohort.roles[fit["assignment"]]
         is_used = roles.isin(["select", "calibrate", "test"])
-        used = cohort.stays.drop_columns("fold").filter(is_used)
+        used = cohort.stays.filter(is_used)
         added = {
             "assignment": repeated(np.int32(fit["assignment"]), used.num_rows),
             "predictor": repeated(fit["predictor"], used.num_rows),
@@ -130,5 +130,5 @@ def unpack_risks(stays: ibis.Table, fold_roles: ibis.Table, fits: ibis.Table) ->
         parts.append(pa.table(added | dict(zip(used.column_names, used.columns, strict=True))))
     if not parts:  # As under --empty.
         added = {"assignment": pa.int32(), "predictor": pa.string(), "role": pa.string(), "risk": pa.float64()}
-        return pa.unify_schemas([pa.schema(added), cohort.stays.drop_columns("fold").schema]).empty_table()
+        return pa.unify_schemas([pa.schema(added), cohort.stays.schema]).empty_table()
     return pa.concat_tables(parts)
