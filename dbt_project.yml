@@ -12,7 +12,7 @@ flags:
   send_anonymous_usage_stats: false
 
 vars:
-  # The registry of Python rules, which live in src/sitecover/rules. This is not a setting.
+  # The registry of Python rules, which live in src/sitecover/library/rules. This is not a setting.
   _sitecover_python_rules:
     - score_tree
     - conditional

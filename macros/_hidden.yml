@@ -150,6 +150,7 @@ macros:
   - {name: is_version, config: *hidden}
   - {name: jackknife, config: *hidden}
   - {name: key, config: *hidden}
+  - {name: largest_threshold, config: *hidden}
   - {name: later_fold, config: *hidden}
   - {name: least_sample, config: *hidden}
   - {name: lending_roles, config: *hidden}

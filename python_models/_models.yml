@@ -1,9 +1,10 @@
-# A Python model cannot read variables, so it is switched on here. The conditions mirror the implied_default macro.
+# A Python model cannot read variables, so it is switched on here, where dbt offers no macro. The conditions so repeat
+# the implied_default macro, and tests/python/test_said_twice.py holds the two equal.
 models:
   - name: stg_sitecover__demo
     description: A row a simulated stay. No value comes from a patient.
     config:
-      enabled: "{{ (var('sitecover_source', 'demo' if project_name == 'sitecover' and not var('sitecover_stays', none) else none) == 'demo') | as_bool }}"
+      enabled: "{{ ((var('sitecover_source', none) or ('demo' if project_name == 'sitecover' and not var('sitecover_stays', none) else none)) == 'demo') | as_bool }}"
 
   - name: stg_sitecover__physionet2012_records
     description: A row a reading in the PhysioNet 2012 files, or one row whose `problem` says why they cannot be read.
@@ -15,7 +16,7 @@ models:
     config:
       enabled: &is_fitting >-
         {%- set is_studying = var('sitecover_stays', none) or var('sitecover_source', none) or project_name == 'sitecover' -%}
-        {%- set is_fitting = var('sitecover_predictors', is_studying and not var('sitecover_risk_columns', [])) -%}
+        {%- set is_fitting = is_studying and not var('sitecover_risk_columns', []) if var('sitecover_predictors', none) is none else var('sitecover_predictors') -%}
         {{- (true if is_studying and is_fitting else false) | as_bool -}}
 
   - name: int_sitecover__fitted_risks
@@ -29,7 +30,7 @@ models:
       tags: [sitecover_monitor]
       enabled: >-
         {%- set is_studying = var('sitecover_stays', none) or var('sitecover_source', none) or project_name == 'sitecover' -%}
-        {%- set is_fitting = var('sitecover_predictors', is_studying and not var('sitecover_risk_columns', [])) -%}
+        {%- set is_fitting = is_studying and not var('sitecover_risk_columns', []) if var('sitecover_predictors', none) is none else var('sitecover_predictors') -%}
         {{- (true if is_fitting and var('sitecover_apply', {}) else false) | as_bool -}}
 
   - name: int_sitecover__learned_cells
@@ -37,10 +38,10 @@ models:
     config:
       enabled: &has_python_rules >-
         {%- set python = var('_sitecover_python_rules') -%}
-        {%- set is_demo = var('sitecover_source', 'demo' if project_name == 'sitecover' and not var('sitecover_stays', none) else none) == 'demo' -%}
+        {%- set is_demo = (var('sitecover_source', none) or ('demo' if project_name == 'sitecover' and not var('sitecover_stays', none) else none)) == 'demo' -%}
         {%- set is_studying = var('sitecover_stays', none) or var('sitecover_source', none) or project_name == 'sitecover' -%}
-        {%- set is_fitting = var('sitecover_predictors', is_studying and not var('sitecover_risk_columns', [])) -%}
-        {%- set rules = var('sitecover_rules', python if var('sitecover_paper', false) or (is_demo and is_fitting) else []) -%}
+        {%- set is_fitting = is_studying and not var('sitecover_risk_columns', []) if var('sitecover_predictors', none) is none else var('sitecover_predictors') -%}
+        {%- set rules = var('sitecover_rules') if var('sitecover_rules', none) is not none else python if var('sitecover_paper', false) or (is_demo and is_fitting) else [] -%}
         {{- (true if is_studying and rules is iterable and rules | select('in', python) | list else false) | as_bool -}}
 
   - name: int_sitecover__python_rules
@@ -53,7 +54,7 @@ models:
     config:
       enabled: >-
         {%- set is_studying = var('sitecover_stays', none) or var('sitecover_source', none) or project_name == 'sitecover' -%}
-        {{- (true if is_studying and var('sitecover_examples', var('sitecover_paper', false)) is true else false) | as_bool -}}
+        {{- (true if is_studying and var('sitecover_examples', none) is not false and (var('sitecover_examples', false) or var('sitecover_paper', false)) else false) | as_bool -}}
 
   - name: sitecover__paired_intervals
     description: >-
@@ -65,8 +66,8 @@ models:
       docs: {show: true}
       enabled: >-
         {%- set is_studying = var('sitecover_stays', none) or var('sitecover_source', none) or project_name == 'sitecover' -%}
-        {%- set is_fitting = var('sitecover_predictors', is_studying and not var('sitecover_risk_columns', [])) -%}
-        {{- (true if is_studying and var('sitecover_intervals', is_fitting or var('sitecover_paper', false)) else false) | as_bool -}}
+        {%- set is_fitting = is_studying and not var('sitecover_risk_columns', []) if var('sitecover_predictors', none) is none else var('sitecover_predictors') -%}
+        {{- (true if is_studying and var('sitecover_intervals', none) is not false and (var('sitecover_intervals', false) or is_fitting or var('sitecover_paper', false)) else false) | as_bool -}}
     columns:
       - &predictor {name: predictor, description: "lr, xgboost, mlp, or the name of a column of supplied probabilities."}
       - &rule {name: rule, description: The calibration rule.}

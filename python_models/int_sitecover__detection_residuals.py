@@ -1,7 +1,7 @@
 from typing import Any
 
-from sitecover.detection import simulate
-from sitecover.warehouse import read_settings
+from sitecover.library.detection import simulate
+from sitecover.library.warehouse import read_settings
 
 
 def model(dbt: Any, session: Any) -> Any:

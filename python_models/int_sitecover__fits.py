@@ -1,7 +1,7 @@
 from typing import Any
 
-from sitecover.prediction.study import fit_all, load
-from sitecover.warehouse import Warehouse, read_settings
+from sitecover.library.prediction.study import fit_all, load
+from sitecover.library.warehouse import Warehouse, read_settings
 
 
 def model(dbt: Any, session: Any) -> Any:

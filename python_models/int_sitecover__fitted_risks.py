@@ -1,7 +1,7 @@
 from typing import Any
 
-from sitecover.prediction.study import unpack_risks
-from sitecover.warehouse import Warehouse
+from sitecover.library.prediction.study import unpack_risks
+from sitecover.library.warehouse import Warehouse
 
 
 def model(dbt: Any, session: Any) -> Any:

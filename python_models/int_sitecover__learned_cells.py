@@ -1,7 +1,7 @@
 from typing import Any
 
-from sitecover.rules.run import decide_all
-from sitecover.warehouse import Warehouse, read_settings
+from sitecover.library.rules.run import decide_all
+from sitecover.library.warehouse import Warehouse, read_settings
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,7 +1,7 @@
 from typing import Any
 
-from sitecover.prediction.frozen import predict_new
-from sitecover.warehouse import Warehouse
+from sitecover.library.prediction.frozen import predict_new
+from sitecover.library.warehouse import Warehouse
 
 
 def model(dbt: Any, session: Any) -> Any:

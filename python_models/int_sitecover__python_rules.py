@@ -1,6 +1,6 @@
 from typing import Any
 
-from sitecover.rules.registry import descriptions
+from sitecover.library.rules.registry import descriptions
 
 
 def model(dbt: Any, session: Any) -> Any:

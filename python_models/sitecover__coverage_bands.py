@@ -1,7 +1,7 @@
 from typing import Any
 
-from sitecover.bands import coverage_bands
-from sitecover.warehouse import Warehouse, read_settings
+from sitecover.library.bands import coverage_bands
+from sitecover.library.warehouse import Warehouse, read_settings
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,7 +1,7 @@
 from typing import Any
 
-from sitecover.bootstrap import paired_intervals
-from sitecover.warehouse import Warehouse, read_settings
+from sitecover.library.bootstrap import paired_intervals
+from sitecover.library.warehouse import Warehouse, read_settings
 
 
 def model(dbt: Any, session: Any) -> Any:

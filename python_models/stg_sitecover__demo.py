@@ -1,7 +1,7 @@
 from typing import Any
 
-from sitecover.sources.demo import simulate
-from sitecover.warehouse import read_settings
+from sitecover.library.sources.demo import simulate
+from sitecover.library.warehouse import read_settings
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -1,8 +1,8 @@
 from pathlib import Path
 from typing import Any
 
-from sitecover.sources.physionet2012 import read_or_explain
-from sitecover.warehouse import read_settings
+from sitecover.library.sources.physionet2012 import read_or_explain
+from sitecover.library.warehouse import read_settings
 
 
 def model(dbt: Any, session: Any) -> Any:

@@ -11,36 +11,36 @@
         {% set found = [] %}
         {% for name in [rule.name ~ "_0", rule.name ~ "_1"] %}
             {% set place = 1 if rule.groups == "all" else "1 + " ~ rule.groups ~ "_bit" %}
-            {% do found.append(name if rule.groups == "panel" else "coalesce(" ~ sitecover.array_item(name, place) ~ ", -1)") %}
-            ,
+            {% do found.append(name if rule.groups == "panel" else sitecover.array_item(name, place)) %},
             {{ found[-1] }} as {{ name }}
         {% endfor %},
         case outcome when 1 then {{ found[1] }} else {{ found[0] }} end as {{ rule.name }}_true
     {% endfor %}
 {% endmacro %}
 
-{# The sum of the bits of the `rules` whose threshold for `label` a `score` meets. In a panel that is the largest of the stay's
-   groups', and each bit that divides the panel has two places. #}
+{# The sum of the bits of the `rules` whose threshold for `label` a `score` meets. #}
 {% macro rules_met(score, label, rules, panel_bits) %}
     cast(
         0
         {% for rule in rules %}
-            {% set name = rule.name ~ "_" ~ label %}
-            + {{ rule.bit }}
-            * cast(
-                {{ score }}
-                <= {% if rule.groups == "panel" %}
-                    greatest(
-                        -1
-                        {% for bit in panel_bits or [0] %}
-                            , {{ sitecover.array_item(name, (2 * loop.index - 1) ~ " + " ~ bit) }}
-                        {% endfor %}
-                    )
-                {% elif rule.is_by_site %} coalesce({{ name }}, -1)
-                {% else %} {{ name }}
-                {% endif %} as int
-            )
+            {% set name = rule.name ~ "_" ~ label %} + case
+                when
+                    {{ score }}
+                    <= {{ sitecover.largest_threshold(name, panel_bits) if rule.groups == "panel" else name }}
+                then {{ rule.bit }}
+                else 0
+            end
         {% endfor %} as bigint
+    )
+{% endmacro %}
+
+{# The largest threshold among a stay's groups. Each bit that divides the panel has two places in the array. #}
+{% macro largest_threshold(array, panel_bits) %}
+    greatest(
+        -1
+        {% for bit in panel_bits or [0] %}
+            , {{ sitecover.array_item(array, (2 * loop.index - 1) ~ " + " ~ bit) }}
+        {% endfor %}
     )
 {% endmacro %}
 

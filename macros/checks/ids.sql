@@ -56,7 +56,7 @@
     from spellings
 {% endmacro %}
 
-{# The `columns` whose names are those of a patient's or a stay's id. src/sitecover/files/ids.py has the same patterns. #}
+{# The `columns` whose names are those of a patient's or a stay's id. cli/files/ids.py has the same patterns. #}
 {% macro named_like_ids(columns, kind) %}
     {% set found, suffix = [], "_?(id|key|no|nr|nbr|num|number|hash)" %}
     {% set patient = "(pat|patient|subject|person|member|mrn|empi|nhs|medical_?record)" %}

@@ -51,3 +51,11 @@ models:
       - {name: is_python, data_type: boolean, description: Whether it needs a Python model.}
       - {name: is_freezable, data_type: boolean, description: Whether sitecover_freeze takes it.}
       - {name: is_chosen, data_type: boolean, description: "Whether sitecover_rules, a gate or a freeze names it."}
+
+  - name: int_sitecover__calibration_findings
+    description: A row a check on selection, fits and thresholds.
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_no_measurement, arguments: {check: no_measurement}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_small_calibration_cell, arguments: {check: small_calibration_cell}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_convergence, arguments: {check: convergence}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_new_site, arguments: {check: new_site}, config: {severity: warn}}

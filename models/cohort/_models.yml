@@ -60,3 +60,33 @@ models:
       - name: exclusion
         data_type: string
         description: The step of sitecover__cohort_flow that leaves the stay out. Null if it is in the cohort.
+
+  - name: int_sitecover__column_findings
+    description: >-
+      A row a check on the predictors and sites, and its subject. Values are checked on a sample of about 10,000
+      stays.
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_never_recorded, arguments: {check: never_recorded}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_sentinel, arguments: {check: sentinel}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_constant_at_site, arguments: {check: constant_at_site}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_alike_sites, arguments: {check: alike_ids}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_leak, arguments: {check: leak}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_id_like, arguments: {check: id_like}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_patient_id, arguments: {check: patient_id}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_numbers_as_text, arguments: {check: numbers_as_text}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_no_deaths, arguments: {check: no_deaths}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_unused_column, arguments: {check: unused_column}, config: {severity: warn}}
+
+  - name: int_sitecover__input_findings
+    description: A row a check on the input and its subject. An error here stops the build before the cohort.
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_stay_ids, arguments: {check: stay_ids}}
+      - sitecover.no_findings: {name: sitecover_rounded_ids, arguments: {check: rounded_ids}}
+      - sitecover.no_findings: {name: sitecover_rows_are_stays, arguments: {check: rows_are_stays}}
+      - sitecover.no_findings: {name: sitecover_repeated_stays, arguments: {check: repeated_stays}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_alike_ids, arguments: {check: alike_ids}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_other_outcomes, arguments: {check: other_outcomes}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_private_schema, arguments: {check: private_schema}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_binary_outcome, arguments: {check: binary_outcome}}
+      - sitecover.no_findings: {name: sitecover_probability, arguments: {check: probability}}
+      - sitecover.no_findings: {name: sitecover_group_levels, arguments: {check: group_levels}}

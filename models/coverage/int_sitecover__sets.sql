@@ -5,19 +5,20 @@
 {% set rules, panel_bits, is_learning = sitecover.sql_rules(), sitecover.panel_bits(), sitecover.has_python_rules() %}
 {% set arrays = ref("int_sitecover__threshold_arrays").include(database=false) %}
 {% set by = "assignment, predictor, alpha, odds_factor, risk_band" %}
-with
-    lookups as (
+{# No CTE is read twice, which would keep DuckDB from dropping the columns that a query does not use. #}
+{% set lookups %}
+    (
         select {{ by }}, selected_bit, random_bit, clinical_bit, outcome, {{ sitecover.lookup_number() }} as lookup
         from {{ ref("int_sitecover__scorings").include(database=false) }}
         cross join {{ sitecover.list_setting("alphas", "alpha") }}
         cross join {{ sitecover.numbers(1, 4, "risk_band") }}
-        {% for name in ["selected_bit", "random_bit", "clinical_bit", "outcome"] %}
-            cross join {{ sitecover.numbers(0, 1, name) }}
-        {% endfor %}
-    ),
+        {% for name in ["selected_bit", "random_bit", "clinical_bit", "outcome"] %} cross join {{ sitecover.numbers(0, 1, name) }} {% endfor %}
+    ) as lookups
+{% endset %}
+with
     everywhere as (
         select cast(lookup as int) as lookup, alpha {{ sitecover.threshold_columns(rules | rejectattr("is_by_site")) }}
-        from lookups
+        from {{ lookups }}
         left join (select * from {{ arrays }} where site_id = '') as arrays using ({{ by }})
     ),
     by_site as (
@@ -25,7 +26,7 @@ with
             cast(lookup as int) as lookup,
             alpha,
             site_id {{ sitecover.threshold_columns(rules | selectattr("is_by_site")) }}
-        from lookups
+        from {{ lookups }}
         inner join {{ arrays }} using ({{ by }})
         where site_id <> ''
     ),

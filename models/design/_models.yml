@@ -73,3 +73,17 @@ models:
       - {name: patient_id, data_type: string, description: "The patient, if the input names one."}
       - *site_id
       - *role
+
+  - name: int_sitecover__design_findings
+    description: >-
+      A row a check on the cohort and its roles. An error here stops the build before anything is fitted or selected.
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_empty_cohort, arguments: {check: empty_cohort}}
+      - sitecover.no_findings: {name: sitecover_one_outcome, arguments: {check: one_outcome}}
+      - sitecover.no_findings: {name: sitecover_left_out, arguments: {check: left_out}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_role_names, arguments: {check: role_names}}
+      - sitecover.no_findings: {name: sitecover_one_role_per_site, arguments: {check: one_role_per_site}}
+      - sitecover.no_findings: {name: sitecover_empty_role, arguments: {check: empty_role}}
+      - sitecover.no_findings: {name: sitecover_training_data, arguments: {check: training_data}}
+      - sitecover.no_findings: {name: sitecover_category_levels, arguments: {check: category_levels}}
+      - sitecover.no_findings: {name: sitecover_unmatched_site, arguments: {check: unmatched_site}, config: {severity: warn}}

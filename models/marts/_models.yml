@@ -412,3 +412,31 @@ models:
         description: The mean of the sites' differences, weighted by patients, or by events for auroc and coverage_1.
       - {name: lower, data_type: *double, description: The lower end of a 95% jackknife interval over sites. Null with one site.}
       - {name: upper, data_type: *double, description: The upper end.}
+
+  - name: sitecover__findings
+    description: >-
+      A row a check and subject, with its denominator. As a view, it also shows the error that stopped a later build.
+    config: *mart
+    data_tests:
+      - sitecover.no_findings:
+          name: sitecover_gate_site_coverage
+          arguments: {check: gate_site_coverage}
+          config: {enabled: "{{ ('site_coverage' in var('sitecover_gates', {}) | string) | as_bool }}"}
+      - sitecover.no_findings:
+          name: sitecover_gate_selected_gap
+          arguments: {check: gate_selected_gap}
+          config: {enabled: "{{ ('selected_gap' in var('sitecover_gates', {}) | string) | as_bool }}"}
+      - sitecover.no_findings:
+          name: sitecover_gate_death_coverage
+          arguments: {check: gate_death_coverage}
+          config: {enabled: "{{ ('death_coverage' in var('sitecover_gates', {}) | string) | as_bool }}"}
+    columns:
+      - {name: check_name, data_type: string, description: The check.}
+      - {name: severity, data_type: string, description: "error, which stops the build; warn; or note, for what nobody chose."}
+      - {name: subject, data_type: string, description: "The column, rule or table checked."}
+      - {name: status, data_type: string, description: "pass, fail or not_applicable."}
+      - {name: n_affected, data_type: bigint, description: How many show the problem.}
+      - {name: n_checked, data_type: bigint, description: How many were checked.}
+      - {name: unit, data_type: string, description: What the two counts count.}
+      - {name: message, data_type: string, description: "The problem, and what to do about it."}
+      - {name: detail, data_type: string, description: "Up to five examples, or a hint."}

@@ -133,3 +133,9 @@ models:
         data_type: *double
         description: "Events flagged, less false flags at flag_at / (1 - flag_at) each, per patient. Flagging nobody gives 0."
       - {name: net_benefit_flagging_all, data_type: *double, description: The same if everyone were flagged.}
+
+  - name: int_sitecover__predictor_findings
+    description: A row a check on a predictor's ranking or scale, over all tested sites or by site.
+    data_tests:
+      - sitecover.no_findings: {name: sitecover_weak_predictor, arguments: {check: weak_predictor}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_risk_scale, arguments: {check: risk_scale}, config: {severity: warn}}

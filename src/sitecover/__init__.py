@@ -1,9 +1,14 @@
-"""The library behind sitecover's Python models, and its command line."""
+"""`library` serves the Python models, `cli` is the command, and `calibrators` scores stays with no warehouse."""
 
 import re
+import sys
 from typing import Any
 
+from sitecover import _moved
+
 __version__ = "0.1.0"
+
+sys.meta_path.insert(0, _moved.Finder())
 
 
 class InputError(ValueError):

@@ -14,7 +14,7 @@ from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import dbtRunner
 from scipy.special import expit
 
-from sitecover import project
+from sitecover.cli import project
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT.parent / "shared" / "data"

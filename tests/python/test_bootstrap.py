@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sitecover.bootstrap import draw_multiplicities, paired_intervals
+from sitecover.library.bootstrap import draw_multiplicities, paired_intervals
 
 DRAWS = 200
 

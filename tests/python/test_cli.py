@@ -10,8 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 from harness import query, simulated_stays
 
-from sitecover import runner
-from sitecover.cli import main
+from sitecover.cli import main, runner
 
 SITES = {
     "h00": 'St Mary\'s "East"',

@@ -15,9 +15,9 @@ from sklearn.metrics import brier_score_loss, confusion_matrix, roc_auc_score
 from statsmodels.stats.meta_analysis import combine_effects
 
 from sitecover.cli import main
-from sitecover.console import coverage_summary
-from sitecover.report import marts
-from sitecover.report.privacy import publishable
+from sitecover.cli.console import coverage_summary
+from sitecover.cli.report import marts
+from sitecover.cli.report.privacy import publishable
 
 NAMES = ["home", "re'admission <b>"]
 SIZES = [2400, 1800, 1500, 1200, 900, 800, 700, 600, 500, 400, 400, 90]
@@ -329,3 +329,33 @@ def test_one_hospital_is_fitted_on_its_earlier_stays(tmp_path, stays, capsys):
     assert "On the later stays it covered" in " ".join(capsys.readouterr().out.split())
     tables = marts.read(marts.Place(tmp_path / "out")).tables
     assert set(tables["coverage_by_site"].n) == {(one.admitted >= "2025-01-01").sum()}
+
+
+def test_intervals_cover_and_differences_between_sites_are_sized(tmp_path):
+    """1,000 simulated sites whose `risk` is right. `off` is too low or high at each, by a factor with an SD of 0.2."""
+    rng, site = np.random.default_rng(0), np.repeat(np.arange(1000), 400)
+    risk = expit(rng.normal(-2.6, 1.2, (2, len(site))))
+    outcome, factors = rng.random(risk.shape) < risk, rng.gamma(25, 1 / 25, 1000)
+    stays = pd.DataFrame(
+        {"site_id": site, "outcome": outcome[0], "risk": risk[0], "off": (risk[0] / factors[site]).clip(max=1)}
+    )
+    built = Project(
+        tmp_path, {"risk_columns": ["risk", "off"], "assignments": 2}, stays=stays.assign(stay_id=stays.index)
+    )
+    built.build("--select", "+sitecover__site_differences")
+    sites = built.table("performance").query("predictor == 'risk' and population == 'site'")
+    truths = {
+        "auroc": roc_auc_score(outcome[1], risk[1]),
+        "observed_to_expected": 1,
+        "calibration_intercept": 0,
+        "calibration_slope": 1,
+    }
+    covered = {
+        name: ((sites[f"{name}_lower"] <= truth) & (truth <= sites[f"{name}_upper"])).mean()
+        for name, truth in truths.items()
+    }
+    found = built.table("site_differences").set_index(["predictor", "measure"])
+    print(covered, found)
+    assert min(covered.values()) > 0.95 - 3 * np.sqrt(0.95 * 0.05 / 1000)
+    assert found.is_beyond_chance[found.is_beyond_chance].index.tolist() == [("off", "observed_to_expected")]
+    assert found.between_site_sd["off", "observed_to_expected"] == pytest.approx(factors.std(), abs=0.02)

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import expit
 
-from sitecover.rules import quantile_regression
-from sitecover.rules.conditional import TIE
-from sitecover.rules.quantile_regression import cutoffs
+from sitecover.library.rules import quantile_regression
+from sitecover.library.rules.conditional import TIE
+from sitecover.library.rules.quantile_regression import cutoffs
 
 
 def sample(n, seed, intercept=-2.5, decimals=12, has_mask=True, is_constant=False):

@@ -4,13 +4,16 @@ import json
 import shutil
 
 import pytest
+import statsmodels.api as sm
 import yaml
 from harness import ROOT, Project
 from rule_table import rule_table
+from scipy.special import logit
 
-from sitecover import __version__, project
-from sitecover.console import coverage_summary
-from sitecover.sources.demo import simulate
+from sitecover import __version__
+from sitecover.cli import project
+from sitecover.cli.console import coverage_summary
+from sitecover.library.sources.demo import simulate
 
 
 @pytest.fixture(scope="module")
@@ -23,9 +26,9 @@ def demo(tmp_path_factory):
     (built.folder / "profiles.yml").write_text(profile)
     shutil.copytree(built.folder / "package", built.folder, dirs_exist_ok=True)
     built.variables |= {
-        "demo_stays": 6000,
+        "demo_stays": 4000,
         "demo_sites": 20,
-        "assignments": 2,
+        "assignments": 6,
         "fit_settings": {"mlp": {"max_iter": 20}},
     }
     return built.build()
@@ -77,3 +80,23 @@ def test_the_simulation_follows_its_seed():
     first, again, other = (simulate(500, 5, 20, seed).read_all() for seed in (0, 0, 1))
     assert first == again
     assert first != other
+
+
+def test_a_patient_whom_several_fits_test_counts_once(demo):
+    tested = demo.query("""
+        select risk, outcome, sex, 1 / count(*) over (partition by stay_id) as weight
+        from sitecover__predictions inner join (select stay_id, sex from stg_sitecover__demo) using (stay_id)
+        where role = 'test' and predictor = 'xgboost'
+    """)
+    women = tested[tested.sex == "female"]
+    assert women.weight.min() < 1
+    fit = sm.GLM(
+        women.outcome, sm.add_constant(logit(women.risk)), sm.families.Binomial(), freq_weights=women.weight
+    ).fit()
+    row = demo.table("performance").query("predictor == 'xgboost' and group_value == 'female'").iloc[0]
+    expected = [women.weight.sum(), women.weight @ women.risk, fit.params.iloc[1], fit.conf_int().iloc[1, 0]]
+    assert [row.n, row.expected_events, row.calibration_slope, row.calibration_slope_lower] == pytest.approx(
+        expected, abs=1e-4
+    )
+    flags = demo.table("flag_metrics").query("predictor == 'xgboost' and group_value == 'female' and flag_at == 0.2")
+    assert flags.n_flagged.item() == pytest.approx(women.weight @ (women.risk >= 0.2))

@@ -10,7 +10,7 @@ from harness import Project
 from scipy.special import expit, logit
 from scipy.stats import norm
 
-from sitecover.bootstrap import paired_intervals
+from sitecover.library.bootstrap import paired_intervals
 
 N_SITES, N_RUNS, N_STUDIES = 20, 300, 2000
 MONTHS = pd.date_range("2025-01-01", periods=24, freq="MS").date

@@ -14,8 +14,9 @@ from hypothesis import strategies as st
 
 from sitecover import InputError
 from sitecover.cli import main
-from sitecover.files.options import MAX_COLUMNS, Options, loosely
-from sitecover.files.reader import read
+from sitecover.cli.files.options import MAX_COLUMNS, Options
+from sitecover.cli.files.reader import read
+from sitecover.names import loosely
 
 CLEAN = "stay id,site,died,lactate,admitted\n007,Zürich,1,1.5,2024-01-25\n010,Bern,0,,2024-02-03\n011,Bern,0,1234.25,2024-02-04\n"
 EXPECTED = {

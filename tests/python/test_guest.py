@@ -8,8 +8,8 @@ import pytest
 from harness import ROOT, Project, simulated_stays
 from hidden_macros import hidden_macros
 
-from sitecover import InputError, folder
-from sitecover.cli import main
+from sitecover import InputError
+from sitecover.cli import folder, main
 
 STAYS = simulated_stays(5, 200).assign(readmitted=lambda stays: stays.index % 7 == 0)
 CALIBRATOR = {"name": "c", "version": 1}

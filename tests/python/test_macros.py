@@ -11,7 +11,7 @@ from harness import Project
 from scipy.optimize import brentq
 from scipy.stats import binom, t
 
-from sitecover.warehouse import count_missing, unpack_masks
+from sitecover.library.warehouse import count_missing, unpack_masks
 
 WIDTHS = np.array([[1, 0.5], [0.7, 1.1]])
 # Stays by features, over three mask words. Every fifth feature is missing at whole sites.
@@ -76,7 +76,7 @@ def built(tmp_path_factory):
         "ranks": pd.DataFrame({"n": rng.integers(0, 3000, 20000), "alpha": rng.integers(1, 1000, 20000) / 1000}),
         "counts": pd.DataFrame(site_counts()),
         "wide": pd.DataFrame(np.where(MASKS, np.nan, 1), columns=[f"x_{i + 1}" for i in range(125)]).assign(
-            site_id=SITE
+            site_id=SITE, stay_id=lambda frame: frame.index
         ),
         "labs": pd.DataFrame(
             [
@@ -128,7 +128,7 @@ def test_the_papers_population_table(built):
 def test_every_bit_of_a_mask_is_counted(built):
     found = built.query("from unpacked").iloc[0]
     assert list(found.counts) == list(MASKS.sum(axis=0))
-    assert sorted(found.partly) == [i + 1 for i in range(125) if i % 5]
+    assert sorted(found.varying) == [i + 1 for i in range(125) if i % 5]
 
 
 def test_python_reads_the_masks_that_sql_packs(built):

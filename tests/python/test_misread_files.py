@@ -21,9 +21,9 @@ from test_files import CLEAN, EXPECTED, saved, values
 
 from sitecover import InputError
 from sitecover.cli import main
-from sitecover.files import bulk, content, plain, staging
-from sitecover.files.options import Options
-from sitecover.files.reader import read
+from sitecover.cli.files import bulk, content, plain, staging
+from sitecover.cli.files.options import Options
+from sitecover.cli.files.reader import read
 
 TABLE = pa.table(EXPECTED)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from sklearn.neural_network import MLPClassifier
 
-from sitecover.prediction.mlp import Settings, fit_mlp
+from sitecover.library.prediction.mlp import Settings, fit_mlp
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from interface import rules
 
 from sitecover import InputError
 from sitecover.cli import main
-from sitecover.sources import physionet2012
+from sitecover.library.sources import physionet2012
 
 # Stays, deaths, and stays with no lactate and no SaO2 up to 24:00, in sets a and b.
 COUNTS = {

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from statsmodels.stats.proportion import proportion_confint
 
-from sitecover.report.export import write_csv
-from sitecover.report.rounding import HIDDEN, Rounding
-from sitecover.report.words import share
+from sitecover.cli.report.export import write_csv
+from sitecover.cli.report.rounding import HIDDEN, Rounding
+from sitecover.cli.report.words import share
 
 PARTS, WHOLES = (pd.Series(side) for side in np.triu_indices(200))
 

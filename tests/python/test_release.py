@@ -15,3 +15,12 @@ def test_every_released_name_is_kept(release):
     assert sorted({line for line in lines if not line.startswith("import ")} - interface(ROOT)) == []
     for _, module, name in (line.split() for line in lines if line.startswith("import ")):
         assert hasattr(importlib.import_module(module), name)
+
+
+def test_a_released_module_is_the_one_in_its_new_room():
+    import sitecover.prediction.study
+
+    from sitecover import project
+
+    assert sitecover.prediction.study is importlib.import_module("sitecover.library.prediction.study")
+    assert project.__name__ == "sitecover.cli.project"

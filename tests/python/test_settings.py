@@ -19,6 +19,7 @@ def user(tmp_path_factory):
         ({"rules": ["pooled", "magic"]}, "each item of sitecover_rules must be one of pooled, missingness"),
         ({"seed": 1.5}, "sitecover_seed must be a whole number"),
         ({"fit_settings": {"mlp": {"depth": 2}}}, 'sitecover_fit_settings.mlp has no setting "depth"'),
+        ({"test_from": "2025-02-29"}, "sitecover_test_from must be a date"),
         ({"stays": None}, "set sitecover_stays to your model"),
     ],
 )

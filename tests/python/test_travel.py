@@ -13,8 +13,8 @@ from harness import FIXTURES, Project, query, roles_frame, simulated_stays
 from sitecover import InputError
 from sitecover.calibrators import Calibrator, document
 from sitecover.cli import main
-from sitecover.prediction.features import Features
-from sitecover.prediction.predictors import fit, predict
+from sitecover.library.prediction.features import Features
+from sitecover.library.prediction.predictors import fit, predict
 
 RULES = [
     *("pooled", "missingness", "random_measurement", "clinical_measurement", "risk_2", "risk_3", "label", "risk_label"),

@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 from sitecover import InputError, outcome_names
 from sitecover.calibrators import document
 from sitecover.calibrators.document import Row
-from sitecover.files.options import find_column
-from sitecover.prediction.features import Features
-from sitecover.prediction.predictors import predict
+from sitecover.library.prediction.features import Features
+from sitecover.library.prediction.predictors import predict
+from sitecover.names import find_column
 
 # Each risk band's half and third, as format 1 adds them to a stratum.
 BAND_OF_STRATUM = {0: 1, 16: 2, 24: 3, 40: 4}

@@ -1,0 +1,164 @@
+"""The command line's options."""
+
+import argparse
+from pathlib import Path
+from typing import Any, NoReturn
+
+import yaml
+
+from sitecover import __version__, without_passwords
+from sitecover.names import suggestion
+
+SOURCES = ["demo", "physionet2012", "eicu", "gossis_eicu", "mimic_iv"]
+
+
+class Parser(argparse.ArgumentParser):
+    """Names the nearest option or choice to a mistyped one."""
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> tuple[argparse.Namespace, list[str]]:  # type: ignore[override]
+        flags = [flag for action in self._actions for flag in action.option_strings]
+        for word in (str(word).partition("=")[0] for word in args or ()):
+            if self._subparsers or word == "--":
+                break
+            if word.startswith("--") and " " not in word and not any(flag.startswith(word) for flag in flags):
+                self.error(f"there is no option {word}.{suggestion(word, flags)}")
+        return super().parse_known_args(args, namespace)
+
+    def _check_value(self, action: argparse.Action, value: Any) -> None:
+        if action.choices is not None and value not in action.choices:
+            self.error(f"{value!r} is not one of {', '.join(action.choices)}.{suggestion(value, action.choices)}")
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {without_passwords(message)} See `{self.prog} --help`.\n")
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number, 0 or more")
+    return int(text)
+
+
+def _group(text: str) -> str | dict[str, list[float]]:
+    name, equals, cuts = text.rpartition("=")
+    if not equals:
+        return text
+    try:
+        return {name: [float(cut) for cut in cuts.split(",")]}
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not COL or COL=CUTS, such as age=45,65") from None
+
+
+def _variable(text: str) -> tuple[str, Any]:
+    name, equals, value = text.partition("=")
+    try:
+        if equals:
+            return name.strip().removeprefix("sitecover_"), yaml.safe_load(value)
+    except yaml.YAMLError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not NAME=VALUE with a YAML value, such as 'alphas=[0.05, 0.1]'")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = Parser(prog="sitecover", description="Does a mortality model's coverage hold at each site?")
+    top.add_argument("--version", action="version", version=__version__)
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    many: dict[str, Any] = {"action": "append", "default": [], "metavar": "COL"}
+
+    reading = Parser(add_help=False)
+    add = reading.add_argument_group("reading a file").add_argument
+    add("--missing", **many | {"metavar": "[COL=]VALUE"}, help="a code that means missing; repeatable")
+    add("--not-missing", **many | {"metavar": "[COL=]VALUE"}, help="keep a word such as NA as a value; repeatable")
+    add("--category", **many, help="keep a column as text though it looks numeric; repeatable")
+    add("--encoding", help="such as cp1250; by default UTF-8, UTF-16 or Windows-1252")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, where 1,234 could be either")
+    add("--date-order", choices=["dmy", "mdy"], help="where 01/02/2024 could be either")
+    add("--sheet", help="the sheet of a workbook")
+
+    privacy = Parser(add_help=False)
+    privacy.add_argument(
+        "--suppress",
+        type=_count,
+        default=10,
+        metavar="N",
+        help="counts up to N leave as a range, and others rounded (10)",
+    )
+
+    study = Parser(add_help=False)
+    add = study.add_argument_group("the stays").add_argument
+    add("--site", metavar="COL", help="default: site_id")
+    add("--outcome", metavar="COL", help="default: outcome")
+    add("--event", **many | {"metavar": "VALUE"}, help="an outcome value that is the event; repeatable")
+    add("--non-event", **many | {"metavar": "VALUE"}, help='one that is its absence, or "" for blank; repeatable')
+    add("--stay-id", metavar="COL", help="default: rows are numbered")
+    add("--patient-id", metavar="COL", help="keep one stay a patient")
+    add("--admitted-at", metavar="COL")
+    add("--test-from", metavar="DATE", help="calibrate on earlier stays, and test those admitted from this date")
+    add("--risk", dest="risk_columns", **many, help="audit this probability in place of fitting; repeatable")
+    add("--exclude", **many, help="never use this column as a predictor; repeatable")
+    grouping = many | {"dest": "groups", "type": _group, "metavar": "COL[=CUTS]"}
+    add("--group", **grouping, help="patient groups, such as sex or age=45,65; repeatable")
+    add("--connect", metavar="URL", help="read FILE as a table of this database, such as postgres://user@host/db")
+    add("--clinical-measurement", metavar="COL", help="the prespecified control, such as lactate")
+    add("--min-site-stays", type=int, metavar="N", help="leave out smaller sites")
+    add("--var", type=_variable, **many | {"metavar": "NAME=VALUE"}, help="any other variable; repeatable")
+
+    locating = Parser(add_help=False)
+    add = locating.add_argument_group("finding the warehouse").add_argument
+    add("--schema", help="the schema of the marts, if the warehouse has more than one build")
+    add("--target", help="a target of the project's profile, as in dbt")
+    add("--profiles-dir", type=Path, metavar="FOLDER", help="as in dbt")
+    add("--connect", metavar="URL", help="an Ibis URL, in place of the profile")
+    warehouse: dict[str, Any] = {
+        "type": Path,
+        "nargs": "?",
+        "metavar": "DIR",
+        "help": "a dbt project, or a DuckDB file",
+    }
+
+    parents = [study, reading, privacy]
+    command = commands.add_parser("run", parents=parents, help="write a dbt project, build it, print what to deploy")
+    add = command.add_argument
+    add("path", type=Path, nargs="?", metavar="FILE", help="a row a stay; with --source, that cohort's folder")
+    add("--out", required=True, type=Path, metavar="DIR", help="the folder for the project and its warehouse")
+    add("--source", choices=SOURCES, help="a built-in cohort")
+    add("--verbose", action="store_true", help="show dbt's output, which is also in DIR/logs")
+
+    command = commands.add_parser(
+        "inspect", parents=parents, help="show how `run` reads a file, given the same options"
+    )
+    add = command.add_argument
+    add("path", type=Path, metavar="FILE")
+    add("--out", help=argparse.SUPPRESS)
+    add("--verbose", action="store_true", help=argparse.SUPPRESS)
+
+    command = commands.add_parser("report", parents=[privacy, locating], help="write the HTML report")
+    add = command.add_argument
+    add("path", **warehouse)
+    add("--out", type=Path, metavar="FILE", help="default: report.html beside the warehouse")
+    add("--csv", type=Path, nargs="?", const=True, metavar="FOLDER", help="also export the tables; default: DIR/csv")
+
+    command = commands.add_parser("init", help="copy the starter dbt project")
+    command.add_argument("path", type=Path, metavar="DIR")
+
+    command = commands.add_parser("show", parents=[locating], help="print what to deploy, and coverage by site")
+    command.add_argument("path", **warehouse)
+
+    command = commands.add_parser("export", parents=[locating], help="write a frozen calibrator to one JSON file")
+    add = command.add_argument
+    add("path", **warehouse)
+    add("--name", required=True)
+    add("--version", required=True, type=_count, metavar="N")
+    add("--out", required=True, type=Path, metavar="FILE")
+    add("--with-ids", action="store_true", help="include the study's stay and patient ids, as for a backup")
+
+    command = commands.add_parser("import", parents=[locating], help="add an exported calibrator to a warehouse")
+    command.add_argument("file", type=Path, metavar="FILE.json")
+    command.add_argument("path", **warehouse)
+
+    command = commands.add_parser("score", parents=[reading], help="give a file's stays their sets, with no dbt")
+    add = command.add_argument
+    add("file", type=Path, metavar="FILE.json")
+    add("path", type=Path, metavar="STAYS")
+    add("--stay-id", metavar="COL", help="default: the study's, or else rows are numbered")
+    add("--out", required=True, type=Path, metavar="SETS.csv")
+    return top

@@ -1,0 +1,207 @@
+"""The `sitecover` command."""
+
+import argparse
+import importlib
+import io
+import sys
+import threading
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from sitecover import InputError, without_passwords
+from sitecover.calibrators import Calibrator
+from sitecover.cli import folder, project, runner, transfer
+from sitecover.cli.arguments import parser
+from sitecover.cli.console import coverage_summary, summary
+from sitecover.cli.database import Place, read_table
+from sitecover.cli.files import reader, staging
+from sitecover.cli.files.options import Options
+from sitecover.cli.files.summary import file_notes, file_summary
+from sitecover.cli.report import marts
+from sitecover.cli.report.write import write_report
+from sitecover.cli.score import score_file
+from sitecover.names import loosely
+
+# Options that set the variable of the same name.
+VARIABLES = (
+    *("stay_id", "site", "outcome", "patient_id", "admitted_at", "risk_columns", "exclude", "groups"),
+    *("event", "non_event", "clinical_measurement", "min_site_stays", "source", "test_from"),
+)
+DEFAULT_COLUMNS = {"site": "site_id", "outcome": "outcome"}
+ROWS_AFTER_A_RUN = 12
+
+
+def run(args: argparse.Namespace) -> int:
+    variables, staged, notes = _variables(args), None, []
+    if args.path is None and args.source != "demo":
+        raise InputError("Give the file of stays, or --source and the folder that holds that cohort.")
+    if args.source and args.connect:
+        raise InputError("Give --source or --connect, not both.")
+    if args.path is not None and not args.connect and not args.path.exists():
+        raise InputError(f"{args.path} does not exist.")
+    if args.source and (args.missing or args.category or args.not_missing):
+        raise InputError("--missing and --category are for a file. With --source, use --var 'missing_codes=[...]'.")
+    folder.require_ours(args.out)
+
+    if not args.source:
+        variables = DEFAULT_COLUMNS | variables
+        file = _read(args, variables)
+        staged = staging.stage(file, variables)
+        variables, notes = staged.variables, [*file_notes(file), *staged.notes]
+        del file
+    elif args.path:
+        variables["source_path"] = str(args.path.resolve())
+    for note in notes:
+        print(note)
+
+    with folder.private_files():
+        with folder.staged(args.out) as stage:
+            if staged:
+                staged.write(stage)
+                staged = None  # dbt needs the memory.
+            project.write_project(stage, {f"sitecover_{name}": value for name, value in variables.items()})
+            # The report needs Ibis, which loads on another core while dbt parses.
+            threading.Thread(target=importlib.import_module, args=["ibis.backends.duckdb"]).start()
+            outcome = runner.build(stage, runner.Log(args.out / "logs", args.verbose))
+            folder.drop_stale(stage, outcome.built)
+        for line in outcome.findings:
+            print(f"Finding: {line}")
+        built = marts.read(Place(args.out / project.WAREHOUSE))
+        print("", summary(built, ROWS_AFTER_A_RUN, has_warnings=False), sep="\n")
+        (args.out / folder.REPORT).unlink(missing_ok=True)
+        _write_report(built, args.out / folder.REPORT, args.suppress)
+    if outcome.failed_gates:
+        print(f"sitecover: gates failed: {', '.join(outcome.failed_gates)}", file=sys.stderr)
+    return int(bool(outcome.failed_gates))
+
+
+def inspect(args: argparse.Namespace) -> int:
+    """Unlike `run`, this does without a site and an outcome."""
+    variables = _variables(args)
+    file = _read(args, variables)
+    print(file_summary(file))
+    for note in staging.stage(file, variables or {"predictors": []}).notes:
+        print(note)
+    return 0
+
+
+def init(args: argparse.Namespace) -> int:
+    project.copy_starter(args.path)
+    print(f"The starter project is in {args.path}. Run `dbt build` there, then follow its README.")
+    return 0
+
+
+def show(args: argparse.Namespace) -> int:
+    print(coverage_summary(_place(args)))
+    return 0
+
+
+def report(args: argparse.Namespace) -> int:
+    if args.path is None and isinstance(args.csv, Path) and not args.connect:  # `report --csv DIR`
+        args.path, args.csv = args.csv, True
+    place = _place(args)
+    beside = place.path if place.path.is_dir() else place.path.parent
+    _write_report(
+        marts.read(place),
+        args.out or beside / folder.REPORT,
+        args.suppress,
+        beside / "csv" if args.csv is True else args.csv,
+    )
+    return 0
+
+
+def export(args: argparse.Namespace) -> int:
+    with folder.private_files():
+        transfer.export(_place(args), args.name, args.version, args.out, args.with_ids)
+    print(f"The calibrator is in {args.out}, {'with' if args.with_ids else 'without'} the study's ids.")
+    return 0
+
+
+def import_(args: argparse.Namespace) -> int:
+    print(transfer.import_(args.file, _place(args)))
+    return 0
+
+
+def score(args: argparse.Namespace) -> int:
+    calibrator = Calibrator(args.file)
+    args.category += calibrator.text_columns
+    given = {"risk_columns": staging.listed(calibrator.risk_column)} | (
+        {"stay_id": args.stay_id} if args.stay_id else {}
+    )
+    print(score_file(calibrator, args.path, _options(args, given), args.stay_id, args.out))
+    return 0
+
+
+def _write_report(built: marts.Marts, path: Path, limit: int, csv_folder: Path | None = None) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--out {path} must name an .html file.")
+    folder.require_our_report(path)
+    write_report(built, path, limit, csv_folder)
+    print(f"\nThe report is {path}." + (f" Its tables are in {csv_folder}." if csv_folder else ""))
+
+
+def _place(args: argparse.Namespace) -> Place:
+    if args.path is None and not args.connect:
+        raise InputError("Give the folder of a dbt project, a DuckDB file, or --connect.")
+    return Place(args.path or Path(), args.connect, args.schema, args.target, args.profiles_dir)
+
+
+def _read(args: argparse.Namespace, variables: dict[str, Any]) -> reader.StayFile:
+    options, outcome = _options(args, variables), variables.get("outcome")
+    usual = {role: name for role, name in DEFAULT_COLUMNS.items() if role not in variables}
+    return reader.read(read_table(args.connect, str(args.path)) if args.connect else args.path, options, outcome, usual)
+
+
+def _variables(args: argparse.Namespace) -> dict[str, Any]:
+    given: dict[str, Any] = {
+        name: value for name in VARIABLES if (value := getattr(args, name, None)) not in (None, [])
+    }
+    lone = {name: given[name][0] for name in ("event", "non_event") if len(given.get(name, ())) == 1}
+    return given | lone | dict(args.var)
+
+
+def _options(args: argparse.Namespace, variables: dict[str, Any]) -> Options:
+    groups = [staging.group_column(group) for group in variables.get("groups", [])]
+    read = {loosely(name) for name in (*variables.get("risk_columns", []), *groups)}
+    return Options(
+        encoding=args.encoding,
+        sheet=args.sheet,
+        decimal=args.decimal,
+        date_order=args.date_order,
+        missing=tuple(args.missing),
+        kept=tuple(args.not_missing),
+        outcomes=tuple(str(value) for name in ("event", "non_event") for value in staging.listed(variables.get(name))),
+        ids=tuple(variables[name] for name in ("stay_id", "site", "patient_id") if name in variables),
+        risks=tuple(variables.get("risk_columns", [])),
+        categories=tuple(args.category),
+        unused=tuple(name for name in variables.get("exclude", []) if loosely(name) not in read),
+        expected=tuple(variables[name] for name in ("site", "outcome") if name in variables),
+    )
+
+
+def main(argv: list[str] | None = None) -> int:
+    args = parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A site's name may not fit the terminal's encoding.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        commands = {
+            command.__name__.rstrip("_"): command
+            for command in (run, inspect, report, init, show, export, import_, score)
+        }
+        return commands[args.command](args)
+    except (
+        duckdb.IOException,
+        duckdb.InternalException,
+        duckdb.SerializationException,
+        duckdb.FatalException,
+    ) as error:
+        print(f"sitecover: {project.explained('The warehouse', error)}", file=sys.stderr)
+        return 1
+    except (InputError, OSError) as error:
+        print(f"sitecover: {without_passwords(str(error))}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("sitecover: interrupted. Any earlier results are unchanged.", file=sys.stderr)
+        return 130

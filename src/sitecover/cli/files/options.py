@@ -1,0 +1,28 @@
+"""How to read a file, and the limits on what is read."""
+
+from dataclasses import dataclass
+
+# The dbt package states the same limits, in macros/input/columns.sql and macros/checks/training.sql.
+MAX_COLUMNS = 2000
+MAX_LEVELS = 2000
+
+
+@dataclass(frozen=True)
+class Options:
+    """`missing` and `kept` hold VALUE or COLUMN=VALUE. `ids`, `categories` and `unused` name columns that stay text.
+
+    `expected` names columns by which to know the header. `outcomes` are the values declared for the outcome.
+    """
+
+    encoding: str | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    missing: tuple[str, ...] = ()
+    kept: tuple[str, ...] = ()
+    outcomes: tuple[str, ...] = ()
+    ids: tuple[str, ...] = ()
+    risks: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+    expected: tuple[str, ...] = ()

@@ -1,0 +1,119 @@
+"""Read the marts that the report and the console show. None of them has a row a stay."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from sitecover import InputError
+from sitecover.cli.database import Database, Place, opened
+
+NAMES = (
+    "cohort_flow",
+    "sites",
+    "missingness_by_site",
+    "measurement_candidates",
+    "selected_measurement",
+    "coverage_by_site",
+    "coverage_by_site_state",
+    "coverage_by_group",
+    "rules",
+    "recommendation",
+    "rule_summary",
+    "rule_metrics",
+    "rule_pairs",
+    "rule_pair_summary",
+    "paired_intervals",
+    "rule_intervals",
+    "site_performance",
+    "performance",
+    "site_differences",
+    "flag_metrics",
+    "predictor_pairs",
+    "calibration_curve",
+    "calibrators",
+    "alarms",
+    "monitor",
+    "monitor_by_month",
+    "monitor_findings",
+    "findings",
+)
+MONITORING = ("calibrators", "alarms", "monitor", "monitor_by_month", "monitor_findings")
+REQUIRED = ("cohort_flow", "sites", "coverage_by_site", "rule_summary")
+# These tables grow with the odds factors, and the report shows them at one.
+AT_ONE_ODDS_FACTOR = (
+    "coverage_by_site",
+    "coverage_by_site_state",
+    "coverage_by_group",
+    "rule_pairs",
+    "rule_pair_summary",
+    "paired_intervals",
+    "rule_intervals",
+    "predictor_pairs",
+)
+# What the tables of an earlier release lack. These read as unknown.
+ADDED_COLUMNS = {
+    "sites": ("first_month", "last_month"),
+    "rule_summary": ("patient_coverage_0", "share_sites_at_target_both", "baseline_coverage"),
+    "coverage_by_site": ("verdict_0", "verdict_1", "detectable_shortfall", "detectable_shortfall_1"),
+    "monitor": ("has_risk_alarm", "has_event_coverage_alarm", "has_outcome_alarm"),
+    "monitor_by_month": ("n_events", "coverage_1"),
+}
+
+
+@dataclass(frozen=True)
+class Marts:
+    """`tables` lacks those that were not built. `build` is the row of sitecover__settings.
+
+    `problem` says why the tables may not belong together, if the last build did not finish.
+    """
+
+    tables: dict[str, pd.DataFrame]
+    build: dict[str, Any]
+    settings: dict[str, Any]
+    odds_factor: float
+    problem: str | None
+
+
+def read(place: Place) -> Marts:
+    with opened(place) as db:
+        schema = _schema(db, place)
+        (build,) = db.table("sitecover__settings", schema).to_pyarrow().to_pylist()
+        settings, present = json.loads(build["settings"]), db.names(schema)
+        is_studying = bool(settings["stays"] or settings["source"])
+        names = [name for name in (NAMES if is_studying else MONITORING) if f"sitecover__{name}" in present]
+        odds_factor = min(settings["odds_factors"], key=lambda factor: (max(factor, 1 / factor), factor))
+        tables = {
+            name: _frame(db.table(f"sitecover__{name}", schema), name, odds_factor)
+            for name in names
+            if name != "paired_intervals" or settings["intervals"]  # An earlier build may have left it behind.
+        }
+    digest, problem = hashlib.md5(build.pop("settings").encode(), usedforsecurity=False).hexdigest(), None
+    if is_studying and (absent := [name for name in REQUIRED if name not in tables]):
+        problem = f"{place} has no sitecover__{absent[0]}. Has `dbt build` finished?"
+    elif is_studying and set(tables["rule_summary"]["settings_hash"]) != {digest}:
+        problem = f"The last build of {place} did not finish, so its tables do not belong together. Build it again."
+    return Marts(tables, build, settings, float(odds_factor), problem)
+
+
+def _schema(db: Database, place: Place) -> str:
+    schemas = db.schemas_with("sitecover__settings")
+    wanted = place.schema or (db.schema if db.schema in schemas else None)
+    chosen = [name for name in schemas if wanted is None or name.lower() == wanted.lower()]
+    if len(chosen) != 1:
+        where = f"the schema {wanted} of {place}" if wanted else str(place)
+        advice = f"Give --schema, as one of: {', '.join(schemas)}." if schemas else "Run `dbt build` first."
+        raise InputError(f"{where} holds {'several builds' if chosen else 'no build'} of sitecover. {advice}")
+    return chosen[0]
+
+
+def _frame(table: Any, name: str, odds_factor: float) -> pd.DataFrame:
+    if name in AT_ONE_ODDS_FACTOR:
+        table = table.filter(table.odds_factor.fill_null(odds_factor) == odds_factor)
+    if "other_rule" in table.columns:
+        table = table.filter(table.other_rule.isin(["pooled", "risk_3"]))
+    frame = table.to_pyarrow().to_pandas()
+    frame = frame.sort_values(list(frame.columns), ignore_index=True)
+    return frame.assign(**{column: float("nan") for column in ADDED_COLUMNS.get(name, ()) if column not in frame})

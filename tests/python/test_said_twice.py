@@ -1,0 +1,130 @@
+"""What dbt makes us say twice, once in a macro and once in YAML or Python, is the same in both."""
+
+import datetime
+import re
+from functools import cache
+from types import SimpleNamespace
+
+import jinja2
+import pytest
+import yaml
+from harness import ROOT
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sitecover.cli import transfer
+from sitecover.cli.files import ids
+from sitecover.cli.report.words import outcome_words
+
+JINJA = jinja2.Environment(extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"])
+JINJA.filters["as_bool"] = bool
+PROJECT_VARIABLES = yaml.safe_load((ROOT / "dbt_project.yml").read_text())["vars"]
+SWITCHES = {
+    model["name"]: model["config"]["enabled"]
+    for model in yaml.safe_load((ROOT / "python_models" / "_models.yml").read_text())["models"]
+}
+# When the SQL models read each Python model.
+NEEDED = {
+    "stg_sitecover__demo": "setting('source') == 'demo'",
+    "stg_sitecover__physionet2012_records": "setting('source') == 'physionet2012'",
+    "int_sitecover__fits": "is_studying() and setting('predictors')",
+    "int_sitecover__fitted_risks": "is_studying() and setting('predictors')",
+    "int_sitecover__new_risks": "is_applying() and setting('predictors')",
+    "int_sitecover__learned_cells": "is_studying() and has_python_rules()",
+    "int_sitecover__python_rules": "is_studying() and has_python_rules()",
+    "int_sitecover__detection_residuals": "is_studying() and setting('examples')",
+    "sitecover__paired_intervals": "is_studying() and setting('intervals')",
+    "sitecover__coverage_bands": "is_studying() and setting('intervals')",
+}
+VALUES = {
+    "stays": ["stays"],
+    "source": ["demo", "physionet2012"],
+    "predictors": [[], ["lr"]],
+    "risk_columns": [[], ["risk"]],
+    "rules": [["pooled"], ["pooled", "score_tree"]],
+    "apply": [{"name": "c", "version": 1}],
+    **{name: [False, True] for name in ("paper", "intervals", "examples")},
+}
+
+
+class ReturnError(Exception):
+    pass
+
+
+def give_back(value):
+    raise ReturnError(value)
+
+
+@cache
+def template(text):
+    return JINJA.from_string(text)
+
+
+@cache
+def source():
+    return "".join(path.read_text() for path in (ROOT / "macros").rglob("*.sql"))
+
+
+def context_of(variables, project_name="hospital"):
+    given = PROJECT_VARIABLES | {f"sitecover_{name}": value for name, value in variables.items()}
+    return {"var": given.get, "project_name": project_name, "modules": SimpleNamespace(re=re, datetime=datetime)}
+
+
+def macros(context):
+    """The package's macros outside dbt, whose parse would take ten seconds for each set of variables."""
+
+    def returning(macro):
+        def call(*args, **kwargs):
+            try:
+                return macro(*args, **kwargs)
+            except ReturnError as returned:
+                return returned.args[0]
+
+        return call
+
+    package, dbt = SimpleNamespace(), SimpleNamespace(type_string=lambda: "string")
+    module = template(source()).make_module(context | {"sitecover": package, "return": give_back, "dbt": dbt})
+    vars(package).update({name: returning(macro) for name, macro in vars(module).items() if callable(macro)})
+    return package
+
+
+@settings(max_examples=400)
+@given(
+    st.fixed_dictionaries({}, optional={name: st.sampled_from([None, *values]) for name, values in VALUES.items()}),
+    st.sampled_from(["sitecover", "hospital"]),
+)
+def test_a_python_model_is_on_exactly_when_the_macros_need_it(variables, project_name):
+    context = context_of(variables, project_name)
+    package = vars(macros(context))
+    found = {name: template(text).render(context) for name, text in SWITCHES.items()}
+    assert found == {name: template(f"{{{{ ({need}) | as_bool }}}}").render(package) for name, need in NEEDED.items()}
+    assert set(NEEDED) == {path.stem for path in (ROOT / "python_models").glob("*.py")}
+
+
+def test_the_patterns_of_id_columns():
+    stems = {"", "age", "icu", *re.findall("[a-z_]+", ids.PATIENT + ids.STAY + " ".join(ids.NAMES.values()))}
+    endings = ["", *(gap + ending for ending in re.findall("[a-z]+", ids.SUFFIX) for gap in ("", " "))]
+    columns = [
+        {"name": start + stem + ending, "type": "text"}
+        for start in ("", "Old-")
+        for stem in stems
+        for ending in endings
+    ]
+    for kind in ids.NAMES:
+        found = macros(context_of({})).named_like_ids(columns, kind)
+        assert found == [column for column in columns if ids.is_named_like(column["name"], kind)] != []
+
+
+def test_the_columns_of_the_store():
+    package = macros(context_of({}))
+    package.double_type = lambda: "float64"
+    expected = {
+        name: {"int": "int32", "bigint": "int64"}.get(type_, type_) for name, type_ in package.store_columns().items()
+    }
+    assert list(transfer.TYPES.items()) == list(expected.items())
+
+
+@pytest.mark.parametrize("names", [["survival", "death"], ["home", r"re\1 death"]])
+def test_the_words_for_outcomes(names):
+    words = outcome_words({"outcome_names": names})
+    assert macros(context_of({"outcome_names": names})).worded(", ".join(words)) == ", ".join(words.values())
