@@ -11,7 +11,7 @@ N_PEER_STAYS = 1000  # The peer's cost is the same for each further stay.
 side, problem = sys.argv[1], np.load("problem.npz")
 basis, scores, rows = problem["basis"], problem["scores"], problem["rows"]
 if side == "ours":
-    from sitecover.rules.quantile_regression import cutoffs
+    from sitecover.library.rules.quantile_regression import cutoffs
 
     started = time.perf_counter()
     found = cutoffs(basis, scores, rows, ALPHA)

@@ -1,10 +1,12 @@
 """Wall time and peak memory of a command, and the dbt project that the benchmarks build."""
 
+import argparse
 import json
 import shutil
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,8 +17,23 @@ import pandas as pd
 import psutil
 import pyarrow.parquet as pq
 
-from sitecover import project
-from sitecover.sources.demo import simulate
+from sitecover.cli import project
+from sitecover.library.sources.demo import simulate
+
+HERE, DBT = Path(__file__).resolve().parent, Path(sys.executable).with_name("dbt")
+LONG_SECONDS = 300
+PROBLEMS: list[str] = []
+
+
+def say(text: str) -> None:
+    print(text, flush=True)
+
+
+def require(is_met: bool, problem: str) -> None:
+    """A failed check fails the run at its end, so that the other benchmarks are still measured."""
+    if not is_met:
+        say(f"  {problem}")
+        PROBLEMS.append(problem)
 
 
 @dataclass(frozen=True)
@@ -36,18 +53,43 @@ def stolen_seconds() -> float:
 
 
 def measure(command: list[Any], folder: Path, log: str) -> Cost:
-    """Memory is the largest sum of resident sizes over the process and its children, sampled five times a second."""
+    """Memory is the largest sum of resident sizes over the process and its children, sampled ten times a second."""
     with (folder / log).open("w") as output:
         started, stolen, peak = time.perf_counter(), stolen_seconds(), 0
         process = psutil.Popen(command, cwd=folder, stdout=output, stderr=subprocess.STDOUT)
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(recursive=True)]))
-            time.sleep(0.2)
+            time.sleep(0.1)
     if process.returncode:
         raise SystemExit(f"{command[:2]} failed; see {folder / log}")
     seconds = time.perf_counter() - started
     return Cost(seconds, peak / 1e9, (stolen_seconds() - stolen) / seconds)
+
+
+def median(run: Callable[[], Cost], args: argparse.Namespace) -> Cost:
+    """Of three runs, unless the first takes five minutes."""
+    costs = [run()]
+    costs += [] if args.once or costs[0].seconds >= LONG_SECONDS else [run(), run()]
+    say("  runs: " + "; ".join(map(str, costs)))
+    return sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
+
+
+def one_model(args: argparse.Namespace) -> Cost:
+    """dbt's own fixed cost: a cold build of a project that has one model and no package."""
+
+    def run() -> Cost:
+        folder = args.work / "one_model"
+        shutil.rmtree(folder, ignore_errors=True)
+        (folder / "models").mkdir(parents=True)
+        (folder / "models" / "one.sql").write_text("select 1 as one")
+        (folder / "dbt_project.yml").write_text(
+            "{name: one, profile: hospital, flags: {send_anonymous_usage_stats: false}}"
+        )
+        shutil.copy(HERE.parent / "dbt_project" / "profiles.yml", folder)
+        return measure([DBT, "build"], folder, "dbt.txt")
+
+    return median(run, args)
 
 
 def simulated_file(work: Path, n_stays: int, n_sites: int, n_predictors: int) -> Path:
@@ -62,9 +104,9 @@ def simulated_file(work: Path, n_stays: int, n_sites: int, n_predictors: int) ->
 
 
 class Build:
-    """A new project over a Parquet file of simulated stays. Its first build is cold: no parse, table or fit is kept."""
+    """A new project over a Parquet file of simulated stays. A cold build keeps no parse, table or fit."""
 
-    def __init__(self, folder: Path, stays: Path, variables: dict[str, Any], memory_limit: str = "6GB") -> None:
+    def __init__(self, folder: Path, stays: Path, variables: dict[str, Any], memory_limit: str = "2500MB") -> None:
         shutil.rmtree(folder, ignore_errors=True)
         (folder / "models").mkdir(parents=True)
         (folder / "models" / "stays.sql").write_text(f"select * from read_parquet('{stays}')")
@@ -74,9 +116,21 @@ class Build:
             profile.write(f"        memory_limit: {memory_limit}\n")
         self.folder = folder
 
-    def run(self, log: str = "dbt.txt", **variables: Any) -> Cost:
+    def cold(self) -> Cost:
+        shutil.rmtree(self.folder / "target", ignore_errors=True)
+        (self.folder / project.WAREHOUSE).unlink(missing_ok=True)
+        return self.run()
+
+    def timed(self, title: str, args: argparse.Namespace) -> Cost:
+        say(title)
+        cost = median(self.cold, args)
+        slowest = (f"{name.split('__')[-1]} {seconds:.0f}" for name, seconds in self.node_seconds()[:12].items())
+        say(f"  ours: {cost}\n  slowest nodes, s: {', '.join(slowest)}")
+        return cost
+
+    def run(self, *options: str, log: str = "dbt.txt", **variables: Any) -> Cost:
         given = json.dumps({f"sitecover_{name}": value for name, value in variables.items()})
-        return measure([Path(sys.executable).with_name("dbt"), "build", "--vars", given], self.folder, log)
+        return measure([DBT, "build", *options, "--vars", given], self.folder, log)
 
     def table(self, name: str) -> pd.DataFrame:
         with duckdb.connect(self.folder / project.WAREHOUSE, read_only=True) as db:

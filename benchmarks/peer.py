@@ -66,7 +66,13 @@ def fitted_risks(stays: pd.DataFrame, train: np.ndarray) -> Iterator[tuple[str, 
 
 
 def rule_sets(
-    risk: np.ndarray, y: np.ndarray, site: np.ndarray, rows: Rows, states: Rows, missing_share: np.ndarray | None
+    risk: np.ndarray,
+    y: np.ndarray,
+    site: np.ndarray,
+    rows: Rows,
+    states: Rows,
+    missing_share: np.ndarray | None,
+    other_sites: np.ndarray,
 ) -> Iterator[tuple[str, np.ndarray]]:
     select, calibrate, test = rows["select"], rows["calibrate"], rows["test"]
     score, state = np.where(y == 1, 1 - risk, risk), states["missingness"]
@@ -96,7 +102,8 @@ def rule_sets(
 
     # MAPIE has none of these.
     candidates, s = np.column_stack([risk[test], 1 - risk[test]]), score[calibrate]
-    yield "label", candidates <= [quantile(s[y[calibrate] == label]) for label in (0, 1)]
+    by_label = [quantile(s[y[calibrate] == label]) for label in (0, 1)]
+    yield "label", candidates <= by_label
     cell = 2 * tercile[calibrate] + y[calibrate]
     yield "risk_label", candidates <= np.array([quantile(s[cell == k]) for k in range(6)]).reshape(3, 2)[tercile[test]]
     weight = (np.bincount(state[test]) + 1) / (np.bincount(state[calibrate]) + 1)
@@ -108,6 +115,14 @@ def rule_sets(
         own = pd.Series(s).groupby([site[calibrate], state[calibrate]]).agg(lambda part: quantile(part.to_numpy()))
         thresholds = np.array([quantile(sites, 0.2) for sites in own.unstack().fillna(np.inf).to_numpy().T])
         yield "new_site", candidates <= thresholds[state[test], None]
+        yield "new_site_label", candidates <= np.maximum(other_sites, by_label)[site[test]]
+
+
+def from_other_sites(risk: np.ndarray, y: np.ndarray, site: np.ndarray) -> np.ndarray:
+    """new_site_label's threshold by site and label. In an audit it is the same in every assignment."""
+    scores = pd.Series(np.where(y == 1, 1 - risk, risk)).groupby([site, y])
+    own = scores.agg(lambda part: np.sort(part)[math.ceil(len(part) * (1 - ALPHA) - 1e-9) - 1]).unstack()
+    return np.array([[quantile(own[label].drop(h).dropna().to_numpy(), 0.1) for label in (0, 1)] for h in own.index])
 
 
 def evaluate(
@@ -140,6 +155,7 @@ def main(job: str, path: str) -> None:
     (site, site_names), y = pd.factorize(stays["site_id"]), stays["outcome"].to_numpy()
     by_site = pd.DataFrame(masks, columns=names, copy=False).groupby(site).sum()
     sizes = np.bincount(site)
+    other_sites = from_other_sites(stays["supplied_risk"].to_numpy(), y, site) if job == "audit" else np.empty(0)
 
     results = []
     for assignment, given in pd.read_csv("roles.csv").groupby("assignment"):
@@ -161,7 +177,7 @@ def main(job: str, path: str) -> None:
         for predictor, risk in fitted_risks(stays, rows["train"]) if job == "study" else supplied:
             fit = {"auroc": roc_auc_score(y[test], risk[test]), "brier": brier_score_loss(y[test], risk[test])}
             missing_share = masks.sum(axis=1) / (stays.shape[1] - len(NOT_PREDICTORS)) if job == "study" else None
-            for rule, sets in rule_sets(risk, y, site, rows, states, missing_share):
+            for rule, sets in rule_sets(risk, y, site, rows, states, missing_share, other_sites):
                 key = {"assignment": assignment, "predictor": predictor, "rule": rule}
                 results.append(key | fit | evaluate(sets, y[test], cell, panel, n_missing))
     pd.DataFrame(results).to_csv("peer.csv", index=False)
