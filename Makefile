@@ -3,10 +3,9 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 SQL := analyses macros models tests/data tests/generic dbt_project/models
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
-ENGINES := $(addprefix tests/python/,test_spark.py test_postgres.py test_later_dbt.py)
 export DO_NOT_TRACK := 1
 
-.PHONY: demo docs test test-engines benchmark lint format
+.PHONY: demo docs test test-slow benchmark lint format
 
 demo: .venv/.installed
 	$(BIN)/dbt build
@@ -17,10 +16,12 @@ docs: demo .venv/.installed-dev
 	$(BIN)/python tests/python/rule_table.py
 
 test: lint
-	$(PYTEST) $(addprefix --ignore ,$(ENGINES))
+	$(PYTEST) -m "not slow"
+	@echo "Left to make test-slow, since they take minutes each: Spark, PostgreSQL, later dbts, the built-in cohorts,"
+	@echo "the simulations of error rates, and the starter installed from git."
 
-test-engines: .venv/.installed-dev .venv/dbt-1.12.8/.installed .venv/dbt-2.0.0a4/.installed
-	$(PYTEST) $(ENGINES)
+test-slow: .venv/.installed-dev .venv/dbt-1.12.8/.installed .venv/dbt-2.0.0a4/.installed
+	$(PYTEST) -m slow
 
 benchmark: .venv/.installed-dev
 	$(BIN)/python benchmarks/run.py $(ARGS)

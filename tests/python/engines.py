@@ -11,7 +11,7 @@ from harness import ROOT, Project, simulated_stays
 
 CALIBRATOR = {"name": "it's ${x}", "version": 1}
 VARIABLES = {
-    "risk_columns": ["risk"],
+    "risk_columns": ["risk", "other"],
     "clinical_measurement": "lactate `max`",
     "patient_id": "patient",
     "admitted_at": "admitted",
@@ -23,8 +23,8 @@ VARIABLES = {
     "alphas": [0.1, 0.18],
     "odds_factors": [1, 4],
     "matched_stays": 200,
-    "gates": {"site_coverage": 0.5, "selected_gap": 0.5, "death_coverage": 0.001},
-    "freeze": CALIBRATOR | {"rule": "panel_label", "calibrate_on": "all_sites"},
+    "gates": {"site_coverage": 0.5, "selected_gap": 0.5, "death_coverage": 0.001, "predictor": "risk"},
+    "freeze": CALIBRATOR | {"predictor": "risk", "rule": "panel_label", "calibrate_on": "all_sites"},
     "apply": CALIBRATOR,
     "new_stays": "stays",
     "local_recalibration": True,
@@ -36,12 +36,13 @@ def make_project(folder):
     stays = simulated_stays(17, 250)[:-245].rename(columns={"lactate": "lactate `max`"})
     stays = stays.assign(
         site_id=stays.site_id.replace({"h00": "é\\'s", "h01": "Z"}),
+        other=(stays.risk + stays.index % 10 / 10) / 2,
         patient=stays.index % 3900 * 1.0,
         admitted=pd.Timestamp("2025-01-01", tz="UTC") + pd.to_timedelta(stays.index % 120, "D"),
         outcome=stays.outcome.where(stays.index % 97 > 0),
     )
     stays.loc[(stays.site_id == "h05") & (stays.index % 120 > 30), "sodium"] = None  # For an alarm.
-    return Project(folder, VARIABLES, stays=stays)
+    return Project(folder, VARIABLES, has_analyses=True, stays=stays)
 
 
 def run_on(engine, project, *args, environment, **variables):
@@ -63,7 +64,7 @@ def assert_same_tables(duck, names, read):
             table.drop(columns=DIFFERENT_BY_NATURE, errors="ignore")
             for table in (read(name), duck.query(f"from {name}"))
         )
-        exact = [c for c in expected if expected[c].dtype.kind != "f" or c in ("alpha", "odds_factor")]
+        exact = [c for c in expected if expected[c].dtype.kind != "f" or c in ("alpha", "odds_factor", "flag_at")]
         found, expected = (table.sort_values(exact, ignore_index=True) for table in (found, expected))
         assert len(expected), name
         pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=0, atol=1e-9, obj=name)

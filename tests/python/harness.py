@@ -1,6 +1,7 @@
 """Real dbt builds in this process, and the small simulated cohorts that they run on."""
 
 import json
+import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -36,13 +37,17 @@ class Run:
 
 
 class Project:
-    """A user's project with the package installed. Frames become its models."""
+    """A user's project with the package installed. Frames become its models. The analyses are left out, to save
+    their parsing, unless a test asks for them."""
 
-    def __init__(self, folder, variables=None, **frames):
+    def __init__(self, folder, variables=None, has_analyses=False, **frames):
         self.folder = Path(folder)
+        self.writes_manifest = False
         self.variables = {"stays": "stays", **(variables or {})}
         (self.folder / "models").mkdir(parents=True)
         project.write_project(self.folder, {})
+        if not has_analyses:
+            shutil.rmtree(self.folder / "dbt_packages" / "sitecover" / "analyses")
         profile = self.folder / "profiles.yml"
         profile.write_text(profile.read_text().replace("warehouse.duckdb", str(self.warehouse)))
         for name, frame in frames.items():
@@ -74,6 +79,7 @@ class Project:
 
         folder = str(self.folder)
         options = ["--project-dir", folder, "--profiles-dir", folder, "--log-level-file", "none", "--no-use-colors"]
+        options += [] if self.writes_manifest else ["--no-write-json"]
         if "--select" in args:
             options += ["--indirect-selection", "cautious"]
         result = dbtRunner(callbacks=[collect]).invoke([*args, *options, "--vars", self.arguments(**variables)])

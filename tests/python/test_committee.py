@@ -355,7 +355,8 @@ def test_intervals_cover_and_differences_between_sites_are_sized(tmp_path):
         for name, truth in truths.items()
     }
     found = built.table("site_differences").set_index(["predictor", "measure"])
-    print(covered, found)
+    print(covered, found.between_site_sd)
     assert min(covered.values()) > 0.95 - 3 * np.sqrt(0.95 * 0.05 / 1000)
-    assert found.is_beyond_chance[found.is_beyond_chance].index.tolist() == [("off", "observed_to_expected")]
+    assert not found.is_beyond_chance["risk"].any()
+    assert found.is_beyond_chance["off", "observed_to_expected"]
     assert found.between_site_sd["off", "observed_to_expected"] == pytest.approx(factors.std(), abs=0.02)

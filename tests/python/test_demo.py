@@ -25,6 +25,7 @@ def demo(tmp_path_factory):
     profile = (ROOT / "profiles.yml").read_text().replace("sitecover.duckdb", str(built.warehouse))
     (built.folder / "profiles.yml").write_text(profile)
     shutil.copytree(built.folder / "package", built.folder, dirs_exist_ok=True)
+    built.writes_manifest = True
     built.variables |= {
         "demo_stays": 4000,
         "demo_sites": 20,

@@ -24,7 +24,9 @@ def configure(user, text):
 
 @pytest.fixture(scope="module")
 def user(tmp_path_factory):
-    return Project(tmp_path_factory.mktemp("guest"), stays=STAYS)
+    user = Project(tmp_path_factory.mktemp("guest"), has_analyses=True, stays=STAYS)
+    user.writes_manifest = True
+    return user
 
 
 def test_unconfigured_or_switched_off_it_builds_nothing_and_deps_keeps_it(user):

@@ -7,6 +7,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
 from harness import ROOT, query
 
 from sitecover.cli import project
@@ -33,6 +34,7 @@ def test_the_wheel_carries_the_dbt_package(tmp_path):
     assert files(tmp_path / "run" / "dbt_packages" / "sitecover") == files(tmp_path / "expected")
 
 
+@pytest.mark.slow
 def test_the_starter_project_installs_the_package_from_git(tmp_path):
     repository, starter = tmp_path / "repository", tmp_path / "starter"
     project.copy_package(repository)

@@ -1,4 +1,4 @@
-"""The package on later versions of dbt, which `make test-engines` installs."""
+"""The package on later versions of dbt, which `make test-slow` installs."""
 
 import os
 import site
@@ -20,12 +20,12 @@ VARIABLES = {
 def run(version, command, folder, **variables):
     home = ROOT / ".venv" / f"dbt-{version}"
     if not home.is_dir():
-        pytest.skip(f"dbt {version} is not installed; run `make test-engines`")
+        pytest.skip(f"dbt {version} is not installed; run `make test-slow`")
     # Python models find sitecover's library behind that environment's own packages.
     (next(home.glob("lib/*/site-packages")) / "sitecover.pth").write_text(
         f"{ROOT / 'src'}\n{site.getsitepackages()[0]}\n"
     )
-    user = Project(folder, variables, stays=simulated_stays(12, 200))
+    user = Project(folder, variables, has_analyses=True, stays=simulated_stays(12, 200))
     options = ["--profiles-dir", folder, "--vars", user.arguments()]
     result = subprocess.run(
         [home / "bin" / "dbt", command, *options],

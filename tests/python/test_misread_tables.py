@@ -132,7 +132,7 @@ def test_what_is_left_out_or_misspelt_is_named(tmp_path):
     }
 
     user.put("stays", stays.assign(outcome=np.where(stays.outcome == 1, "Y", "")))
-    assert 'If blank means survival, give --non-event ""' in user.dbt("build", *checks).output
+    assert 'If blank means no event, give --non-event ""' in user.dbt("build", *checks).output
     user.put("stays", stays.assign(row=stays.index, stay_id=stays.index // 24))
     assert user.dbt("build", *checks, stay_id="row").having("fail") == {"sitecover_rows_are_stays"}
 

@@ -24,6 +24,7 @@ OUTCOMES = "RecordID,SAPS-I,SOFA,Length_of_stay,Survival,In-hospital_death\n7,6,
 
 
 @needs_data
+@pytest.mark.slow
 def test_the_command_line_on_the_release(tmp_path, capsys):
     command = ["run", "--source", "physionet2012", str(DATA / "physionet2012"), "--out", str(tmp_path)]
     assert main([*command, "--var", f"rules={RULES}"]) == 0
