@@ -95,7 +95,7 @@
     {% set sites %}
         select {{ sitecover.array_of(flags or ["false"]) }} as flags
         from (select * from {{ stays }} limit 10000) as stays
-        inner join {{ cohort }} as cohort on stays.stay_id = cohort.stay_id
+        inner join (select stay_id, site_id from {{ cohort }}) as cohort on stays.stay_id = cohort.stay_id
         group by cohort.site_id
     {% endset %}
     {{ return(sitecover.flagged_places(sites, n_features)) }}

@@ -57,11 +57,13 @@
         {% do sitecover.fail(title ~ " was frozen with sitecover_" ~ name ~ " " ~ tojson(frozen.get(name)) ~ ". Keep that, or outcomes could be read the other way.") %}
     {% endfor %}
     {{ return(dict(
-        version, title=title, frozen=frozen, predictor=header.predictor, is_fitted=header.is_fitted, measurement=header.measurement
+        version, title=title, frozen=frozen, predictor=header.predictor, is_fitted=header.is_fitted, measurement=header.measurement,
+        format_version=header.format_version,
     )) }}
 {% endmacro %}
 
-{# A calibrator's inputs by name, each with its `index` among the `shared` features, which this extends. #}
+{# A calibrator's inputs by name, each with its `index` among the `shared` features, which this extends. One that is only
+   monitored cannot change a set, and is not hashed; but histories under format 1 were stored with it in the hash. #}
 {% macro applied_features(calibrator, inputs, columns, shared) %}
     {% set features = {} %}
     {% set query = "select column_name, is_category, is_required, is_measurement from " ~ inputs ~ " as inputs where "
@@ -76,7 +78,10 @@
         {% set value = sitecover.as_feature(column, calibrator.frozen.missing_codes) %}
         {% if value not in shared %} {% do shared.append(value) %} {% endif %}
         {% do features.update({
-            input.column_name: {"index": shared.index(value) + 1, "value": value, "type": column.type, "is_measurement": input.is_measurement}
+            input.column_name: {
+                "index": shared.index(value) + 1, "value": value, "type": column.type, "is_measurement": input.is_measurement,
+                "is_hashed": input.is_required or calibrator.format_version == 1,
+            }
         }) %}
     {% endfor %}
     {{ return(features) }}

@@ -1,15 +1,22 @@
 {% macro logit(rate) %} {{ return("ln((" ~ rate ~ ") / (1 - (" ~ rate ~ ")))") }} {% endmacro %}
 
-{% macro expit(value) %} {{ return("(1 / (1 + exp(- least(greatest(" ~ value ~ ", -30), 30))))") }} {% endmacro %}
+{% macro expit(value) %}
+    {{ return("(1e0 / (1e0 + exp(- least(greatest(" ~ value ~ ", -30e0), 30e0))))") }}
+{% endmacro %}
 
 {# Logistic recalibration by Newton's method, for each value of `by` that has both outcomes. With x the log odds of the
    risk, the slope is b in logit P = a + b x, and the intercept is c in logit P = c + x. Either is null if it does not
    converge, as when the risk separates the outcomes.
 
    `bins` has a row a narrow bin of x: n, n_events, total_risk, total_x, total_x_events and total_x_squared. Two points,
-   one standard deviation each side of its mean, stand for a bin's stays, so that no step reads a stay. #}
+   one standard deviation each side of its mean, stand for a bin's stays, so that no step reads a stay. Spark gives up on
+   a query that takes it 100 passes to resolve, so the steps are shallow, and their literals need no cast. #}
 {% macro logistic_calibration(bins, by) %}
     {% set total, n_steps = sitecover.total, 12 %}
+    {% set p, q = sitecover.expit("a + b * z"), sitecover.expit("c + x") %}
+    {% set determinant = "nullif(i_aa * i_bb - i_ab * i_ab, 0e0)" %}
+    {% set move_a, move_b = "(i_bb * score_a - i_ab * score_b) / " ~ determinant, "(i_aa * score_b - i_ab * score_a) / " ~ determinant %}
+    {% set move_c = "score_c / nullif(i_cc, 0e0)" %}
     with
         units as (
             select
@@ -58,53 +65,48 @@
             ,
             sums_{{ step }} as (
                 select
-                    unit,
-                    max(a) as a,
-                    max(b) as b,
-                    max(c) as c,
-                    {{ total("y - weight * p") }} as score_a,
-                    {{ total("yz - weight * p * z") }} as score_b,
-                    {{ total("y - weight * q") }} as score_c,
-                    {{ total("weight * p * (1 - p)") }} as i_aa,
-                    {{ total("weight * p * (1 - p) * z") }} as i_ab,
-                    {{ total("weight * p * (1 - p) * z * z") }} as i_bb,
-                    {{ total("weight * q * (1 - q)") }} as i_cc
-                from
-                    (
-                        select *, {{ sitecover.expit("a + b * z") }} as p, {{ sitecover.expit("c + x") }} as q
-                        from points
-                        inner join step_{{ step - 1 }} using (unit)
-                    ) as fitted
-                group by unit
+                    points.unit,
+                    a,
+                    b,
+                    c,
+                    {{ total("y - weight * " ~ p) }} as score_a,
+                    {{ total("yz - weight * z * " ~ p) }} as score_b,
+                    {{ total("y - weight * " ~ q) }} as score_c,
+                    {{ total(p ~ " * (1e0 - " ~ p ~ ") * weight") }} as i_aa,
+                    {{ total(p ~ " * (1e0 - " ~ p ~ ") * weight * z") }} as i_ab,
+                    {{ total(p ~ " * (1e0 - " ~ p ~ ") * weight * z * z") }} as i_bb,
+                    {{ total(q ~ " * (1e0 - " ~ q ~ ") * weight") }} as i_cc
+                from points
+                inner join step_{{ step - 1 }} as fits on points.unit = fits.unit
+                group by points.unit, a, b, c
             ),
-            moves_{{ step }} as (
+            step_{{ step }} as (
                 select
-                    *,
-                    (i_bb * score_a - i_ab * score_b) / nullif(i_aa * i_bb - i_ab * i_ab, 0) as move_a,
-                    (i_aa * score_b - i_ab * score_a) / nullif(i_aa * i_bb - i_ab * i_ab, 0) as move_b,
-                    score_c / nullif(i_cc, 0) as move_c
+                    unit,
+                    {% for name, move in {"a": move_a, "b": move_b}.items() %}
+                        {{ name }}
+                        + {{ move }} / greatest(1e0, abs({{ move_a }}) / 2e0, abs({{ move_b }}) / 2e0) as {{ name }},
+                    {% endfor %}
+                    c + {{ move_c }} / greatest(1e0, abs({{ move_c }}) / 2e0) as c
+                    {% if loop.last %}
+                        ,
+                        abs({{ move_b }}) < 1e-4 as has_slope,
+                        abs({{ move_c }}) < 1e-4 as has_intercept,
+                        i_aa / {{ determinant }} as b_variance,
+                        i_aa,
+                        i_cc
+                    {% endif %}
                 from sums_{{ step }}
             )
-            {% if not loop.last %}
-                ,
-                step_{{ step }} as (
-                    select
-                        unit,
-                        a + move_a / greatest(1, abs(move_a) / 2, abs(move_b) / 2) as a,
-                        b + move_b / greatest(1, abs(move_a) / 2, abs(move_b) / 2) as b,
-                        c + move_c / greatest(1, abs(move_c) / 2) as c
-                    from moves_{{ step }}
-                )
-            {% endif %}
         {% endfor %}
     select
         {{ by }},
-        case when abs(move_c) < 1e-4 then c + move_c end as intercept,
-        case when abs(move_c) < 1e-4 then 1 / sqrt(i_cc) end as intercept_error,
-        case when abs(move_b) < 1e-4 then (b + move_b) / spread end as slope,
-        case when abs(move_b) < 1e-4 then sqrt(abs(i_aa / (i_aa * i_bb - i_ab * i_ab))) / spread end as slope_error,
+        case when has_intercept then c end as intercept,
+        case when has_intercept then 1 / sqrt(i_cc) end as intercept_error,
+        case when has_slope then b / spread end as slope,
+        case when has_slope then sqrt(abs(b_variance)) / spread end as slope_error,
         -- The variance of the number of events, given the recalibrated risks.
-        case when abs(move_b) < 1e-4 then i_aa else i_cc end as event_variance
-    from moves_{{ n_steps }}
+        case when has_slope then i_aa else i_cc end as event_variance
+    from step_{{ n_steps }}
     inner join scaled using (unit)
 {% endmacro %}

@@ -1,5 +1,4 @@
--- A row an applied calibrator, with its names for x_1, x_2, ... in the new stays as JSON; null for one it does not
--- read.
+-- A row an applied calibrator, with its names for x_1, x_2, ... in the new stays as JSON, or null if unread.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set columns, rows = sitecover.new_columns(), [["''", -1, "''"]] %}
 {% for calibrator in columns.calibrators %}

@@ -14,7 +14,7 @@
             concat_ws(
                 '|',
                 coalesce(cast(supplied_risk as {{ dbt.type_string() }}), '')
-                {% for feature in calibrator.features.values() %}
+                {% for feature in calibrator.features.values() if feature.is_hashed %}
                     ,
                     coalesce(
                         {{ "md5" if feature.type == "text" }} (cast(x_{{ feature.index }} as {{ dbt.type_string() }})),
