@@ -87,6 +87,7 @@ macros:
   - {name: default__ordered_array, config: *hidden}
   - {name: default__series, config: *hidden}
   - {name: default__shift_right, config: *hidden}
+  - {name: default__some_rows, config: *hidden}
   - {name: default__try_number, config: *hidden}
   - {name: default__try_time, config: *hidden}
   - {name: default_rules, config: *hidden}
@@ -242,6 +243,7 @@ macros:
   - {name: shift_odds, config: *hidden}
   - {name: shift_right, config: *hidden}
   - {name: site_shares, config: *hidden}
+  - {name: some_rows, config: *hidden}
   - {name: source_defaults, config: *hidden}
   - {name: source_id, config: *hidden}
   - {name: source_number, config: *hidden}
@@ -258,6 +260,7 @@ macros:
   - {name: spark__ordered_array, config: *hidden}
   - {name: spark__series, config: *hidden}
   - {name: spark__shift_right, config: *hidden}
+  - {name: spark__some_rows, config: *hidden}
   - {name: spark__try_time, config: *hidden}
   - {name: sql_rules, config: *hidden}
   - {name: stop_on_bad_lines, config: *hidden}

@@ -36,3 +36,5 @@
 {% macro default__in_byte_order(text) %} {{ return(text) }} {% endmacro %}
 
 {% macro default__is_nan(number) %} {{ return("isnan(" ~ number ~ ")") }} {% endmacro %}
+
+{% macro default__some_rows(relation) %} {{ return("select * from " ~ relation ~ " limit 10000") }} {% endmacro %}

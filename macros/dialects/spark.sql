@@ -40,3 +40,8 @@
 {% endmacro %}
 
 {% macro spark__try_time(text, has_zone) %} {{ return("try_cast(" ~ text ~ " as timestamp)") }} {% endmacro %}
+
+{# A limit would gather the rows in one partition. #}
+{% macro spark__some_rows(relation) %}
+    {{ return("select * from " ~ relation ~ " tablesample (5 percent)") }}
+{% endmacro %}

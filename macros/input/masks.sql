@@ -94,7 +94,7 @@
     {% endfor %}
     {% set sites %}
         select {{ sitecover.array_of(flags or ["false"]) }} as flags
-        from (select * from {{ stays }} limit 10000) as stays
+        from ({{ sitecover.some_rows(stays) }}) as stays
         inner join (select stay_id, site_id from {{ cohort }}) as cohort on stays.stay_id = cohort.stay_id
         group by cohort.site_id
     {% endset %}

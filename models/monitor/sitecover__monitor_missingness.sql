@@ -9,10 +9,12 @@
     {% endfor %}
 {% endfor %}
 with
+    seen as (select name, version, stay_id, is_seen from {{ ref("int_sitecover__current_stays") }} where is_seen),
     monitored as (
-        select name, version, stay_id, month
-        from {{ ref("int_sitecover__current_stays") }}
-        where not is_seen and site_id is not null and month is not null
+        select *, cast(date_trunc('month', admitted_at) as date) as month
+        from {{ ref("stg_sitecover__new_stays") }}
+        left join seen using (name, version, stay_id)
+        where is_seen is null and site_id is not null and admitted_at is not null
     ),
     counted as (
         select
@@ -23,7 +25,6 @@ with
             count(*) as n,
             {{ sitecover.array_of(counts or ["count(*)"]) }} as missing_counts
         from monitored
-        inner join {{ ref("stg_sitecover__new_stays") }} using (name, version, stay_id)
         group by name, version, site_id, month
     ),
     study as (
