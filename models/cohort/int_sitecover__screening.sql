@@ -71,12 +71,11 @@ select
         {% endif %}
     end as exclusion,
     admitted_on,
-    {% if test_from %}
-        case when admitted_on >= cast('{{ test_from }}' as date) then {{ sitecover.later_fold() }} else
-    {% endif %}
-            cast(
-                {{ sitecover.draw("fold", ["coalesce(patient_id, stay_id)"]) }} % 10 as int
-            ) {{ "end" if test_from }} as fold,
-            {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
-            {{ sitecover.mask_words(n_features + levels | length) | join(", ") }}
-        from sized
+    case
+        when {{ "admitted_on >= cast('" ~ test_from ~ "' as date)" if test_from else "false" }}
+        then {{ sitecover.later_fold() }}
+        else cast({{ sitecover.draw("fold", ["coalesce(patient_id, stay_id)"]) }} % 10 as int)
+    end as fold,
+    {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
+    {{ sitecover.mask_words(n_features + levels | length) | join(", ") }}
+from sized

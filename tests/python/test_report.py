@@ -14,6 +14,8 @@ from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
 from sitecover.cli import main
+from sitecover.cli.report import marts
+from sitecover.cli.report.privacy import publishable
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>{{ 7*7 }}"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -234,3 +236,24 @@ def test_another_schema_with_tables_absent_and_many_sites(built, browser, tmp_pa
         assert drawn(page) == {"sites", "missingness", "composition", "waterfall"}
         assert page.locator("#chart-sites .x3y .point").count() == 504
         assert page.locator("#chart-sites").bounding_box()["height"] < 500
+
+
+def test_show_dates_its_alarms_and_prints_from_a_partial_build(built, tmp_path, capsys):
+    partial = shutil.copy(built.warehouse, tmp_path)
+    with duckdb.connect(partial) as db:
+        db.execute("drop table sitecover__rule_summary; drop table sitecover__cohort_flow")
+    assert main(["show", partial]) == 0
+    printed = capsys.readouterr().out
+    for words in (
+        "Has `dbt build` finished?",
+        "Stays admitted after 2025-03 have not been monitored",
+        "Coverage by site",
+    ):
+        assert words in printed
+    assert main(["report", partial]) == 1
+
+
+def test_a_figure_that_an_earlier_release_lacks_is_unknown_and_not_perfect(built):
+    tables = marts.read(marts.Place(built.warehouse)).tables
+    summary = publishable(tables | {"rule_summary": tables["rule_summary"].assign(patient_coverage_0=float("nan"))}, 10)
+    assert summary["rule_summary"].filter(like="patient_coverage_0").isna().all(axis=None)

@@ -40,7 +40,7 @@ def publishable(marts: Tables, limit: int) -> Tables:
 
 def _coverage(r: Rounding, rate: pd.Series, n: pd.Series, whole: Count | None = None) -> Share:
     """The stays that were missed are the count that is rounded."""
-    return r.share(r.count(((1 - rate) * n).fillna(0).where(n.notna())), whole or r.count(n)).complement()
+    return r.share(r.count(((1 - rate) * n).mask(n == 0, 0)), whole or r.count(n)).complement()
 
 
 def _coverages(r: Rounding, table: pd.DataFrame, prefix: str = "") -> Columns:
