@@ -15,7 +15,6 @@ from pypdf import PdfReader
 
 from sitecover.cli import main
 from sitecover.cli.report import marts
-from sitecover.cli.report.privacy import publishable
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>{{ 7*7 }}"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -253,7 +252,49 @@ def test_show_dates_its_alarms_and_prints_from_a_partial_build(built, tmp_path, 
     assert main(["report", partial]) == 1
 
 
-def test_a_figure_that_an_earlier_release_lacks_is_unknown_and_not_perfect(built):
-    tables = marts.read(marts.Place(built.warehouse)).tables
-    summary = publishable(tables | {"rule_summary": tables["rule_summary"].assign(patient_coverage_0=float("nan"))}, 10)
-    assert summary["rule_summary"].filter(like="patient_coverage_0").isna().all(axis=None)
+def altered(built, folder, sql):
+    """The report of a copy of the warehouse that `sql` has changed."""
+    with duckdb.connect(shutil.copy(built.warehouse, folder)) as db:
+        db.execute(sql)
+    assert main(["report", str(folder / built.warehouse.name), "--csv", "--suppress", "0"]) == 0
+    return folder / "report.html"
+
+
+def test_what_an_earlier_release_lacks_is_unknown_for_the_right_reason(built, browser, tmp_path):
+    drops = [
+        f"alter table sitecover__{name} drop column {column}"
+        for name, columns in marts.ADDED_COLUMNS.items()
+        for column in columns
+    ]
+    with opened(browser, altered(built, tmp_path, "; ".join(drops))) as page:
+        assert "An earlier release built these tables" in page.inner_text("header")
+        survivors = page.locator(".shortfalls:visible tbody tr").nth(1).inner_text().split("\t")
+        assert [cell.strip() for cell in survivors[1:3]] == ["\u2013", "Not checked"]
+        assert "no admission dates" not in page.inner_text("#first-page")
+        assert "Not judged" in page.locator("#chart-sites").text_content()
+    assert pd.read_csv(tmp_path / "csv" / "rule_summary.csv").filter(like="patient_coverage_0").isna().all(axis=None)
+
+
+def test_another_odds_factor_keeps_its_lowest_site_and_is_not_passed_off_as_shown(built, browser, tmp_path):
+    report = altered(
+        built,
+        tmp_path,
+        """
+        insert into sitecover__rule_summary select * replace (2 as odds_factor) from sitecover__rule_summary;
+        insert into sitecover__coverage_by_site
+        select * replace (2 as odds_factor, if(site_id = 'h03', 0.25, 0.9) as coverage) from sitecover__coverage_by_site;
+        update sitecover__calibrators set odds_factor = 2
+        """,
+    )
+    summary = pd.read_csv(tmp_path / "csv" / "rule_summary.csv").query("odds_factor == 2")
+    assert set(zip(summary.worst_site_id, summary.worst_site_coverage, strict=True)) == {("h03", 0.25)}
+    assert set(pd.read_csv(tmp_path / "csv" / "coverage_by_site.csv").odds_factor) == {1}
+    with opened(browser, report) as page:
+        assert "odds factor of 2.0, which these figures do not describe" in page.inner_text(".answer:visible")
+        assert "deployed" not in page.inner_text(".advice:visible table")
+
+
+def test_thresholds_from_all_sites_are_not_passed_off_as_the_studys(built, browser, tmp_path):
+    report = altered(built, tmp_path, "update sitecover__calibrators set calibrate_on = 'all_sites'")
+    with opened(browser, report) as page:
+        assert "these figures test the study's" in page.inner_text(".answer:visible")

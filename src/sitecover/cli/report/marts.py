@@ -53,9 +53,11 @@ AT_ONE_ODDS_FACTOR = (
     "rule_intervals",
     "predictor_pairs",
 )
+SITE_COVERAGE = ("predictor", "rule", "alpha", "odds_factor", "site_id", "n", "coverage")
 # What the tables of an earlier release lack. These read as unknown.
 ADDED_COLUMNS = {
     "sites": ("first_month", "last_month"),
+    "calibrators": ("calibrate_on",),
     "rule_summary": ("patient_coverage_0", "share_sites_at_target_both", "baseline_coverage"),
     "coverage_by_site": ("verdict_0", "verdict_1", "detectable_shortfall", "detectable_shortfall_1"),
     "monitor": ("has_risk_alarm", "has_event_coverage_alarm", "has_outcome_alarm"),
@@ -67,7 +69,8 @@ ADDED_COLUMNS = {
 class Marts:
     """`tables` lacks those that were not built. `build` is the row of sitecover__settings.
 
-    `problem` says why the tables may not belong together, if the last build did not finish.
+    `problem` says why the tables may not belong together, if the last build did not finish. `lacking` names
+    the columns that an earlier release did not build.
     """
 
     tables: dict[str, pd.DataFrame]
@@ -75,6 +78,7 @@ class Marts:
     settings: dict[str, Any]
     odds_factor: float
     problem: str | None
+    lacking: set[str]
 
 
 def read(place: Place) -> Marts:
@@ -90,12 +94,21 @@ def read(place: Place) -> Marts:
             for name in names
             if name != "paired_intervals" or settings["intervals"]  # An earlier build may have left it behind.
         }
+        if "coverage_by_site" in tables:  # rule_summary names the lowest site at every odds factor.
+            tables["sites_at_every_factor"] = (
+                db.table("sitecover__coverage_by_site", schema).select(*SITE_COVERAGE).to_pyarrow().to_pandas()
+            )
+    lacking = [
+        (name, column) for name in tables for column in ADDED_COLUMNS.get(name, ()) if column not in tables[name]
+    ]
+    for name, column in lacking:
+        tables[name][column] = float("nan")
     digest, problem = hashlib.md5(build.pop("settings").encode(), usedforsecurity=False).hexdigest(), None
     if is_studying and (absent := [name for name in REQUIRED if name not in tables]):
         problem = f"{place} has no sitecover__{absent[0]}. Has `dbt build` finished?"
     elif is_studying and set(tables["rule_summary"]["settings_hash"]) != {digest}:
         problem = f"The last build of {place} did not finish, so its tables do not belong together. Build it again."
-    return Marts(tables, build, settings, float(odds_factor), problem)
+    return Marts(tables, build, settings, float(odds_factor), problem, {column for _, column in lacking})
 
 
 def _schema(db: Database, place: Place) -> str:
@@ -115,5 +128,4 @@ def _frame(table: Any, name: str, odds_factor: float) -> pd.DataFrame:
     if "other_rule" in table.columns:
         table = table.filter(table.other_rule.isin(["pooled", "risk_3"]))
     frame = table.to_pyarrow().to_pandas()
-    frame = frame.sort_values(list(frame.columns), ignore_index=True)
-    return frame.assign(**{column: float("nan") for column in ADDED_COLUMNS.get(name, ()) if column not in frame})
+    return frame.sort_values(list(frame.columns), ignore_index=True)

@@ -96,6 +96,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
             and (marts.settings["source"] == "demo" or not name.startswith("demo_"))
         },
         odds_factor=marts.odds_factor,
+        lacking=marts.lacking,
         limit=limit,
         data={
             "tables": {

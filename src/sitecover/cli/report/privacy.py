@@ -24,7 +24,7 @@ OTHER_UNITS = re.compile(
 # These hold no figure about patients.
 PLAIN = {
     "selected_measurement": ["assignment", "measurement", "selected_by"],
-    "calibrators": ["name", "version", *CHOICE],
+    "calibrators": ["name", "version", *CHOICE, "calibrate_on"],
     "rules": ["rule", "place", "description", "guarantee", "needs"],
     "alarms": ["name", "version", "site_id", "month", "kind", "sign", "message", "is_live"],
 }
@@ -213,10 +213,11 @@ def rule_summary(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFram
         baseline_coverage=shown(rounded(np.maximum(rate.value, 1 - rate.value), 1e-6), n.is_small),
     )
     # The lowest site is chosen among the published figures, or its name would rank what they hide.
-    sites = coverage_by_site(r, marts["coverage_by_site"], marts).sort_values(["coverage_at_most", "site_id"])
-    names = {"site_id": "worst_site_id", "coverage": "worst_site_coverage"}
-    names |= {f"coverage_{end}": f"worst_site_coverage_{end}" for end in ("at_least", "at_most")}
-    return result.merge(sites.drop_duplicates(CHOICE)[[*CHOICE, *names]].rename(columns=names), on=CHOICE, how="left")
+    sites = marts["sites_at_every_factor"]
+    coverage = _coverage(r, sites["coverage"], sites["n"]).columns("worst_site_coverage")
+    sites = sites[CHOICE].assign(worst_site_id=sites["site_id"], **coverage)
+    lowest = sites.sort_values(["worst_site_coverage_at_most", "worst_site_id"]).drop_duplicates(CHOICE)
+    return result.merge(lowest, on=CHOICE, how="left")
 
 
 def rule_metrics(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:

@@ -53,7 +53,7 @@ function bounded(rows, name, color) {
   return { y, error_y: { type: "data", array: reach("at_most"), arrayminus: reach("at_least"), color, thickness: 1, width: 0 } };
 }
 
-const VERDICTS = { under: ["Falls short", RED], consistent: ["No shortfall shown", GREY], over: ["Above the target", BLUE], too_few: ["Too few to judge", "#a3adba"] };
+const VERDICTS = { under: ["Falls short", RED], consistent: ["No shortfall shown", GREY], over: ["Above the target", BLUE], too_few: ["Too few to judge", "#a3adba"], none: ["Not judged", PALE] };
 
 // Panels side by side, with a row a site. A panel draws the column `name` of its `rows`, coloured by the column `verdict`.
 function forest(sites, panels) {
@@ -71,7 +71,7 @@ function forest(sites, panels) {
     layout[xaxis.replace("x", "xaxis")] = { ...axis, nticks: 5, domain: [(1.08 * i) / panels.length, (1.08 * (i + 1)) / panels.length - 0.08] };
     if (reference !== undefined) layout.shapes.push({ ...line("x", reference), xref: xaxis });
     return Object.entries(verdict ? VERDICTS : { all: ["", BLUE] }).flatMap(([value, [title, color]]) => {
-      const chosen = rows.filter((row) => place.has(row.site_id) && (!verdict || (row[verdict] ?? "too_few") === value));
+      const chosen = rows.filter((row) => place.has(row.site_id) && (!verdict || (row[verdict] ?? "none") === value));
       const spans = (from, to, width) => {
         const known = chosen.filter((row) => isShown(row[`${name}_${from}`]) && isShown(row[`${name}_${to}`]) && isShown(row[`${name}_lower`]) && middle(row, name) !== null);
         const x = known.flatMap((row) => [row[`${name}_${from}`], row[`${name}_${to}`], null]);
