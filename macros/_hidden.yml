@@ -21,7 +21,6 @@ macros:
   - {name: as_risk, config: *hidden}
   - {name: as_time, config: *hidden}
   - {name: auroc, config: *hidden}
-  - {name: auroc_error, config: *hidden}
   - {name: auroc_limit, config: *hidden}
   - {name: auroc_variance, config: *hidden}
   - {name: band_names, config: *hidden}
@@ -82,6 +81,7 @@ macros:
   - {name: default__in_byte_order, config: *hidden}
   - {name: default__in_zone, config: *hidden}
   - {name: default__instant_type, config: *hidden}
+  - {name: default__is_finite, config: *hidden}
   - {name: default__is_nan, config: *hidden}
   - {name: default__literal, config: *hidden}
   - {name: default__ordered_array, config: *hidden}
@@ -140,10 +140,12 @@ macros:
   - {name: is_below, config: *hidden}
   - {name: is_configured, config: *hidden}
   - {name: is_covered, config: *hidden}
+  - {name: is_finite, config: *hidden}
   - {name: is_freezing, config: *hidden}
   - {name: is_frozen_key, config: *hidden}
   - {name: is_member, config: *hidden}
   - {name: is_nan, config: *hidden}
+  - {name: is_recorded, config: *hidden}
   - {name: is_running, config: *hidden}
   - {name: is_studying, config: *hidden}
   - {name: is_supported, config: *hidden}
@@ -196,6 +198,7 @@ macros:
   - {name: postgres__first_names, config: *hidden}
   - {name: postgres__hex_to_bigint, config: *hidden}
   - {name: postgres__in_byte_order, config: *hidden}
+  - {name: postgres__is_finite, config: *hidden}
   - {name: postgres__is_nan, config: *hidden}
   - {name: postgres__literal, config: *hidden}
   - {name: postgres__series, config: *hidden}
@@ -256,6 +259,7 @@ macros:
   - {name: spark__identifier, config: *hidden}
   - {name: spark__in_zone, config: *hidden}
   - {name: spark__instant_type, config: *hidden}
+  - {name: spark__is_finite, config: *hidden}
   - {name: spark__literal, config: *hidden}
   - {name: spark__ordered_array, config: *hidden}
   - {name: spark__series, config: *hidden}

@@ -1,21 +1,7 @@
 {# Checks on a predictor itself. Calibration makes any score reach its coverage, so coverage cannot show these. `sites` is
    sitecover__site_performance, and `overall` has the same measures, a row a predictor. #}
-{# The standard error of an AUROC whose true value is `auroc` (Hanley and McNeil, 1982). #}
-{% macro auroc_error(auroc) %}
-    sqrt(
-        {{ auroc }}
-        * (1 - {{ auroc }})
-        * (
-            1
-            + (n_events - 1) * (1 - {{ auroc }}) / (2 - {{ auroc }})
-            + (n - n_events - 1) * {{ auroc }} / (1 + {{ auroc }})
-        )
-        / nullif(n_events * (n - n_events), 0)
-    )
-{% endmacro %}
-
 {% macro check_weak_predictor(overall) %}
-    {% set margin = "1.96 * " ~ sitecover.auroc_error(sitecover.double(0.5)) %}
+    {% set margin = "1.96 * sqrt(" ~ sitecover.auroc_variance(sitecover.double(0.5), is_newcombe=false) ~ ")" %}
     select
         {{ sitecover.finding(
             "weak_predictor", "warn", "'predictor ' || predictor", "case when auroc < greatest(0.6, 0.5 + " ~ margin ~ ") then 1 end",
@@ -44,7 +30,9 @@
                 *,
                 auroc < least(
                     0.6,
-                    usual - {{ sitecover.normal_quantile("0.05e0 / n_sites") }} * {{ sitecover.auroc_error("usual") }}
+                    usual
+                    - {{ sitecover.normal_quantile("0.05e0 / n_sites") }}
+                    * sqrt({{ sitecover.auroc_variance("usual", is_newcombe=false) }})
                 ) as is_weak
             from compared
         )

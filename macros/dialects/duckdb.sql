@@ -37,4 +37,6 @@
 
 {% macro default__is_nan(number) %} {{ return("isnan(" ~ number ~ ")") }} {% endmacro %}
 
+{% macro default__is_finite(number) %} {{ return("isfinite(" ~ number ~ ")") }} {% endmacro %}
+
 {% macro default__some_rows(relation) %} {{ return("select * from " ~ relation ~ " limit 10000") }} {% endmacro %}

@@ -49,6 +49,9 @@
 {# DuckDB can take `= 'NaN'` for false on Parquet, whose statistics leave NaN out. #}
 {% macro is_nan(number) %} {{ return(adapter.dispatch("is_nan", "sitecover")(number)) }} {% endmacro %}
 
+{# PostgreSQL and Spark have no such function, but put NaN above infinity. #}
+{% macro is_finite(number) %} {{ return(adapter.dispatch("is_finite", "sitecover")(number)) }} {% endmacro %}
+
 {% macro double_type() %} {{ return(adapter.dispatch("double_type", "sitecover")()) }} {% endmacro %}
 
 {# Text to sort by, whatever the database's language. #}

@@ -32,6 +32,8 @@
 
 {% macro postgres__is_nan(number) %} {{ return("(" ~ number ~ " = 'NaN')") }} {% endmacro %}
 
+{% macro postgres__is_finite(number) %} {{ return("abs(" ~ number ~ ") < " ~ sitecover.infinity()) }} {% endmacro %}
+
 {% macro postgres__double_type() %} {{ return("double precision") }} {% endmacro %}
 
 {% macro postgres__in_byte_order(text) %} {{ return(text ~ ' collate "C"') }} {% endmacro %}

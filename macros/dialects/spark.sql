@@ -41,6 +41,8 @@
 
 {% macro spark__try_time(text, has_zone) %} {{ return("try_cast(" ~ text ~ " as timestamp)") }} {% endmacro %}
 
+{% macro spark__is_finite(number) %} {{ return("abs(" ~ number ~ ") < " ~ sitecover.infinity()) }} {% endmacro %}
+
 {# A limit would gather the rows in one partition. #}
 {% macro spark__some_rows(relation) %}
     {{ return("select * from " ~ relation ~ " tablesample (5 percent)") }}

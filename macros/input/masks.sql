@@ -16,14 +16,14 @@
     {{ return(words or ["mask_0"]) }}
 {% endmacro %}
 
-{# Select-list items that pack x_1 to x_n, and then the conditions in `levels`. #}
-{% macro pack_masks(n_features, levels=[]) %}
-    {% set conditions = [] %}
-    {% for index in range(1, n_features + 1) %} {% do conditions.append("x_" ~ index ~ " is null") %} {% endfor %}
-    {% for word in sitecover.mask_words(n_features + levels | length) %}
-        cast(0 as bigint)
-        {% for condition in (conditions + levels)[loop.index0 * 60 : loop.index * 60] %}
-            + case when {{ condition }} then {{ 2 ** loop.index0 }} else 0 end
+{# Select-list items: the words of a mask that has a bit for each of `conditions`, set unless it holds. They follow the
+   `n_packed` bits that the row's mask has already. #}
+{% macro pack_masks(conditions, n_packed=0) %}
+    {% set n_bits = n_packed + conditions | length %}
+    {% for word in sitecover.mask_words(n_bits) %}
+        {{ word if loop.index0 * 60 < n_packed else "cast(0 as bigint)" }}
+        {% for bit in range([loop.index0 * 60, n_packed] | max, [loop.index * 60, n_bits] | min) %}
+            + case when {{ conditions[bit - n_packed] }} then 0 else {{ 2 ** (bit % 60) }} end
         {% endfor %} as {{ word }}
         {{ "," if not loop.last }}
     {% endfor %}

@@ -64,22 +64,26 @@
     {{ return(sitecover.try_number(sitecover.to_text(column.sql))) }}
 {% endmacro %}
 
-{# A double or text. NaN, infinities, blank text and declared codes are missing. #}
-{% macro as_feature(column, codes=[]) %}
-    {% set blanks = [] %}
+{# A condition that is true unless the value is missing: null, NaN, an infinity, blank text or a declared code. #}
+{% macro is_recorded(column, codes=[]) %}
+    {% set parts = [] %}
     {% if column.type == "text" %}
-        {% set value = sitecover.to_text(column.sql) %}
         {% for code in [""] + sitecover.codes_of(column, codes) %}
-            {% do blanks.append(sitecover.literal(code)) %}
+            {% do parts.append(sitecover.literal(code)) %}
         {% endfor %}
-        {{ return("case when trim(" ~ value ~ ") not in (" ~ blanks | join(", ") ~ ") then " ~ value ~ " end") }}
+        {{ return("trim(" ~ sitecover.to_text(column.sql) ~ ") not in (" ~ parts | join(", ") ~ ")") }}
     {% endif %}
     {% set value = sitecover.as_number(column) %}
     {% for code in sitecover.codes_of(column, codes) if code | float(none) is not none and code | float | abs < 1e308 %}
-        {% do blanks.append(" or " ~ (value if column.type == "boolean" else column.sql) ~ " = " ~ code | float) %}
+        {% do parts.append(" and " ~ (value if column.type == "boolean" else column.sql) ~ " <> " ~ code | float) %}
     {% endfor %}
-    {# NaN is above infinity on every engine. The rare case comes first, so that most rows pass through untouched. #}
-    {{ return("case when abs(" ~ value ~ ") >= " ~ sitecover.infinity() ~ blanks | join ~ " then null else " ~ value ~ " end") }}
+    {{ return(sitecover.is_finite(value) ~ parts | join) }}
+{% endmacro %}
+
+{# A double or text, and null where it is missing. The rare case comes first, so that most rows pass through untouched. #}
+{% macro as_feature(column, codes=[]) %}
+    {% set value = sitecover.to_text(column.sql) if column.type == "text" else sitecover.as_number(column) %}
+    {{ return("case when not (" ~ sitecover.is_recorded(column, codes) ~ ") then null else " ~ value ~ " end") }}
 {% endmacro %}
 
 {# A supplied probability: null if it is null or NaN, and -1, which the range check refuses, if it is no number. #}

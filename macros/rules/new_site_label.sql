@@ -40,8 +40,7 @@
             from ({{ sitecover.untrained_sites(roles) }}) as untrained
             inner join {{ sample.scorings }} using (assignment)
         ),
-        -- Scores keep the order of risks, so one sort serves every odds factor, and every assignment of a supplied
-        -- risk.
+        -- Scores keep the order of risks, so one sort serves all odds factors and assignments of one risk.
         samples as (
             select {{ own }}, n, row_number() over (order by {{ own }}) as sample_number
             from sites

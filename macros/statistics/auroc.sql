@@ -41,15 +41,17 @@
     group by {{ keys }}
 {% endmacro %}
 
-{# The variance of an AUROC whose true value is `auroc`, in rows with n and n_events (Newcombe, 2006). #}
-{% macro auroc_variance(auroc) %}
+{# The variance of an AUROC whose true value is `auroc`, in rows with n and n_events (Hanley and McNeil, 1982). Newcombe
+   (2006) counts half the stays for each outcome in the numerator, which gives better intervals. #}
+{% macro auroc_variance(auroc, is_newcombe=true) %}
+    {% set n_1 = sitecover.ratio("n", 2) if is_newcombe else "n_events" %}
     (
         {{ auroc }}
         * (1 - {{ auroc }})
         * (
             1
-            + ({{ sitecover.ratio("n", 2) }} - 1)
-            * ((1 - {{ auroc }}) / (2 - {{ auroc }}) + {{ auroc }} / (1 + {{ auroc }}))
+            + ({{ n_1 }} - 1) * (1 - {{ auroc }}) / (2 - {{ auroc }})
+            + (n - {{ n_1 }} - 1) * {{ auroc }} / (1 + {{ auroc }})
         )
         / nullif(n_events * (n - n_events), 0)
     )

@@ -46,8 +46,7 @@ with
     )
 select
     check_name,
-    -- Nobody chose a default rule, so its limits are only noted. A sample too small for pooled is too small for any
-    -- rule.
+    -- Nobody chose a default rule, so its limits are only noted. A sample too small for pooled suits no rule.
     case when not is_chosen and rule <> 'pooled' then 'note' else severity end as severity,
     subject,
     n_affected,

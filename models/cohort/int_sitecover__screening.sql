@@ -5,7 +5,7 @@
 {% set test_from = sitecover.setting("test_from") %}
 {% set levels, listed = [], "select column_number, level from " ~ ref("int_sitecover__levels") ~ " order by bit_index" %}
 {% for number, level in (run_query(listed) if sitecover.is_running() else []) %}
-    {% do levels.append("level_" ~ number ~ " = " ~ sitecover.literal(level or "")) %}
+    {% do levels.append("level_" ~ number ~ " <> " ~ sitecover.literal(level or "")) %}
 {% endfor %}
 
 with
@@ -33,7 +33,7 @@ with
             cast(admitted_at as date) as admitted_on,
             unusable,
             {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
-            {{ sitecover.pack_masks(n_features, levels) }}
+            {{ sitecover.pack_masks(levels, n_features) }}
         from usable
     ),
     sized as (

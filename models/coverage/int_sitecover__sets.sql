@@ -1,6 +1,5 @@
--- A row an assignment, predictor, alpha, odds factor and test stay. rules_with_0, rules_with_1 and covering_rules
--- have a
--- bit set for each rule whose set holds that label, or the true one. One pass over the stays so serves every rule.
+-- A row an assignment, predictor, alpha, odds factor and test stay. rules_with_0, rules_with_1 and covering_rules have
+-- a bit for each rule whose set holds that label, or the true one. One pass over the stays so serves every rule.
 {{ config(enabled=sitecover.is_studying(), materialized="view") }}
 {% set rules, panel_bits, is_learning = sitecover.sql_rules(), sitecover.panel_bits(), sitecover.has_python_rules() %}
 {% set arrays = ref("int_sitecover__threshold_arrays").include(database=false) %}

@@ -2,21 +2,28 @@
 -- ones are kept.
 {{ config(enabled=sitecover.is_studying()) }}
 with
-    stays as (
+    -- Assignments mostly select the same measurement, so a fold is counted once for each and then summed.
+    folds as (
         select
-            assignment,
-            role,
+            selected_index,
             site_id,
-            outcome,
-            {{ sitecover.mask_bit("selected_index", sitecover.mask_words_of(ref("int_sitecover__cohort"))) }} as state
+            fold,
+            {{ sitecover.mask_bit("selected_index", sitecover.mask_words_of(ref("int_sitecover__cohort"))) }} as state,
+            count(*) as n,
+            sum(outcome) as n_events
         from {{ ref("int_sitecover__cohort") }}
-        inner join {{ ref("int_sitecover__fold_roles") }} using (site_id, fold)
-        inner join {{ ref("int_sitecover__groupings") }} using (assignment)
-        where role in ('calibrate', 'test')
+        cross join
+            (
+                select distinct coalesce(selected_index, 0) as selected_index from {{ ref("int_sitecover__groupings") }}
+            ) as selected
+        group by 1, 2, 3, 4
     ),
     filled as (
-        select assignment, role, site_id, state, count(*) as n, sum(outcome) as n_events
-        from stays
+        select assignment, role, site_id, state, sum(folds.n) as n, sum(folds.n_events) as n_events
+        from folds
+        inner join {{ ref("int_sitecover__fold_roles") }} using (site_id, fold)
+        inner join {{ ref("int_sitecover__groupings") }} as groupings using (assignment)
+        where folds.selected_index = coalesce(groupings.selected_index, 0)
         group by assignment, role, site_id, state
     ),
     sites as (

@@ -1,6 +1,5 @@
 -- A row a site, month and cell that has a threshold of its own, from the site's stays in the study and the outcomes
--- known
--- before that month began.
+-- known before that month began.
 {{ config(enabled=sitecover.is_applying() and sitecover.setting("local_recalibration"), tags=["sitecover_monitor"]) }}
 {% set stays, in_cell = ref("int_sitecover__current_stays"), "partition by name, version, site_id, month, cell" %}
 with

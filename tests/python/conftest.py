@@ -4,12 +4,27 @@ import pytest
 import quick_dbt
 from hypothesis import settings
 
+from sitecover.cli.files.options import Options
+from sitecover.cli.files.reader import read
+
 os.environ["DO_NOT_TRACK"] = "1"
 
 quick_dbt.apply()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def load(tmp_path):
+    """Reads text or bytes as a file of stays."""
+
+    def load(content, outcome=None, **options):
+        path = tmp_path / "stays"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read(path, Options(**options), outcome)
+
+    return load
 
 
 @pytest.hookimpl(tryfirst=True)

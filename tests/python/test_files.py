@@ -57,16 +57,6 @@ VARIANTS = {
 }
 
 
-@pytest.fixture
-def load(tmp_path):
-    def load(content, **options):
-        path = tmp_path / "stays"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read(path, Options(**options))
-
-    return load
-
-
 def values(file):
     return {loosely(name): column.values.to_pylist() for name, column in file.columns.items()}
 

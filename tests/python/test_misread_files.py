@@ -1,4 +1,4 @@
-"""Files that once gave a clean report on the wrong stays, other formats, and the fast reading beside the slow."""
+"""Files that could give a clean report on the wrong stays, other formats, and the fast reading beside the slow."""
 
 import gzip
 import io
@@ -26,16 +26,6 @@ from sitecover.cli.files.options import Options
 from sitecover.cli.files.reader import read
 
 TABLE = pa.table(EXPECTED)
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load(data, outcome=None, **options):
-        path = tmp_path / "stays"
-        path.write_bytes(data.encode() if isinstance(data, str) else data)
-        return read(path, Options(**options), outcome)
-
-    return load
 
 
 def written(write, *args, **options):

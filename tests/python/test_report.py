@@ -14,6 +14,7 @@ from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
 from sitecover.cli import main
+from sitecover.cli.console import coverage_summary
 from sitecover.cli.report import marts
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>{{ 7*7 }}"
@@ -272,6 +273,7 @@ def test_what_an_earlier_release_lacks_is_unknown_for_the_right_reason(built, br
         assert [cell.strip() for cell in survivors[1:3]] == ["\u2013", "Not checked"]
         assert "no admission dates" not in page.inner_text("#first-page")
         assert "Not judged" in page.locator("#chart-sites").text_content()
+    assert "Warning: An earlier release" in coverage_summary(tmp_path / built.warehouse.name)
     assert pd.read_csv(tmp_path / "csv" / "rule_summary.csv").filter(like="patient_coverage_0").isna().all(axis=None)
 
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 from sitecover import InputError
 from sitecover.cli.database import Place
 from sitecover.cli.report import marts
-from sitecover.cli.report.words import outcome_words
+from sitecover.cli.report.words import OUTDATED, outcome_words
 from sitecover.cli.text_table import format_table
 
 IN_KEY = "predictor = $predictor and alpha = $alpha"
@@ -45,7 +45,9 @@ def summary(built: marts.Marts, max_rows: int = 60, has_warnings: bool = True) -
     if built.problem and not len(tables.get("coverage_by_site", ())):
         raise InputError(built.problem)
     parts = ["Simulated data: these are not patients."] if built.build["is_simulated"] else []
-    parts += [f"Warning: {built.problem}"] if built.problem else []
+    parts += [
+        f"Warning: {problem}" for problem in (built.problem, "verdict_1" in built.lacking and OUTDATED) if problem
+    ]
     with duckdb.connect() as db:
         for name, table in tables.items():
             db.register(name, pa.Table.from_pandas(table))

@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from sitecover.cli.report.marts import Marts
 from sitecover.cli.report.rounding import HIDDEN
-from sitecover.cli.report.words import number, outcome_words, percent, points, share
+from sitecover.cli.report.words import OUTDATED, number, outcome_words, percent, points, share
 
 MAX_MEASUREMENTS = 40
 DRAWN = (
@@ -97,6 +97,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
         },
         odds_factor=marts.odds_factor,
         lacking=marts.lacking,
+        outdated=OUTDATED,
         limit=limit,
         data={
             "tables": {
