@@ -270,7 +270,7 @@ def test_what_an_earlier_release_lacks_is_unknown_for_the_right_reason(built, br
     with opened(browser, altered(built, tmp_path, "; ".join(drops))) as page:
         assert "An earlier release built these tables" in page.inner_text("header")
         survivors = page.locator(".shortfalls:visible tbody tr").nth(1).inner_text().split("\t")
-        assert [cell.strip() for cell in survivors[1:3]] == ["\u2013", "Not checked"]
+        assert [cell.strip() for cell in survivors[1:3]] == ["\u2013", "Not checked."]
         assert "no admission dates" not in page.inner_text("#first-page")
         assert "Not judged" in page.locator("#chart-sites").text_content()
     assert "Warning: An earlier release" in coverage_summary(tmp_path / built.warehouse.name)
@@ -294,6 +294,21 @@ def test_another_odds_factor_keeps_its_lowest_site_and_is_not_passed_off_as_show
     with opened(browser, report) as page:
         assert "odds factor of 2.0, which these figures do not describe" in page.inner_text(".answer:visible")
         assert "deployed" not in page.inner_text(".advice:visible table")
+
+
+def test_low_death_coverage_shows_though_chance_could_explain_it(built, browser, tmp_path):
+    sql = """
+        update sitecover__coverage_by_site set verdict = 'over', verdict_0 = 'over', verdict_1 = 'consistent',
+            coverage = 0.95, coverage_1 = 0.92, detectable_shortfall_1 = 0.234;
+        update sitecover__coverage_by_site set coverage = 0.99, coverage_1 = 0.8 where site_id = 'h03';
+        update sitecover__coverage_by_site set coverage_1 = 0.85, verdict_1 = 'too_few' where site_id = 'h04'
+    """
+    with opened(browser, altered(built, tmp_path, sql)) as page:
+        deaths = " ".join(page.locator(".shortfalls:visible tbody tr").first.inner_text().split())
+    assert "None shown. Low: h03, 80.0%." in deaths
+    first, second = coverage_summary(tmp_path / built.warehouse.name).split("worst first\n")[1].splitlines()[1:3]
+    assert re.match(r"h03 .* 0\.800 .* 0\.990 +no shortfall shown +0\.234", first)
+    assert re.match(r"h04 .* too few deaths", second)
 
 
 def test_thresholds_from_all_sites_are_not_passed_off_as_the_studys(built, browser, tmp_path):

@@ -17,11 +17,12 @@ from sitecover.cli.text_table import format_table
 IN_KEY = "predictor = $predictor and alpha = $alpha"
 FIGURES = """
     n as stays, n_events as deaths, coverage_1 as deaths_covered, coverage_0 as survivors_covered, coverage,
-    verdict_in_words(verdict, verdict_0, verdict_1) as verdict, detectable_shortfall as could_show
+    verdict_in_words(verdict, verdict_0, verdict_1) as verdict,
+    detectable_shortfall_1 as could_show_deaths, detectable_shortfall as could_show_all
 """
 LEGEND = (
     '"No shortfall shown" is not a pass. "Could show" is the shortfall in coverage that so many patients would reveal '
-    "four times in five; a smaller one may go unseen."
+    "four times in five, among those with the outcome or among all; a smaller one may go unseen."
 )
 VERDICT_IN_WORDS = """
     create temp macro verdict_in_words(among_all, among_0, among_1) as coalesce(
@@ -30,7 +31,13 @@ VERDICT_IN_WORDS = """
             if(among_1::text = 'under', getvariable('deaths'), null),
             if(among_0::text = 'under', getvariable('survivors'), null)
         ), ''),
-        case among_all when 'consistent' then 'no shortfall shown' else replace(among_all, '_', ' ') end
+        case
+            when among_all = 'too_few' then 'too few'
+            when among_1 is null then getvariable('deaths') || ' not judged'
+            when among_1::text = 'too_few' then 'too few ' || getvariable('deaths')
+            when among_all = 'over' and among_1::text = 'over' then 'over'
+            else 'no shortfall shown'
+        end
     )
 """
 
@@ -145,6 +152,7 @@ def _rules(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
 
 
 def _sites(db: duckdb.DuckDBPyConnection, key: dict[str, Any], max_rows: int) -> str:
+    """Those that fall short come first, and then the furthest below the target among deaths, in standard errors."""
     query = f"""
         with
             papers as (
@@ -158,9 +166,9 @@ def _sites(db: duckdb.DuckDBPyConnection, key: dict[str, Any], max_rows: int) ->
         left join papers using (site_id)
         where {IN_KEY} and rule = $rule
         order by 'under' not in (sites.verdict, coalesce(verdict_0::text, ''), coalesce(verdict_1::text, '')),
-            coverage, site_id
+            (coverage_1 - (1 - alpha)) * sqrt(n_events), coverage, site_id
     """
-    return f"Coverage by site under {key['rule']}, lowest first\n{_table(db, query, key, max_rows)}"
+    return f"Coverage by site under {key['rule']}, worst first\n{_table(db, query, key, max_rows)}"
 
 
 def _groups(db: duckdb.DuckDBPyConnection, key: dict[str, Any], max_rows: int) -> str:
