@@ -175,7 +175,6 @@ macros:
   - {name: missingness_shares, config: *hidden}
   - {name: monitored_months, config: *hidden}
   - {name: n_features, config: *hidden}
-  - {name: n_staged_bits, config: *hidden}
   - {name: named_like_ids, config: *hidden}
   - {name: new_columns, config: *hidden}
   - {name: new_outcome, config: *hidden}

@@ -60,10 +60,6 @@
 {# A query for a small part of a relation, whichever is quickest to get. #}
 {% macro some_rows(relation) %} {{ return(adapter.dispatch("some_rows", "sitecover")(relation)) }} {% endmacro %}
 
-{# How many of the features' bits the staging view packs, straight from the input. That is faster in DuckDB. Spark's local
-   metastore cannot hold the longer text, and PostgreSQL limits a view's columns. #}
-{% macro n_staged_bits(n_features) %} {{ return(n_features if target.type == "duckdb" else 0) }} {% endmacro %}
-
 {# The hooks of every model. #}
 {% macro before_model() %}
     {{ return(sitecover.postgres_planning() if target.type == "postgres" else "") }}

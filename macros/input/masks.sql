@@ -16,14 +16,12 @@
     {{ return(words or ["mask_0"]) }}
 {% endmacro %}
 
-{# Select-list items: the words of a mask that has a bit for each of `conditions`, set unless it holds. They follow the
-   `n_packed` bits that the row's mask has already. #}
-{% macro pack_masks(conditions, n_packed=0) %}
-    {% set n_bits = n_packed + conditions | length %}
-    {% for word in sitecover.mask_words(n_bits) %}
-        {{ word if loop.index0 * 60 < n_packed else "cast(0 as bigint)" }}
-        {% for bit in range([loop.index0 * 60, n_packed] | max, [loop.index * 60, n_bits] | min) %}
-            + case when {{ conditions[bit - n_packed] }} then 0 else {{ 2 ** (bit % 60) }} end
+{# Select-list items: the words of a mask that has a bit for each of `conditions`, set unless it holds. #}
+{% macro pack_masks(conditions) %}
+    {% for word in sitecover.mask_words(conditions | length) %}
+        cast(0 as bigint)
+        {% for condition in conditions[loop.index0 * 60 : loop.index * 60] %}
+            + case when {{ condition }} then 0 else {{ 2 ** loop.index0 }} end
         {% endfor %} as {{ word }}
         {{ "," if not loop.last }}
     {% endfor %}

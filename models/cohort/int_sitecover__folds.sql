@@ -20,11 +20,5 @@ select
     {{ sitecover.array_of(lowest or ["''"]) }} as lowest_values,
     {{ sitecover.array_of(highest or ["''"]) }} as highest_values
 from {{ cohort }} as cohort
-{% if unread | length < n_features %}
-    inner join
-        (
-            select stay_id {% for index in range(1, n_features + 1) %}, x_{{ index }} {% endfor %} from {{ stays }}
-        ) as stays
-        on cohort.stay_id = stays.stay_id
-{% endif %}
+{% if unread | length < n_features %} inner join {{ stays }} as stays on cohort.stay_id = stays.stay_id {% endif %}
 group by cohort.site_id, cohort.fold

@@ -3,13 +3,10 @@
 {% do sitecover.stop_on_errors(ref("int_sitecover__input_findings")) %}
 {% set n_features, risks = sitecover.n_features(), sitecover.setting("risk_columns") %}
 {% set test_from = sitecover.setting("test_from") %}
-{% set n_staged, unpacked = sitecover.n_staged_bits(n_features), [] %}
-{% for index in range(n_staged + 1, n_features + 1) %}
-    {% do unpacked.append("x_" ~ index ~ " is not null") %}
-{% endfor %}
-{% set levels, listed = [], "select column_number, level from " ~ ref("int_sitecover__levels") ~ " order by bit_index" %}
+{% set bits, listed = [], "select column_number, level from " ~ ref("int_sitecover__levels") ~ " order by bit_index" %}
+{% for index in range(1, n_features + 1) %} {% do bits.append("x_" ~ index ~ " is not null") %} {% endfor %}
 {% for number, level in (run_query(listed) if sitecover.is_running() else []) %}
-    {% do levels.append("level_" ~ number ~ " <> " ~ sitecover.literal(level or "")) %}
+    {% do bits.append("level_" ~ number ~ " <> " ~ sitecover.literal(level or "")) %}
 {% endfor %}
 
 with
@@ -37,7 +34,7 @@ with
             cast(admitted_at as date) as admitted_on,
             unusable,
             {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
-            {{ sitecover.pack_masks(unpacked + levels, n_staged) }}
+            {{ sitecover.pack_masks(bits) }}
         from usable
     ),
     sized as (
@@ -81,5 +78,5 @@ select
         else cast({{ sitecover.draw("fold", ["coalesce(patient_id, stay_id)"]) }} % 10 as int)
     end as fold,
     {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
-    {{ sitecover.mask_words(n_features + levels | length) | join(", ") }}
+    {{ sitecover.mask_words(bits | length) | join(", ") }}
 from sized

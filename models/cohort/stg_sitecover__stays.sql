@@ -1,9 +1,6 @@
--- A row an input stay, typed, with missing values as null and features named by index, and the start of its mask.
+-- A row an input stay, typed, with missing values as null and features named by index.
 {{ config(enabled=sitecover.is_studying(), materialized="view") }}
-{% set columns, codes, recorded = sitecover.input_columns(), sitecover.setting("missing_codes"), [] %}
-{%- for feature in columns.features[: sitecover.n_staged_bits(columns.features | length)] %}
-    {%- do recorded.append(sitecover.is_recorded(feature, codes)) %}
-{%- endfor %}
+{% set columns, codes = sitecover.input_columns(), sitecover.setting("missing_codes") %}
 {% set described = sitecover.describe(ref("stg_sitecover__input")) if codes is mapping %}
 {% for name in (codes if codes is mapping else []) %}
     {% do sitecover.column_named(described, name, "sitecover_missing_codes") %}
@@ -21,7 +18,6 @@ select
     {% for feature in columns.features %}
         {{ sitecover.as_feature(feature, codes) }} as x_{{ feature.index }},
     {%- endfor %}
-    {{ sitecover.pack_masks(recorded) }},
     cast(
         {{ "exclusion" if sitecover.source_defaults().exclusions else "null" }} as {{ dbt.type_string() }}
     ) as exclusion

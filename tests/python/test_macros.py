@@ -103,8 +103,7 @@ def built(tmp_path_factory):
         "ranked": "select *, {{ sitecover.conformal_rank('n', 'alpha') }} as rank from {{ ref('ranks') }}",
         "verdicts": "{{ sitecover.verdicts(ref('counts'), 'trial, alpha', 'site') }}",
         "student": "select range as k, {{ sitecover.t_quantile('range') }} as t from range(1, 200)",
-        "packed": f"select site_id, {{{{ sitecover.pack_masks({recorded[70:]}, 70) }}}} "
-        f"from (select *, {{{{ sitecover.pack_masks({recorded[:70]}) }}}} from {{{{ ref('wide') }}}})",
+        "packed": f"select site_id, {{{{ sitecover.pack_masks({recorded}) }}}} from {{{{ ref('wide') }}}}",
         "unpacked": "select {{ sitecover.array_of(sitecover.missing_counts(125)) }} as counts, "
         "{{ sitecover.seen_to_vary(ref('wide'), ref('wide'), 125) }} as varying from {{ ref('packed') }}",
         "first_day": """{{ sitecover.first_day_summary(ref('labs'), ['K+', "it's"]) }}""",
