@@ -42,7 +42,7 @@
 {% macro check_alike_ids(ids, subject, is_named) %}
     with
         spellings as (
-            select count(*) as n, min({{ sitecover.in_byte_order("id") }}) as id
+            select count(*) as n {{ ", min(" ~ sitecover.in_byte_order("id") ~ ") as id" if is_named }}
             from {{ ids }}
             where id is not null
             group by trim(leading '0' from lower(translate(id, concat(' ', chr(9), chr(13), chr(160)), '')))
