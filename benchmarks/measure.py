@@ -8,7 +8,7 @@ import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -42,8 +42,12 @@ class Cost:
     gigabytes: float
     stolen_share: float
 
+    @property
+    def is_quiet(self) -> bool:
+        return self.stolen_share <= 0.03
+
     def __str__(self) -> str:
-        doubt = f" (UNRELIABLE: the host took {self.stolen_share:.0%} of the CPU)" if self.stolen_share > 0.03 else ""
+        doubt = "" if self.is_quiet else f" (UNRELIABLE: the host took {self.stolen_share:.0%} of the CPU)"
         return f"{self.seconds:.1f} s, {self.gigabytes:.2f} GB{doubt}"
 
 
@@ -68,11 +72,15 @@ def measure(command: list[Any], folder: Path, log: str) -> Cost:
 
 
 def median(run: Callable[[], Cost], args: argparse.Namespace) -> Cost:
-    """Of three runs, unless the first takes five minutes."""
+    """Of three quiet runs, or one that takes five minutes. If the host stays busy, the result says so."""
     costs = [run()]
-    costs += [] if args.once or costs[0].seconds >= LONG_SECONDS else [run(), run()]
+    n_wanted = 1 if args.once or costs[0].seconds >= LONG_SECONDS else 3
+    while sum(cost.is_quiet for cost in costs) < n_wanted and len(costs) < 2 * n_wanted:
+        costs.append(run())
     say("  runs: " + "; ".join(map(str, costs)))
-    return sorted(costs, key=lambda cost: cost.seconds)[len(costs) // 2]
+    quietest = sorted(costs, key=lambda cost: cost.stolen_share)[:n_wanted]
+    middle = sorted(quietest, key=lambda cost: cost.seconds)[n_wanted // 2]
+    return replace(middle, stolen_share=quietest[-1].stolen_share)
 
 
 def one_model(args: argparse.Namespace) -> Cost:

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from itertools import cycle
 from pathlib import Path
 
 import pandas as pd
@@ -50,8 +51,8 @@ def study(args: argparse.Namespace) -> None:
     if not args.alone:
         # Rounding sends two MLP fits apart, so one pair shows only a gross fault. The `mlp` benchmark looks for bias.
         beside_peer(build, cold, "study", stays, {"auroc": 0.002, "mlp_auroc": 0.05, "coverage": 0.02}, args)
-    alphas = [0.05, 0.15, 0.2]
-    again = median(lambda: build.run(alphas=[alphas.pop()], rules=[*MAIN_TABLE, "risk_missingness"]), args)
+    alphas = cycle([0.05, 0.15, 0.2])
+    again = median(lambda: build.run(alphas=[next(alphas)], rules=[*MAIN_TABLE, "risk_missingness"]), args)
     require("0 of 0 fits done" in (build.folder / "dbt.txt").read_text(), "A predictor was refitted.")
     say(f"  another alpha and rule: {again}; rebuild / one-model build: {again.seconds / one_model(args).seconds:.1f}")
 
