@@ -109,12 +109,10 @@ models:
       Differences compare learned_mask with learned_risk over the test stays, and are null unless both ran.
     config: *mart
     columns:
-      - {name: assignment, data_type: int, description: The number of one division of the sites or patients into roles.}
-      - name: predictor
-        data_type: string
-        description: lr, xgboost, mlp, or the name of a column of supplied probabilities.
-      - {name: alpha, data_type: *double, description: The error allowance. Target coverage is 1 - alpha.}
-      - {name: odds_factor, data_type: *double, description: What the predicted odds were multiplied by before scoring.}
+      - *assignment
+      - *predictor
+      - *alpha
+      - *odds_factor
       - name: chosen_lambda
         data_type: *double
         description: "The weight that validation gave the mask learner: 0, 0.5 or 1."

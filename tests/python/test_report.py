@@ -253,21 +253,22 @@ def test_show_dates_its_alarms_and_prints_from_a_partial_build(built, tmp_path, 
     assert main(["report", partial]) == 1
 
 
-def altered(built, folder, sql):
+def altered(built, folder, sql, limit=0):
     """The report of a copy of the warehouse that `sql` has changed."""
     with duckdb.connect(shutil.copy(built.warehouse, folder)) as db:
         db.execute(sql)
-    assert main(["report", str(folder / built.warehouse.name), "--csv", "--suppress", "0"]) == 0
+    assert main(["report", str(folder / built.warehouse.name), "--csv", "--suppress", str(limit)]) == 0
     return folder / "report.html"
 
 
-def test_what_an_earlier_release_lacks_is_unknown_for_the_right_reason(built, browser, tmp_path):
+@pytest.mark.parametrize("limit", [0, 10])
+def test_what_an_earlier_release_lacks_is_unknown_for_the_right_reason(built, browser, tmp_path, limit):
     drops = [
         f"alter table sitecover__{name} drop column {column}"
         for name, columns in marts.ADDED_COLUMNS.items()
         for column in columns
     ]
-    with opened(browser, altered(built, tmp_path, "; ".join(drops))) as page:
+    with opened(browser, altered(built, tmp_path, "; ".join(drops), limit)) as page:
         assert "An earlier release built these tables" in page.inner_text("header")
         survivors = page.locator(".shortfalls:visible tbody tr").nth(1).inner_text().split("\t")
         assert [cell.strip() for cell in survivors[1:3]] == ["\u2013", "Not checked."]

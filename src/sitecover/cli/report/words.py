@@ -8,7 +8,7 @@ from sitecover import outcome_names
 from sitecover.cli.report.rounding import HIDDEN
 
 DASH = "\u2013"
-OUTDATED = "An earlier release built these tables, and judged no site on its deaths or survivors alone. Build again."
+OUTDATED = "An earlier release built these tables, and judged no site on one outcome alone. Build again."
 # A share is written as bounds when rounding leaves them further apart than this.
 MAX_SPREAD = 0.05
 
