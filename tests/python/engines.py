@@ -58,7 +58,7 @@ def statuses(project):
 
 def assert_same_tables(duck, names, read):
     compared = [name for name in names if name.startswith("sitecover__") or name.endswith(("screening", "findings"))]
-    assert {"sitecover__site_roles", "sitecover__thresholds", "sitecover__monitor"} <= set(compared)
+    assert {"sitecover__site_roles", "sitecover__thresholds"} <= set(compared)
     for name in compared:
         found, expected = (
             table.drop(columns=DIFFERENT_BY_NATURE, errors="ignore")

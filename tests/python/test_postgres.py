@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import partial
 from urllib.parse import quote
 
 import duckdb
@@ -47,6 +48,10 @@ def connect(server):
     )
 
 
+def read(db, schema, name):
+    return duckdb.from_arrow(db.table(name, database=schema).to_pyarrow()).df()
+
+
 @pytest.fixture(scope="module")
 def postgres(server, tmp_path_factory):
     project, db = make_project(tmp_path_factory.mktemp("postgres")), connect(server)
@@ -76,9 +81,8 @@ def test_both_engines_give_the_same_tables(postgres, duck, server):
     schemas = {
         name: schema for schema in ("main", "main_sitecover_private") for name in db.list_tables(database=schema)
     }
-    assert_same_tables(
-        duck, schemas, lambda name: duckdb.from_arrow(db.table(name, database=schemas[name]).to_pyarrow()).df()
-    )
+    assert "sitecover__monitor" in schemas
+    assert_same_tables(duck, schemas, lambda name: read(db, schemas[name], name))
 
 
 def test_the_report_finds_postgres_by_the_profile(postgres, duck, capsys):
@@ -110,6 +114,17 @@ def test_a_calibrator_from_duckdb_monitors_in_another_schema_with_no_study(postg
     assert live == studied
     assert main(["report", str(postgres.folder)]) == 0
     assert "This warehouse only monitors" in (postgres.folder / "report.html").read_text()
+
+
+def test_both_engines_test_the_same_later_stays(postgres, duck, server):
+    later = {"test_from": "2025-03-15", "apply": None, "new_stays": None, "freeze": None, "gates": None}
+    marts = ["sitecover__site_roles", "sitecover__thresholds", "sitecover__coverage_by_site"]
+    selection = ["--select", *(f"+{name}" for name in marts), "--indirect-selection", "buildable"]
+    result = run_on("postgres", postgres, "build", *selection, environment=server, **later)
+    assert result.returncode == 0, result.stdout[-6000:]
+    duck.build(*selection[:-2], **later)
+    assert set(duck.query("from sitecover__site_roles").design) == {"later_stays"}
+    assert_same_tables(duck, marts, partial(read, connect(server), "main"))
 
 
 def test_a_run_on_a_table_keeps_the_password_out_of_everything(postgres, server, tmp_path, capfd):

@@ -83,6 +83,7 @@ def test_both_engines_give_the_same_tables(spark, tmp_path):
     duck.build()
     assert statuses(spark) == duck.run.statuses
     tables = {path.name: path for path in (spark.folder / "spark-warehouse").glob("*.db/*sitecover__*")}
+    assert "sitecover__monitor" in tables
     assert_same_tables(duck, tables, lambda name: duckdb.sql(f"from '{tables[name]}/*.parquet'").df())
 
 
