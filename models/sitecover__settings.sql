@@ -2,7 +2,7 @@
 {{ config(enabled=sitecover.is_configured()) }}
 {% set settings = sitecover.all_settings() %}
 select
-    '0.1.0' as sitecover_version,
+    '0.2.0' as sitecover_version,
     {{ sitecover.literal(dbt_version) }} as dbt_version,
     1 as format_version,
     {{ sitecover.literal(settings.source or "own data") }} as source,

@@ -6,7 +6,7 @@ from typing import Any
 
 from sitecover import _moved
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 sys.meta_path.insert(0, _moved.Finder())
 

@@ -3,6 +3,7 @@
 `python tests/python/interface.py` prints them, to record a release in fixtures/.
 """
 
+import inspect
 import json
 import re
 import sys
@@ -12,12 +13,12 @@ from types import SimpleNamespace
 import jinja2
 import yaml
 
-from sitecover import cli
+from sitecover import calibrators, cli
 
 
 def interface(root):
     """A set of lines, such as `column sitecover__sites.n bigint`. A later release may add lines, and never drop one."""
-    return {*variables(root), *flags(), *tables(root), *macros(root), *rules(root), *imports(root)}
+    return {*variables(root), *flags(), *tables(root), *macros(root), *rules(root), *imports(root), *python_names()}
 
 
 def variables(root):
@@ -37,6 +38,18 @@ def flags():
     for command, parser in cli.parser()._subparsers._group_actions[0].choices.items():
         for action in parser._actions:
             yield from (f"flag {command} {name}" for name in action.option_strings or [action.dest])
+
+
+def python_names():
+    """The classes of sitecover.calibrators, with their public members and each method's arguments."""
+    for name in calibrators.__all__:
+        found = getattr(calibrators, name)
+        for member, value in vars(found).items():
+            if inspect.isfunction(value) and (member == "__init__" or member[0] != "_"):
+                for place, argument in enumerate(inspect.signature(value).parameters):
+                    yield f"python {name}.{member} {place} {argument}"
+            elif member[0] != "_":
+                yield f"python {name}.{member}"
 
 
 def tables(root):
