@@ -1,6 +1,7 @@
 # Written by `make format`.
 macros:
   - {name: active_rules, config: &hidden {docs: {show: false}}}
+  - {name: advised_odds_factor, config: *hidden}
   - {name: after_model, config: *hidden}
   - {name: alarm_flags, config: *hidden}
   - {name: alarm_level, config: *hidden}
@@ -31,6 +32,7 @@ macros:
   - {name: bit_counts, config: *hidden}
   - {name: bit_selectors, config: *hidden}
   - {name: built, config: *hidden}
+  - {name: calibration_limits, config: *hidden}
   - {name: calibration_quantiles, config: *hidden}
   - {name: calibration_sample, config: *hidden}
   - {name: check_alike_ids, config: *hidden}
@@ -59,6 +61,7 @@ macros:
   - {name: check_site_roles, config: *hidden}
   - {name: check_stay_ids, config: *hidden}
   - {name: check_times, config: *hidden}
+  - {name: check_unscored_events, config: *hidden}
   - {name: check_untested_sites, config: *hidden}
   - {name: check_weak_predictor, config: *hidden}
   - {name: check_weak_sites, config: *hidden}
@@ -72,6 +75,7 @@ macros:
   - {name: conformal_thresholds, config: *hidden}
   - {name: coverage_alarms, config: *hidden}
   - {name: coverage_columns, config: *hidden}
+  - {name: decisions, config: *hidden}
   - {name: default__array_item, config: *hidden}
   - {name: default__array_of, config: *hidden}
   - {name: default__double_type, config: *hidden}
@@ -100,6 +104,7 @@ macros:
   - {name: double, config: *hidden}
   - {name: double_type, config: *hidden}
   - {name: draw, config: *hidden}
+  - {name: evidence_row, config: *hidden}
   - {name: expit, config: *hidden}
   - {name: fail, config: *hidden}
   - {name: failures_of, config: *hidden}
@@ -116,6 +121,7 @@ macros:
   - {name: gap_columns, config: *hidden}
   - {name: gate, config: *hidden}
   - {name: gate_death_coverage, config: *hidden}
+  - {name: gate_decision, config: *hidden}
   - {name: gate_judges, config: *hidden}
   - {name: gate_selected_gap, config: *hidden}
   - {name: gate_settings, config: *hidden}
@@ -124,6 +130,7 @@ macros:
   - {name: group_columns, config: *hidden}
   - {name: has_calibrators, config: *hidden}
   - {name: has_python_rules, config: *hidden}
+  - {name: has_several_predictors, config: *hidden}
   - {name: hex_to_bigint, config: *hidden}
   - {name: id_checks, config: *hidden}
   - {name: identifier, config: *hidden}
@@ -191,6 +198,7 @@ macros:
   - {name: panel_bits, config: *hidden}
   - {name: paper_defaults, config: *hidden}
   - {name: percent, config: *hidden}
+  - {name: poisson_deviate, config: *hidden}
   - {name: population, config: *hidden}
   - {name: population_columns, config: *hidden}
   - {name: postgres__array_of, config: *hidden}
@@ -267,6 +275,7 @@ macros:
   - {name: spark__some_rows, config: *hidden}
   - {name: spark__try_time, config: *hidden}
   - {name: sql_rules, config: *hidden}
+  - {name: stays_needed, config: *hidden}
   - {name: stop_on_bad_lines, config: *hidden}
   - {name: stop_on_errors, config: *hidden}
   - {name: store_columns, config: *hidden}

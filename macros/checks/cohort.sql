@@ -13,17 +13,17 @@
 {% endmacro %}
 
 {# Sites that lose every stay, or most, to missing values. The results are silent on them. #}
-{% macro check_lost_sites(screening) %}
+{% macro check_lost_sites(exclusions) %}
     with
         sites as (
             select
                 site_id,
-                count(*) as n,
-                {{ sitecover.tally(1, "exclusion is null") }} as n_kept,
-                {{ sitecover.tally(1, "exclusion = 'site too small'") }} as n_small,
-                {{ sitecover.tally(1, "exclusion = 'no outcome'") }} as n_no_outcome,
-                {{ sitecover.tally(1, "exclusion = 'no supplied probability'") }} as n_no_risk
-            from {{ screening }}
+                sum(n) as n,
+                {{ sitecover.tally("n", "exclusion is null") }} as n_kept,
+                {{ sitecover.tally("n", "exclusion = 'site too small'") }} as n_small,
+                {{ sitecover.tally("n", "exclusion = 'no outcome'") }} as n_no_outcome,
+                {{ sitecover.tally("n", "exclusion = 'no supplied probability'") }} as n_no_risk
+            from {{ exclusions }}
             where site_id is not null
             group by site_id
         ),
@@ -53,6 +53,16 @@
     from reasons
     where loss is not null
     group by loss, reason
+{% endmacro %}
+
+{# A score that skips the patients who die looks better than it is. #}
+{% macro check_unscored_events(unscored) %}
+    select
+        {{ sitecover.finding(
+            "unscored_events", "warn", "'predictor ' || predictor", "case when share_unscored > 0.05 then n_unscored end", "n_events", "events",
+            "are in stays that it gives no score. They are left out, so its coverage describes the rest alone.",
+        ) }}
+    from {{ unscored }}
 {% endmacro %}
 
 {% macro check_one_outcome(sites) %}

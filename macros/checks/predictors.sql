@@ -1,48 +1,26 @@
 {# Checks on a predictor itself. Calibration makes any score reach its coverage, so coverage cannot show these. `sites` is
-   sitecover__site_performance, and `overall` has the same measures, a row a predictor. #}
-{% macro check_weak_predictor(overall) %}
-    {% set margin = "1.96 * sqrt(" ~ sitecover.auroc_variance(sitecover.double(0.5), is_newcombe=false) ~ ")" %}
+   sitecover__site_performance, and `totals` is int_sitecover__predictor_totals. #}
+{% macro check_weak_predictor(totals) %}
     select
         {{ sitecover.finding(
-            "weak_predictor", "warn", "'predictor ' || predictor", "case when auroc < greatest(0.6, 0.5 + " ~ margin ~ ") then 1 end",
+            "weak_predictor", "warn", "'predictor ' || predictor", "case when is_weak then 1 end",
             "case when auroc is not null then 1 end", "predictors",
             "have an AUROC near or under 0.5, which is chance. Their sets can meet the target and tell nothing.",
-            "'AUROC ' || cast(cast(auroc as decimal(3, 2)) as " ~ dbt.type_string() ~ ") || case when auroc < 0.5 - " ~ margin
-            ~ " then " ~ sitecover.say("; it runs backwards: is it the probability of survival?") ~ " else '' end",
+            "'AUROC ' || cast(cast(auroc as decimal(3, 2)) as " ~ dbt.type_string() ~ ") || case when is_backwards then "
+            ~ sitecover.say("; it runs backwards: is it the probability of survival?") ~ " else '' end",
         ) }}
-    from {{ overall }}
+    from {{ totals }}
 {% endmacro %}
 
-{# Under 0.6, and by more than chance under the predictor's overall AUROC, taken as between 0.7 and 0.8. #}
-{% macro check_weak_sites(sites, overall) %}
-    with
-        compared as (
-            select *, count(*) over (partition by predictor) as n_sites
-            from {{ sites }}
-            inner join
-                (select predictor, least(greatest(auroc, 0.7), 0.8) as usual from {{ overall }}) as usual_aurocs using (
-                    predictor
-                )
-            where least(n_events, n - n_events) >= 5
-        ),
-        judged as (
-            select
-                *,
-                auroc < least(
-                    0.6,
-                    usual
-                    - {{ sitecover.normal_quantile("0.05e0 / n_sites") }}
-                    * sqrt({{ sitecover.auroc_variance("usual", is_newcombe=false) }})
-                ) as is_weak
-            from compared
-        )
+{% macro check_weak_sites(sites) %}
     select
         {{ sitecover.finding(
             "weak_predictor", "warn", "'predictor ' || predictor || ' by site'", sitecover.tally(1, "is_weak"), "count(*)", "sites",
             "have an AUROC near or under 0.5, which is chance. Is the score broken, reversed or joined to the wrong stays there?",
             sitecover.first_names("case when is_weak then site_id end"),
         ) }}
-    from judged
+    from {{ sites }}
+    where is_weak is not null
     group by predictor
 {% endmacro %}
 

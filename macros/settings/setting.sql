@@ -79,6 +79,10 @@
     {{ return(sitecover.setting("stays") is not none or sitecover.setting("source") is not none) }}
 {% endmacro %}
 
+{% macro has_several_predictors() %}
+    {{ return((sitecover.setting("predictors") + sitecover.setting("risk_columns")) | length > 1) }}
+{% endmacro %}
+
 {% macro is_configured() %} {{ return(sitecover.is_studying() or sitecover.is_applying()) }} {% endmacro %}
 
 {% macro is_supported() %} {{ return(target.type in ["duckdb", "postgres", "spark"]) }} {% endmacro %}
@@ -103,3 +107,12 @@
 
 {# The same as a SQL string. #}
 {% macro say(text) %} {{ return(sitecover.literal(sitecover.worded(text))) }} {% endmacro %}
+
+{# The odds factor at which advice is given: the nearest to 1. The advised rules give the same sets at every one. #}
+{% macro advised_odds_factor() %}
+    {% set distances = [] %}
+    {% for factor in sitecover.setting("odds_factors") %}
+        {% do distances.append([[factor, 1 / factor] | max, factor]) %}
+    {% endfor %}
+    {{ return((distances | min)[1] if distances else 1) }}
+{% endmacro %}

@@ -105,6 +105,7 @@
         [s.roles and s.design != "auto", "set sitecover_roles or sitecover_design, not both."],
         [s.test_from and (s.roles or s.design != "auto"), "sitecover_test_from gives the roles, so leave out sitecover_roles and sitecover_design."],
         [s.test_from and not s.admitted_at, "sitecover_test_from needs sitecover_admitted_at, or --admitted-at: the column of admission times."],
+        [s.keep_stay == "first" and not s.admitted_at, "sitecover_keep_stay: first needs sitecover_admitted_at, or --admitted-at."],
         [s.outcome_names | length != 2 or s.outcome_names | select("in", ["empty", "both labels", "no probability"]) | list,
             "sitecover_outcome_names must be two names, with the event's last, such as [no readmission, readmission]."],
         [s.freeze and not sitecover.is_studying(), "sitecover_freeze needs the stays of a study. Set sitecover_stays."],

@@ -28,6 +28,7 @@
         "risk_columns": [[], "list of text"],
         "groups": [[], "list of group"],
         "min_site_stays": [1, "whole", [1, 1000000000]],
+        "keep_stay": ["random", "choice", ["first", "random"]],
 
         "design": ["auto", "choice", ["auto", "random_sites", "rotate_sites", "split_patients"]],
         "roles": [none, "relation"],
@@ -47,6 +48,7 @@
         "odds_factors": [[1], "list of number", [0.000001, 1000000]],
         "min_cell_stays": [30, "whole", [1, 1000000000]],
         "new_site_delta": [0.2, "number", [0.000001, 0.999999]],
+        "margin": [0.05, "number", [0.001, 0.5]],
         "gates": [{}, "mapping"],
         "flag_at": [[0.1, 0.2, 0.5], "list of number", [0.000001, 0.999999]],
 
@@ -111,6 +113,7 @@
         "comparisons": 6,
         "matched_stays": 2000,
         "examples": true,
+        "keep_stay": "random",
     }) }}
 {% endmacro %}
 
@@ -125,6 +128,8 @@
         {{ return(sitecover.is_studying() and (sitecover.setting("predictors") | length > 0 or sitecover.setting("paper"))) }}
     {% elif name in sitecover.paper_defaults() and sitecover.setting("paper") %}
         {{ return(sitecover.paper_defaults()[name]) }}
+    {% elif name == "keep_stay" and sitecover.setting("admitted_at") %}
+        {{ return(sitecover.source_defaults().get(name, "first")) }}
     {% endif %}
     {{ return(sitecover.source_defaults().get(name, default)) }}
 {% endmacro %}

@@ -62,3 +62,12 @@
     {% set ninth = sitecover.ratio(2, "9 * (" ~ degrees ~ ")") %}
     (({{ degrees }}) * pow(1 - {{ ninth }} + ({{ z }}) * sqrt({{ ninth }}), 3))
 {% endmacro %}
+
+{# The normal deviate whose upper tail is the chance of `count` events or more where `mean` are expected (Byar). #}
+{% macro poisson_deviate(count, mean) %}
+    (
+        3
+        * sqrt({{ count }})
+        * (1 - {{ sitecover.ratio(1, "9 * (" ~ count ~ ")") }} - pow({{ sitecover.ratio(mean, count) }}, 1e0 / 3))
+    )
+{% endmacro %}

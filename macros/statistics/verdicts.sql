@@ -4,7 +4,10 @@
 
    `results` has those and the `unit` columns, n and coverage; and if `by_outcome`, n_events, coverage_0 and coverage_1.
    Each coverage gets a verdict, and a detectable_shortfall: how far under the target the true coverage must lie to be
-   called `under` four times in five. #}
+   called `under` four times in five.
+
+   is_within_margin is what the stays show, where a verdict is what they fail to disprove: an exact one-sided test at 5%,
+   with no correction, that coverage is above the target less sitecover_margin. #}
 {% macro verdicts(results, by, unit, by_outcome=true) %}
     {% set sizes = {"": "n", "_0": "n - n_events", "_1": "n_events"} if by_outcome else {"": "n"} %}
     {% set levels = {"": 0.025, "_0": 0.005, "_1": 0.02} if by_outcome else {"": 0.05} %}
@@ -24,8 +27,22 @@
                 {% endif %}
             {% endfor %}
         ),
-        made_tests as (select *, count(*) over (partition by {{ by }}, among) as n_tests from tests where n > 0),
-        law as ({{ sitecover.binomial_misses("made_tests") }}),
+        made_tests as (
+            select
+                *,
+                count(*) over (partition by {{ by }}, among) as n_tests,
+                least(alpha + {{ sitecover.number_setting("margin") }}, 0.999999) as most_allowed
+            from tests
+            where n > 0
+        ),
+        sizes as (
+            select n, alpha
+            from made_tests
+            union all
+            select n, most_allowed as alpha
+            from made_tests
+        ),
+        law as ({{ sitecover.binomial_misses("sizes") }}),
         tails as (
             select
                 n,
@@ -70,6 +87,13 @@
             where upper_tail * n_tests <= level
             group by n, alpha, level, n_tests
         ),
+        -- The most misses that are within the margin.
+        allowances as (
+            select n, alpha as most_allowed, max(n_misses) as n_allowed
+            from tails
+            where lower_tail <= 0.05
+            group by n, alpha
+        ),
         judged_tests as (
             select
                 {{ by }},
@@ -85,9 +109,11 @@
                     else 'consistent'
                 end as verdict,
                 {{ sitecover.wilson(sitecover.ratio("n_decisive - 0.5", "n"), "n", 1, z=0.8416212335729143) }}
-                - alpha as shortfall
+                - alpha as shortfall,
+                coalesce(most <= n_allowed, false) as is_within_margin
             from steps
             left join limits using (n, alpha, level, n_tests)
+            left join allowances using (n, most_allowed)
         )
     select
         {{ by }},
@@ -95,8 +121,24 @@
         {% for suffix in sizes %}
             ,
             coalesce(max(case when among = '{{ suffix }}' then verdict end), 'too_few') as verdict{{ suffix }},
-            max(case when among = '{{ suffix }}' then shortfall end) as detectable_shortfall{{ suffix }}
+            max(case when among = '{{ suffix }}' then shortfall end) as detectable_shortfall{{ suffix }},
+            bool_or(among = '{{ suffix }}' and is_within_margin) as is_within_margin{{ suffix }}
         {% endfor %}
     from judged_tests
     group by {{ by }}, {{ unit }}
+{% endmacro %}
+
+{# About how many more stays, beside the `n` with this `coverage`, would settle it four times in five: show it to be within
+   the margin or, if it is seen to be outside, under the target. Ten misses or fewer say too little of the true coverage,
+   which is then taken to be the target; nor is it ever taken to be higher. #}
+{% macro stays_needed(coverage, n) %}
+    {% set least_allowed = "greatest(1 - alpha - " ~ sitecover.number_setting("margin") ~ ", 0)" %}
+    {% set truth = "case when (" ~ n ~ ") * (1 - " ~ coverage ~ ") > 10.000001 then least(" ~ coverage ~ ", 1 - alpha) else 1 - alpha end" %}
+    {% set line = "case when " ~ truth ~ " > " ~ least_allowed ~ " + 1e-4 then " ~ least_allowed ~ " else 1 - alpha end" %}
+    {% set n_all %}
+        ceil(pow(
+            (1.644854 * sqrt({{ line }} * (1 - {{ line }})) + 0.841621 * sqrt({{ truth }} * (1 - {{ truth }}))) / nullif({{ truth }} - {{ line }}, 0), 2
+        ))
+    {% endset %}
+    cast(case when {{ n_all }} > {{ n }} then {{ n_all }} - ({{ n }}) else {{ n }} end as bigint)
 {% endmacro %}

@@ -35,6 +35,7 @@ select
     risk_band,
     cast(outcome as int) as outcome,
     part_name,
+    group_name,
     coalesce(part_name || ', ' || group_name, part_name, group_name, 'all') as cell
 from parts
 inner join {{ ref("int_sitecover__groups") }} using (family)

@@ -7,6 +7,7 @@ with
         select {{ by }}, rule, outcome, place, threshold
         from {{ ref("int_sitecover__rule_thresholds") }}
         inner join {{ ref("int_sitecover__rule_cells") }} using (assignment, rule, cell)
+        where site_id is not null
     ),
     places as (
         select rule, {{ sitecover.series(1, "n_places") }} as place

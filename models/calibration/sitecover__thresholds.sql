@@ -9,6 +9,7 @@ select
     method,
     nullif(site_id, '') as site_id
 from {{ ref("int_sitecover__rule_thresholds") }}
+where site_id is not null
 {% if sitecover.has_python_rules() %}
     union all
     select {{ sitecover.key() }}, cell, n, rank, threshold, method, cast(null as {{ dbt.type_string() }}) as site_id

@@ -31,6 +31,7 @@ with
             patient_id,
             site_id,
             outcome,
+            admitted_at,
             cast(admitted_at as date) as admitted_on,
             unusable,
             {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
@@ -65,7 +66,9 @@ select
             when
                 row_number() over (
                     partition by reason, patient_id, case when patient_id is null then stay_id end
-                    order by {{ sitecover.draw("stay", ["stay_id"]) }}, stay_id
+                    order by
+                        {{ "admitted_at nulls last," if sitecover.setting("keep_stay") == "first" }} {{ sitecover.draw("stay", ["stay_id"]) }},
+                        stay_id
                 )
                 > 1
             then 'another stay of the patient kept'

@@ -8,7 +8,11 @@
 {% endfor %}
 
 with
-    reasons as (select exclusion as step, count(*) as n from {{ ref("int_sitecover__screening") }} group by exclusion),
+    reasons as (
+        select exclusion as step, {{ sitecover.tally("n") }} as n
+        from {{ ref("int_sitecover__exclusions") }}
+        group by exclusion
+    ),
     removals as (
         select step_number, step, coalesce(n, 0) as n_removed
         from {{ sitecover.rows(steps, ["step_number", "step"], "steps") }}

@@ -81,6 +81,7 @@ models:
       - sitecover.no_findings: {name: sitecover_empty_cohort, arguments: {check: empty_cohort}}
       - sitecover.no_findings: {name: sitecover_one_outcome, arguments: {check: one_outcome}}
       - sitecover.no_findings: {name: sitecover_left_out, arguments: {check: left_out}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_unscored_events, arguments: {check: unscored_events}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_role_names, arguments: {check: role_names}}
       - sitecover.no_findings: {name: sitecover_one_role_per_site, arguments: {check: one_role_per_site}}
       - sitecover.no_findings: {name: sitecover_empty_role, arguments: {check: empty_role}}

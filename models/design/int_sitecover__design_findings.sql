@@ -15,7 +15,8 @@
     empty_cohort,
     sitecover.check_one_outcome(ref("sitecover__sites")),
     sitecover.check_left_out(ref("sitecover__cohort_flow")),
-    sitecover.check_lost_sites(ref("int_sitecover__screening")),
+    sitecover.check_lost_sites(ref("int_sitecover__exclusions")),
+    sitecover.check_unscored_events(ref("int_sitecover__unscored")),
     sitecover.check_empty_roles(roles, (["train"] if is_training else []) + ["select", "calibrate", "test"], given),
 ] %}
 

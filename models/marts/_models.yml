@@ -112,6 +112,18 @@ models:
           Null if they could show none.
       - &detectable_shortfall_0 {name: detectable_shortfall_0, data_type: *double, description: The same among survivors.}
       - &detectable_shortfall_1 {name: detectable_shortfall_1, data_type: *double, description: The same among deaths.}
+      - &is_within_margin
+        name: is_within_margin
+        data_type: boolean
+        description: >-
+          Whether coverage is shown to be above the target less sitecover_margin, by an exact one-sided test at 5%. False
+          means that it is not shown, as it never is for few patients.
+      - &is_within_margin_0 {name: is_within_margin_0, data_type: boolean, description: The same among survivors.}
+      - &is_within_margin_1 {name: is_within_margin_1, data_type: boolean, description: The same among deaths.}
+      - &n_events_needed
+        name: n_events_needed
+        data_type: bigint
+        description: About how many more deaths would settle their coverage. Null if it is within the margin, or under.
 
   - name: sitecover__coverage_by_group
     description: >-
@@ -141,6 +153,10 @@ models:
       - *detectable_shortfall
       - *detectable_shortfall_0
       - *detectable_shortfall_1
+      - *is_within_margin
+      - *is_within_margin_0
+      - *is_within_margin_1
+      - *n_events_needed
 
   - name: sitecover__coverage_by_site_state
     description: >-
@@ -371,17 +387,78 @@ models:
       - {name: lower, data_type: *double, description: The lower end at 95%. Null with one site.}
       - {name: upper, data_type: *double, description: The upper end at 95%. Null with one site.}
 
-  - name: sitecover__recommendation
-    description: >-
-      A row a predictor and alpha: the rule to deploy, chosen from guarantees and counts of sites, with the evidence.
-      The evidence is null if sitecover_rules leaves that rule out.
+  - name: sitecover__evidence
+    description: A row a predictor, alpha and question, for the advised rule on the tested stays. The decision follows from these.
     config: *mart
     columns:
       - *predictor
       - *alpha
-      - {name: rule, data_type: string, description: "new_site_label, or label where there are too few sites for it."}
-      - {name: reason, data_type: string, description: The whole row in words.}
-      - {name: basis, data_type: string, description: "The start of the reason: why this rule. It holds no figure about patients."}
+      - &advised_rule {name: rule, data_type: string, description: "The advised rule: new_site_label, label or panel_label."}
+      - {name: place, data_type: int, description: The order in which questions are shown.}
+      - name: question
+        data_type: string
+        description: ranks, covers_events, covers_non_events, every_site, every_group, scores_events, percentages, answers or believable.
+      - {name: answer, data_type: string, description: "no if a fault was shown, yes if a merit was, and otherwise unknown."}
+      - name: estimate
+        data_type: *double
+        description: >-
+          By question: the AUROC, the coverage, the share of events with no score, observed over expected, or the share of
+          sets with both labels or none.
+      - {name: lower, data_type: *double, description: "The lower end of its 95% interval, where it has one."}
+      - {name: upper, data_type: *double, description: The upper end.}
+      - {name: threshold, data_type: *double, description: What the estimate is held against.}
+      - {name: coverage_1_of_all, data_type: *double, description: "For scores_events, death coverage with the unscored deaths as misses."}
+      - {name: n, data_type: bigint, description: "The patients with that outcome, the sites or the groups that were judged."}
+      - {name: n_failing, data_type: bigint, description: "The sites or groups that fail, or the events with no score."}
+      - {name: n_shown, data_type: bigint, description: The sites or groups shown to be within the margin on both outcomes.}
+      - name: n_needed
+        data_type: bigint
+        description: >-
+          About how many more patients with that outcome would settle an unknown coverage. For sites and groups, the sum of
+          their n_events_needed.
+      - {name: names, data_type: string, description: The first five sites or groups that fail.}
+
+  - name: sitecover__cutoffs
+    description: >-
+      A row a predictor, alpha and cell of the advised rule: the thresholds that sitecover_freeze would store by default, as
+      risks. A patient in several cells takes the lowest rule_out_below and the highest rule_in_above.
+    config: *mart
+    columns:
+      - *predictor
+      - *alpha
+      - *advised_rule
+      - {name: cell, data_type: string, description: "all, or under panel_label a patient group or a measurement's state."}
+      - {name: assignment, data_type: int, description: "The one that sitecover_freeze names, or else the first."}
+      - {name: rule_out_below, data_type: *double, description: The event is out of the set of a risk under this. 0 rules nobody out.}
+      - {name: rule_in_above, data_type: *double, description: Its absence is out of the set of a risk over this. 1 rules nobody in.}
+
+  - name: sitecover__zones
+    description: >-
+      A row a predictor, rule, alpha, zone and tested site, or null for all of them, at the odds factor nearest 1. Each
+      patient counts once, shared among the assignments that test them.
+    config: *mart
+    columns:
+      - *predictor
+      - *rule
+      - *alpha
+      - {name: site_id, data_type: string, description: The site. Null over all sites.}
+      - name: zone
+        data_type: string
+        description: "By the set: ruled_out (survival alone), ruled_in (death alone), uncertain (both) or empty."
+      - {name: n, data_type: *double, description: Patients in the zone.}
+      - {name: n_events, data_type: *double, description: Those of them who had the event.}
+
+  - name: sitecover__recommendation
+    description: >-
+      A row a predictor and alpha: the decision that follows from sitecover__evidence, the advised rule, and its cost.
+      The figures are null if sitecover_rules leaves that rule out.
+    config: *mart
+    columns:
+      - *predictor
+      - *alpha
+      - *advised_rule
+      - {name: reason, data_type: string, description: The decision in one sentence.}
+      - {name: basis, data_type: string, description: The same as reason.}
       - name: n_sites
         data_type: bigint
         description: The fewest other sites that have an outcome and did not train the predictor, over tested sites and outcomes.
@@ -393,6 +470,7 @@ models:
       - *share_sites_at_target_both
       - {name: local_events_needed, data_type: bigint, description: About how many deaths a site needs before its own thresholds are better.}
       - {name: local_stays_needed, data_type: bigint, description: "The same in stays, at the cohort's mortality."}
+      - {name: decision, data_type: string, description: "supported, supported_with_limits, not_enough_evidence or not_supported."}
 
   - name: sitecover__predictor_pairs
     description: >-
@@ -412,12 +490,19 @@ models:
         description: The mean of the sites' differences, weighted by patients, or by events for auroc and coverage_1.
       - {name: lower, data_type: *double, description: The lower end of a 95% jackknife interval over sites. Null with one site.}
       - {name: upper, data_type: *double, description: The upper end.}
+      - {name: paired_difference, data_type: *double, description: The difference over all tested patients together. For auroc and brier alone.}
+      - {name: paired_lower, data_type: *double, description: "The lower end of its 95% interval, paired by patient: DeLong's for auroc."}
+      - {name: paired_upper, data_type: *double, description: The upper end.}
 
   - name: sitecover__findings
     description: >-
       A row a check and subject, with its denominator. As a view, it also shows the error that stopped a later build.
     config: *mart
     data_tests:
+      - sitecover.no_findings:
+          name: sitecover_gate_decision
+          arguments: {check: gate_decision}
+          config: {enabled: "{{ ('decision' in var('sitecover_gates', {})) | as_bool }}"}
       - sitecover.no_findings:
           name: sitecover_gate_site_coverage
           arguments: {check: gate_site_coverage}

@@ -12,7 +12,17 @@
 ] if gates[name] is not none %}
     {% do checks.append(gate("(select * from " ~ ref(mart) ~ " where " ~ (conditions + narrowed) | join(" and ") ~ ") as results", gates[name], gates.judge)) %}
 {% endfor %}
+{% if gates.decision %}
+    {% set narrowed = ["true"] %}
+    {% for condition in conditions if condition.startswith(("predictor", "alpha")) %}
+        {% do narrowed.append(condition) %}
+    {% endfor %}
+    {% do checks.append(sitecover.gate_decision(
+        "(select * from " ~ ref("sitecover__recommendation") ~ " where " ~ narrowed | join(" and ") ~ ") as results",
+        gates.decision, (sitecover.freeze_settings() or gates).rule,
+    )) %}
+{% endif %}
 {% if sitecover.setting("gates") and not checks %}
-    {% do sitecover.fail("sitecover_gates needs site_coverage, selected_gap or death_coverage.") %}
+    {% do sitecover.fail("sitecover_gates needs decision, site_coverage, selected_gap or death_coverage.") %}
 {% endif %}
 {{ sitecover.union_checks(checks) }}

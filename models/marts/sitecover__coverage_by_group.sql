@@ -73,7 +73,13 @@ select
     verdict_1,
     detectable_shortfall,
     detectable_shortfall_0,
-    detectable_shortfall_1
+    detectable_shortfall_1,
+    is_within_margin,
+    is_within_margin_0,
+    is_within_margin_1,
+    case
+        when not is_within_margin_1 and verdict_1 <> 'under' then {{ sitecover.stays_needed("coverage_1", "n_events") }}
+    end as n_events_needed
 from rates
 inner join judged using ({{ across }}, bit_index)
 inner join {{ ref("int_sitecover__levels") }} using (bit_index)

@@ -60,6 +60,12 @@ select
     {{ sitecover.ratio("greatest(n_events, n - n_events)", "n") }} as baseline_coverage,
     detectable_shortfall,
     detectable_shortfall_0,
-    detectable_shortfall_1
+    detectable_shortfall_1,
+    is_within_margin,
+    is_within_margin_0,
+    is_within_margin_1,
+    case
+        when not is_within_margin_1 and verdict_1 <> 'under' then {{ sitecover.stays_needed("coverage_1", "n_events") }}
+    end as n_events_needed
 from sites
 inner join judged using ({{ across }}, site_id)

@@ -1,6 +1,6 @@
 -- A row a predictor, other predictor and measure: the first minus the other, on the same patients at each tested site.
 -- Measures of sets have a row for each rule, alpha and odds factor. Sites count by their patients, or by their events
--- for auroc and coverage_1.
+-- for auroc and coverage_1. The paired columns answer for these sites' own patients, and the jackknife for other sites.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set across, total = "measure, rule, alpha, odds_factor", sitecover.total %}
 {% set pair = "predictor, other_predictor, " ~ across %}
@@ -24,7 +24,7 @@ with
             {{ sitecover.mean("share_both") }} as share_both
         from {{ ref("sitecover__coverage_by_site") }}
         inner join evaluations using (predictor, rule, alpha, odds_factor, site_id)
-        where {{ (sitecover.setting("predictors") + sitecover.setting("risk_columns")) | length > 1 }}
+        where {{ sitecover.has_several_predictors() }}
         group by predictor, rule, alpha, odds_factor, site_id, n, n_events, coverage_1
     ),
     measures as (
@@ -70,4 +70,14 @@ select
     difference,
     lower,
     upper
+    {% for name, side in {"difference": 0, "lower": -1, "upper": 1}.items() %}
+        ,
+        {% if sitecover.has_several_predictors() %}
+            paired_difference {{ "+ (" ~ side ~ ") * 1.959964 * sqrt(paired_variance)" if side }}
+        {% else %} {{ sitecover.to_double("null") }}
+        {% endif %} as paired_{{ name }}
+    {% endfor %}
 from ({{ sitecover.jackknife("estimates", pair) }}) as intervals
+{% if sitecover.has_several_predictors() %}
+    left join {{ ref("int_sitecover__paired_differences") }} using (predictor, other_predictor, measure)
+{% endif %}

@@ -47,7 +47,7 @@ models:
 
   - name: sitecover__site_performance
     description: >-
-      A row a predictor and tested site: the main measures of sitecover__performance.
+      A row a predictor and tested site: the main measures of sitecover__performance, and what they show to be wrong there.
     config: *mart
     columns:
       - *predictor
@@ -58,6 +58,22 @@ models:
       - &observed_to_expected {name: observed_to_expected, data_type: *double, description: n_events / expected_events.}
       - *auroc
       - *brier
+      - name: is_weak
+        data_type: boolean
+        description: Whether its AUROC is under 0.6, and by more than chance under the usual. Null with under five of an outcome.
+      - name: is_miscalibrated
+        data_type: boolean
+        description: Whether observed over expected, or the slope, is shown to be outside 0.8 to 1.25, after Holm's correction.
+
+  - name: sitecover__risk_distribution
+    description: A row a predictor and narrow band of risk that has tested stays. Each patient counts once.
+    config: *mart
+    columns:
+      - *predictor
+      - {name: risk_from, data_type: *double, description: "The band's lowest risk. Risks are taken as a millionth or more from 0 and 1."}
+      - {name: risk_to, data_type: *double, description: "The next band's, a quarter of a unit of log odds higher."}
+      - {name: n, data_type: *double, description: Patients.}
+      - {name: n_events, data_type: *double, description: Those of them who had the event.}
 
   - name: sitecover__performance
     description: >-

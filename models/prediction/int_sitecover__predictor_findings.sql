@@ -1,29 +1,13 @@
 -- A row a check on a predictor's ranking or scale, over all tested sites or by site.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set sites = ref("sitecover__site_performance") %}
+{% set sites, totals = ref("sitecover__site_performance"), ref("int_sitecover__predictor_totals") %}
 {% set is_balanced = "lr" in sitecover.setting("predictors") and sitecover.fit_settings().lr.class_weight == "balanced" %}
 with
-    aurocs as (
-        select predictor, {{ sitecover.mean("auroc") }} as auroc
-        from {{ ref("sitecover__predictor_metrics") }}
-        group by predictor
-    ),
-    overall as (
-        select
-            predictor,
-            {{ sitecover.tally("n") }} as n,
-            {{ sitecover.tally("n_events") }} as n_events,
-            {{ sitecover.total("expected_events") }} as expected_events,
-            max(aurocs.auroc) as auroc
-        from {{ sites }}
-        inner join aurocs using (predictor)
-        group by predictor
-    ),
     findings as (
         {{ sitecover.union_checks([
-            sitecover.check_weak_predictor("overall"),
-            sitecover.check_weak_sites(sites, "overall"),
-            sitecover.check_scale("overall", 2, is_by_site=false),
+            sitecover.check_weak_predictor(totals),
+            sitecover.check_weak_sites(sites),
+            sitecover.check_scale(totals, 2, is_by_site=false),
             sitecover.check_scale(sites, 3, is_by_site=true),
         ]) }}
     )

@@ -6,6 +6,7 @@
     select
         -1 as risk_source,
         {{ sitecover.literal(name) }} as predictor,
+        stay_id,
         site_id,
         fold,
         risk_{{ loop.index }} as risk,
@@ -25,6 +26,15 @@
     {% endif %}
 {% endfor %}
 {% if sitecover.setting("predictors") %}
-    select assignment as risk_source, predictor, site_id, fold, risk, outcome, role = 'test' as is_tested, {{ words }}
+    select
+        assignment as risk_source,
+        predictor,
+        stay_id,
+        site_id,
+        fold,
+        risk,
+        outcome,
+        role = 'test' as is_tested,
+        {{ words }}
     from {{ ref("int_sitecover__fitted_risks") }}
 {% endif %}

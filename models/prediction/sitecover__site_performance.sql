@@ -1,5 +1,60 @@
--- A row a predictor and tested site: the main measures of sitecover__performance.
+-- A row a predictor and tested site: the main measures of sitecover__performance, and what they show to be wrong there.
 {{ config(enabled=sitecover.is_studying()) }}
-select predictor, site_id, n, n_events, expected_events, observed_to_expected, auroc, brier
-from {{ ref("sitecover__performance") }}
-where population = 'site'
+{% set low, high = sitecover.calibration_limits() %}
+with
+    sites as (
+        select
+            *,
+            least(n_events, n - n_events) as n_rarer,
+            count(*) over (partition by predictor) as n_sites,
+            count(case when least(n_events, n - n_events) >= 5 then 1 end) over (partition by predictor) as n_ranked,
+            (calibration_slope_upper - calibration_slope) / 1.959964 as slope_error
+        from {{ ref("sitecover__performance") }}
+        inner join
+            (
+                select predictor, least(greatest(auroc, 0.7), 0.8) as usual_auroc
+                from {{ ref("int_sitecover__predictor_totals") }}
+            ) as totals using (predictor)
+        where population = 'site'
+    ),
+    -- How many standard errors observed over expected, or the slope, lies outside its limits.
+    distances as (
+        select
+            *,
+            greatest(
+                0,
+                {{ sitecover.poisson_deviate("n_events", high ~ " * expected_events") }},
+                - {{ sitecover.poisson_deviate("n_events + 1", low ~ " * expected_events") }},
+                case
+                    when n_rarer >= 10
+                    then
+                        greatest(calibration_slope - {{ high }}, {{ low }} - calibration_slope) / nullif(slope_error, 0)
+                end
+            ) as z
+        from sites
+    ),
+    holm_steps as (
+        select *, 0.025e0 / (n_sites + 1 - rank() over (partition by predictor order by z desc)) as level from distances
+    )
+select
+    predictor,
+    site_id,
+    n,
+    n_events,
+    expected_events,
+    observed_to_expected,
+    auroc,
+    brier,
+    case
+        when n_rarer >= 5
+        then
+            auroc < least(
+                0.6,
+                usual_auroc
+                - {{ sitecover.normal_quantile("0.05e0 / n_ranked") }}
+                * sqrt({{ sitecover.auroc_variance("usual_auroc", is_newcombe=false) }})
+            )
+    end as is_weak,
+    min(z - {{ sitecover.normal_quantile("level") }}) over (partition by predictor order by z desc)
+    > 0 as is_miscalibrated
+from holm_steps
