@@ -23,8 +23,10 @@ vars:
   # The probability that your own model gives. Move the column to sitecover_exclude to fit predictors instead.
   sitecover_risk_columns: [ward_score]
 
-  # The build fails, and freezes nothing, unless the whole 95% interval of each result clears these.
-  sitecover_gates: {rule: new_site_label, site_coverage: 0.85, death_coverage: 0.85, judge: lower_bound}
+  # The build fails, and freezes nothing, unless the decision is this or better, and the whole 95% interval of each result
+  # clears these.
+  sitecover_gates:
+    {decision: supported_with_limits, rule: new_site_label, site_coverage: 0.85, death_coverage: 0.85, judge: lower_bound}
 
   # Freeze the rule that sitecover__recommendation names. A frozen version never changes; to freeze again, raise it.
   sitecover_freeze: {name: ward, version: 1, rule: new_site_label, alpha: 0.1, calibrate_on: all_sites}

@@ -23,6 +23,7 @@ VARIABLES = {
     "alphas": [0.1, 0.18],
     "odds_factors": [1, 4],
     "matched_stays": 200,
+    "margin": 0.08,
     "gates": {"site_coverage": 0.5, "selected_gap": 0.5, "death_coverage": 0.001, "predictor": "risk"},
     "freeze": CALIBRATOR | {"predictor": "risk", "rule": "panel_label", "calibrate_on": "all_sites"},
     "apply": CALIBRATOR,

@@ -1,14 +1,24 @@
 """An outsider who knows how the report is made, and tries to work out its small counts from the tables that left.
 
-Each count is an unknown with a range. Published counts, rates and bounds narrow it, and so does every sum that it is in.
+Each count is an unknown with a range. Published counts, rates and bounds narrow it, and so does every sum that it is in,
+and every verdict and flag.
 """
 
 from collections import defaultdict
 from math import ceil, floor, inf
 
+import numpy as np
 import pandas as pd
+from scipy.stats import binom
 
 LIMIT, SLACK, COUNTS = 10, 1e-6, ("n", "n_events", "n_labelled")
+MARGIN = 0.05
+# By the suffix of a verdict: its level, and the counts that it judges.
+JUDGED = {
+    "": (0.025, "missed", "n"),
+    "_1": (0.02, "missed deaths", "deaths"),
+    "_0": (0.005, "missed survivors", "survivors"),
+}
 
 
 def number(value):
@@ -30,27 +40,47 @@ def parts_of(table):
     return parts.values()
 
 
+def as_read(tables):
+    return {
+        name: table.assign(month=table["month"].astype(str).str[:7]) if "month" in table else table.copy()
+        for name, table in tables.items()
+    }
+
+
+def exported(folder):
+    paths = sorted(folder.glob("*.csv"))
+    return as_read({path.stem: pd.read_csv(path, encoding="utf-8-sig", dtype={"n": object}) for path in paths})
+
+
 class Outsider:
-    def __init__(self, tables, is_exact=False):
-        """`is_exact` takes every figure at its word, which reads the truth from tables that hide nothing."""
+    def __init__(self, tables, is_exact=False, has_exact_verdicts=False):
+        """`is_exact` takes every figure at its word, which reads the truth from tables that hide nothing.
+        `has_exact_verdicts` takes `consistent` to mean not `over`, even where few were missed."""
+        self.has_exact_verdicts, self.claims = has_exact_verdicts or is_exact, []
         self.is_exact, self.ranges, self.sums, self.rates = (
             is_exact,
             defaultdict(lambda: (0, inf)),
             defaultdict(set),
             [],
         )
-        self.rounded_deaths = {}
-        for name, table in sorted(tables.items(), key=lambda item: item[0] == "flag_metrics"):
+        self.rounded_deaths, self.at_target = {}, {}
+        for name, table in sorted(
+            tables.items(), key=lambda item: item[0] in ("flag_metrics", "zones", "risk_distribution")
+        ):
             for rows in parts_of(table) if hasattr(self, name) else ():
                 self.unrounded = {
                     column for column in COUNTS if any((number(row.get(column)) or 0) % 5 for row in rows)
                 }
+                self.rows = rows
                 for row in rows:
                     getattr(self, name)(row)
+        self.sites_at_target()
         while True:
             before = dict(self.ranges)
             for rate in self.rates:
                 self.by_denominators(*rate)
+            for claim in self.claims:
+                self.by_claim(*claim)
             for (total, _), parts in self.sums.items():
                 self.by_subtraction(total, parts)
             if before == self.ranges:
@@ -100,6 +130,36 @@ class Outsider:
             self.narrow(whole, fits[0], fits[-1])
             self.narrow(part, round(rate * fits[0]), round(rate * fits[-1]))
 
+    def by_claim(self, part, whole, holds):
+        """Keeps the values of `part` for which the claim holds with some value of `whole`."""
+        (low, high), (least, most) = self.ranges[part], self.ranges[whole]
+        if low <= 3 * LIMIT and most < inf:
+            k, n = np.meshgrid(np.arange(low, min(high, most) + 1), np.arange(least, most + 1))
+            possible = k[(k <= n) & holds(k, n)]
+            self.narrow(part, possible.min(), possible.max())
+
+    def verdict(self, row, column, level, part, whole, is_few):
+        """Holm's steps bound each p-value, given how many of the family have that verdict."""
+        family = [other[column] for other in self.rows if other["alpha"] == row["alpha"]]
+        n_sure = sum(verdict != "too_few" for verdict in family)
+        tails = {
+            "under": lambda k, n: binom.sf(k - 1, n, row["alpha"]),
+            "over": lambda k, n: binom.cdf(k, n, row["alpha"]),
+        }
+        for side, tail in tails.items():
+            n_found = family.count(side)
+            if row[column] == side:
+                most = level / max(1, n_sure - n_found - sum(map(pd.isna, family)) + 1)
+                self.claims.append((part, whole, lambda k, n, tail=tail, most=most: tail(k, n) <= most + 1e-12))
+            elif (side == "under" and not pd.isna(row[column])) or (
+                row[column] == "consistent" and (self.has_exact_verdicts or not is_few)
+            ):
+                least = level / (len(family) - n_found * (side == "under"))
+                self.claims.append((part, whole, lambda k, n, tail=tail, least=least: tail(k, n) > least - 1e-12))
+
+    def margin(self, row, is_within, part, whole):
+        self.claims.append((part, whole, lambda k, n: (binom.cdf(k, n, row["alpha"] + MARGIN) <= 0.05) == is_within))
+
     def by_subtraction(self, total, parts):
         self.narrow(total, *(sum(self.ranges[part][end] for part in parts) for end in (0, 1)))
         for part in parts:
@@ -137,10 +197,72 @@ class Outsider:
                 row, f"{prefix}coverage{suffix}", ((part, key), unit), (whole, unit), whole_range, is_complement=True
             )
 
+        is_few = {suffix: row[f"{prefix}coverage{suffix}"] == "suppressed" for suffix in ("_0", "_1")}
+        is_few[""] = any(is_few.values())
+        for suffix, (level, part, whole) in JUDGED.items() if unit != "all" else ():
+            counts = ((part, key), unit), (whole, unit)
+            self.verdict(row, f"verdict{suffix}", level, *counts, is_few[suffix])
+            if (is_within := row[f"is_within_margin{suffix}"]) or self.has_exact_verdicts or not is_few[suffix]:
+                self.margin(row, is_within, *counts)
+
     coverage_by_group = coverage_by_site
+
+    def evidence(self, row):
+        suffix = {"covers_events": "_1", "covers_non_events": "_0"}.get(row["question"])
+        if suffix:
+            level, part, whole = JUDGED[suffix]
+            counts = ((part, (row["predictor"], row["rule"], row["alpha"])), "all"), (whole, "all")
+            self.margin(row, row["answer"] == "yes", *counts)
+
+            def is_no(k, n):
+                return (binom.sf(k - 1, n, row["alpha"]) <= level) & (k > n * (row["alpha"] + MARGIN))
+
+            self.claims.append((*counts, lambda k, n: is_no(k, n) == (row["answer"] == "no")))
+
+    def sites_at_target(self):
+        """A share of 1, or of 0 among all patients, says on which side of the target each site lies."""
+        sites = [name[1] for name in self.ranges if name[0] == "n" and name[1][0] == "site"]
+        for (*key, column), share in self.at_target.items():
+            suffixes = ["_0", "_1"] if column.endswith("both") else [""]
+            for suffix in suffixes if share == 1 or (share == 0 and suffixes == [""]) else ():
+                _, part, whole = JUDGED[suffix]
+                for site in sites:
+                    counts = ((part, tuple(key)), site), (whole, site)
+                    self.claims.append((*counts, lambda k, n, a=key[2], s=share: (k <= a * n + 1e-9) == (s == 1)))
+
+    def site_flags(self, row, unit):
+        if not pd.isna(row.get("is_weak")):
+            self.narrow(("deaths", unit), 5, inf)
+            self.narrow(("survivors", unit), 5, inf)
+
+    def zones(self, row):
+        """With no empty set, those who are ruled out and die are the missed deaths."""
+        key = row["predictor"], row["rule"], row["alpha"]
+        self.sums[("n", "all"), ("zones", key)].add((row["zone"], key))
+        self.share(row, "share", (row["zone"], key), ("n", "all"), self.rounded_n)
+        if row["zone"] == "ruled_out":
+            self.sums[(("missed deaths", key), "all"), "zone"] |= {("ruled out deaths", key), ("empty deaths", key)}
+            self.sums[("empty", key), "outcome"] |= {("empty deaths", key), ("empty survivors", key)}
+            self.share(row, "share_with_event", ("ruled out deaths", key), ("n", "all"), self.rounded_n)
+
+    def risk_distribution(self, row):
+        """Running totals, whose differences are the counts in each band."""
+        place = next(i for i, other in enumerate(self.rows) if other is row)
+        for column, whole, step in (("share_events_below", "deaths", -1), ("share_others_above", "survivors", 1)):
+            total = (column, row["predictor"], place)
+            if 0 <= place + step < len(self.rows):
+                self.sums[total, "band"] |= {(column, row["predictor"], place + step), ("band", *total)}
+            self.sums[(whole, "all"), total] |= {total, ("rest of", total)}
+            low, high = self.rounded_deaths["all"]
+            size = (low + high) / 2 if whole == "deaths" else (sum(self.rounded_n) - low - high) / 2
+            if (share := number(row[column])) is not None and not self.is_exact:
+                self.narrow(total, *rounded_range(share * size))
 
     def rule_summary(self, row):
         self.coverage_by_site(row, "patient_")
+        self.rounded_n = rounded_range(row["n"])
+        for name in ("share_sites_at_target", "share_sites_at_target_both"):
+            self.at_target[row["predictor"], row["rule"], row["alpha"], name] = number(row[name])
         key = row["predictor"], row["rule"], row["alpha"]
         for kind in ("empty", "only_0", "only_1", "both"):
             self.sums[("n", "all"), key].add((kind, key))
@@ -153,11 +275,13 @@ class Outsider:
             self.sums[(name, site), row["measurement"]].add((name, state))
         self.count(("n", state), row, "n")
         self.share(row, "coverage", (missed, state), ("n", state), rounded_range(row["n"]), is_complement=True)
+        self.verdict(row, "verdict", 0.05, (missed, state), ("n", state), row["coverage"] == "suppressed")
 
     def performance(self, row):
         unit = self.unit(row, "n", "deaths")
         self.count(("n", unit), row, "n")
         self.count(("deaths", unit), row, "n_events")
+        self.site_flags(row, unit)
         if None not in (factors := [number(row["observed_to_expected"]), number(row["expected_events"])]):
             self.count(("deaths", unit), {"product": round(factors[0] * factors[1])}, "product")
 
@@ -176,6 +300,8 @@ class Outsider:
             self.sums[(name, site, None), "months"].add((name, site, month))
             self.sums[(name, None, month), "sites"].add((name, site, month))
         self.count(("monitored", site, month), row, "n_labelled")
+        if row.get("has_coverage_alarm"):  # An alarm sums all earlier months, and needs a miss among them.
+            self.narrow(("monitored misses", site, None), 1, inf)
         self.share(
             row,
             "coverage",

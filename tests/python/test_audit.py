@@ -213,7 +213,7 @@ def test_too_few_sites_give_both_labels_with_a_note_and_another_recommendation(a
     assert audit.run.statuses["sitecover_new_site"] == "pass"
     advice = audit.table("recommendation")
     assert advice.rule.tolist() == ["label"] * 3
-    assert advice.reason.str.startswith("Nothing can be promised for a new hospital").all()
+    assert (advice.n_sites < advice.n_sites_needed).all()
     assert advice.local_events_needed.tolist() == [45, 22, 12]  # The least m with (1 - alpha)^m <= 0.1.
 
 

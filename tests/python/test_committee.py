@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from harness import Project, simulated_stays
-from recovery import Outsider
+from recovery import Outsider, as_read, exported
 from scipy import stats
 from scipy.special import expit, logit
 from sklearn.metrics import brier_score_loss, confusion_matrix, roc_auc_score
@@ -221,22 +221,13 @@ def truth(exact, later):
     return counts
 
 
-def as_read(tables):
-    return {
-        name: table.assign(month=table["month"].astype(str).str[:7]) if "month" in table else table.copy()
-        for name, table in tables.items()
-    }
-
-
-def exported(built):
-    paths = sorted((built.folder / "csv").glob("*.csv"))
-    return as_read({path.stem: pd.read_csv(path, encoding="utf-8-sig", dtype={"n": object}) for path in paths})
-
-
 def test_no_small_count_is_recovered_from_the_csv_files_or_the_page(built, truth):
     html = (built.folder / "report.html").read_text(encoding="utf-8")
     drawn = json.loads(re.search(r'<script id="data"[^>]*>(.*?)</script>', html, re.DOTALL)[1])["tables"]
-    for tables in (exported(built), {name: pd.DataFrame(t["rows"], columns=t["columns"]) for name, t in drawn.items()}):
+    for tables in (
+        exported(built.folder / "csv"),
+        {name: pd.DataFrame(t["rows"], columns=t["columns"]) for name, t in drawn.items()},
+    ):
         outsider = Outsider(tables)
         assert outsider.small_counts() == {}
         assert all(outsider.ranges[name][0] <= count <= outsider.ranges[name][1] for name, count in truth.items())
@@ -287,7 +278,7 @@ LEAKS = {
 
 @pytest.mark.parametrize("leak", LEAKS)
 def test_planted_leaks_are_recovered(built, exact, truth, leak):
-    tables, (planted, wanted) = exported(built), LEAKS[leak]
+    tables, (planted, wanted) = exported(built.folder / "csv"), LEAKS[leak]
     for name, (where, columns) in planted.items():
         rows = (
             exact[name]
@@ -304,7 +295,7 @@ def test_planted_leaks_are_recovered(built, exact, truth, leak):
 
 
 def test_large_sites_and_the_whole_show_their_coverage_of_events(built):
-    tables, sites = exported(built), built.table("coverage_by_site")
+    tables, sites = exported(built.folder / "csv"), built.table("coverage_by_site")
     both = tables["coverage_by_site"].merge(sites, on=["predictor", "rule", "site_id"], suffixes=("", "_exact"))
     assert both.coverage_1_exact.between(both.coverage_1_at_least, both.coverage_1_at_most).all()
     assert (both.coverage_1_at_most - both.coverage_1_at_least)[both.n_events_exact > 30].max() <= 0.5
@@ -326,7 +317,7 @@ def test_one_hospital_is_fitted_on_its_earlier_stays(tmp_path, stays, capsys):
         str(tmp_path / "out"),
     ]
     assert main([*command, "--test-from", "2025-01-01", "--var", "predictors=[lr]", "--var", "intervals=false"]) == 0
-    assert "On the later stays it covered" in " ".join(capsys.readouterr().out.split())
+    assert "The test stays are those admitted from 2025-01-01" in " ".join(capsys.readouterr().out.split())
     tables = marts.read(marts.Place(tmp_path / "out")).tables
     assert set(tables["coverage_by_site"].n) == {(one.admitted >= "2025-01-01").sum()}
 

@@ -146,12 +146,8 @@ def test_the_recommendation_and_its_evidence(built):
     assert (advice.rule, advice.n_sites_needed) == ("new_site_label", 9)
     assert advice.local_events_needed == pytest.approx(deaths, abs=1)
     assert advice.local_stays_needed == np.ceil(advice.local_events_needed / STAYS.outcome.mean())
-    assert (
-        f"{summary.share_both['new_site_label']:.1%} hold both labels, against {summary.share_both['label']:.1%}"
-        in advice.reason
-    )
     printed = " ".join(coverage_summary(built.warehouse).split())
-    assert f"Left out: none. Predictor risk, target 0.9 {advice.reason}" in printed
+    assert f"{advice.share_both:.1%} of patients, against {summary.share_both['label']:.1%} under label" in printed
     assert (
         f"missingness {summary.patient_coverage_1['missingness']:.3f} {summary.patient_coverage_0['missingness']:.3f}"
         in printed

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from harness import Project
+from networks import network, sound_scores
 from scipy.special import expit, logit
 from scipy.stats import norm
 
@@ -268,3 +269,20 @@ def test_a_sustained_move_in_missingness_is_often_caught_at_a_small_site(simulat
         )
         > 0.25
     )
+
+
+@pytest.mark.parametrize("test_from", [None, "2025-01-01"])
+def test_a_sound_score_is_supported(tmp_path, test_from):
+    """12 sites of 1,500 stays. Each of a network's 50 scores is drawn apart, so a build gives 50 runs."""
+    user, decisions = Project(tmp_path, {"admitted_at": "admitted", "rules": ["new_site_label"]}), []
+    for seed in range(4):
+        stays, _, rng = network([1500] * 12, seed)
+        stays["outcome"] = (rng.random(len(stays)) < MORTALITY).astype(int)
+        scores = sound_scores(stays.outcome, MORTALITY, 50, rng)
+        user.put("stays", stays.assign(**scores))
+        user.build("--select", "+sitecover__recommendation", risk_columns=list(scores), test_from=test_from)
+        decisions += user.table("recommendation").decision.tolist()
+    shares = pd.Series(decisions).value_counts(normalize=True)
+    print(test_from, shares.to_dict())
+    assert shares["supported"] >= 0.9
+    assert shares.get("not_supported", 0) <= 0.01

@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pytest
 from harness import ROOT, query
+from recovery import Outsider, exported
 
-from sitecover.cli import project
+from sitecover.cli import main, project
 
 
 def run(*command, cwd, **environment):
@@ -56,3 +57,5 @@ def test_the_starter_project_installs_the_package_from_git(tmp_path):
         "lactate": "Hospital K",
     }
     assert sites.site_id[sites.verdict == "under"].tolist() == ["Hospital C"]  # The site simulated with excess deaths.
+    assert main(["report", str(starter), "--csv"]) == 0
+    assert Outsider(exported(starter / "csv")).small_counts() == {}

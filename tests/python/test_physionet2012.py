@@ -28,7 +28,8 @@ OUTCOMES = "RecordID,SAPS-I,SOFA,Length_of_stay,Survival,In-hospital_death\n7,6,
 def test_the_command_line_on_the_release(tmp_path, capsys):
     command = ["run", "--source", "physionet2012", str(DATA / "physionet2012"), "--out", str(tmp_path)]
     assert main([*command, "--var", f"rules={RULES}"]) == 0
-    printed, warehouse = capsys.readouterr().out, tmp_path / "warehouse.duckdb"
+    assert main(["show", str(tmp_path)]) == 0
+    printed, warehouse = " ".join(capsys.readouterr().out.split()), tmp_path / "warehouse.duckdb"
     assert all(unit in printed for unit in COUNTS)
     assert "Nothing can be promised for a new hospital" in printed
     assert "Finding: rule new_site_label:" in printed  # Here the rule was asked for.

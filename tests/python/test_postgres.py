@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 import pytest
 from engines import CALIBRATOR, assert_same_tables, make_project, run_on, statuses
 from harness import ROOT, query
+from sql_export import awkward
 
 from sitecover.cli import main
 
@@ -83,6 +84,12 @@ def test_both_engines_give_the_same_tables(postgres, duck, server):
     }
     assert "sitecover__monitor" in schemas
     assert_same_tables(duck, schemas, lambda name: read(db, schemas[name], name))
+
+
+def test_the_sql_export_runs(server, tmp_path):
+    (statement, stays, expected), db = awkward(tmp_path), connect(server)
+    db.create_table("awkward", stays)
+    assert [found for (found,) in db.con.execute(statement).fetchall()] == expected
 
 
 def test_the_report_finds_postgres_by_the_profile(postgres, duck, capsys):

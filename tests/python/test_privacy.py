@@ -5,9 +5,12 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from recovery import Outsider
+from scipy.stats import binom
 from statsmodels.stats.proportion import proportion_confint
 
 from sitecover.cli.report.export import write_csv
+from sitecover.cli.report.privacy import publishable
 from sitecover.cli.report.rounding import HIDDEN, Rounding
 from sitecover.cli.report.words import share
 
@@ -66,3 +69,44 @@ def test_a_spreadsheet_runs_nothing_from_the_csv(tmp_path):
     table = pd.read_csv(tmp_path / "t.csv", encoding="utf-8-sig")
     assert table.site.tolist() == ["'=1+1", "' @x", "a;'-2", "St-Luc"]
     assert set(table.error) == {-0.5}
+
+
+def judged_sites(deaths, missed, survivors, missed_survivors, alpha=0.1, n_tests=1):
+    """coverage_by_site, with each site under a predictor of its own, judged as the worst of `n_tests`."""
+    counts = {"_1": (missed, deaths, 0.02), "_0": (missed_survivors, survivors, 0.005)}
+    counts[""] = (missed + missed_survivors, deaths + survivors, 0.025)
+    sites = pd.DataFrame({"n": deaths + survivors, "n_events": deaths})
+    for suffix, (k, n, level) in counts.items():
+        found = [binom.sf(k - 1, n, alpha) * n_tests <= level, n * alpha < 5, binom.cdf(k, n, alpha) * n_tests <= level]
+        sites[f"verdict{suffix}"] = np.select(found, ["under", "too_few", "over"], "consistent")
+        sites[f"coverage{suffix}"] = 1 - k / n
+        sites[f"is_within_margin{suffix}"] = binom.cdf(k, n, alpha + 0.05) <= 0.05
+    keys = {"predictor": sites.index, "rule": "label", "alpha": alpha, "odds_factor": 1, "site_id": "a"}
+    return sites.assign(**keys, detectable_shortfall=0.1, detectable_shortfall_1=0.1)
+
+
+def published_sites(sites):
+    return publishable({"coverage_by_site": sites, "settings": pd.DataFrame({"margin": [0.05]})}, 10)[
+        "coverage_by_site"
+    ]
+
+
+@pytest.mark.parametrize(("alpha", "n_tests"), [(0.01, 20), (0.05, 1), (0.1, 1), (0.1, 20), (0.2, 20)])
+def test_no_row_of_verdicts_pins_the_deaths_missed(alpha, n_tests):
+    """Among all sites that are published alike, one with few missed deaths has a twin with another number."""
+    grid = np.meshgrid(np.arange(1, 153), np.arange(20), [295, 298], np.arange(13, 38))
+    deaths, missed, survivors, others = (axis[grid[1] <= grid[0]] for axis in grid)
+    looks = published_sites(judged_sites(deaths, missed, survivors, others, alpha, n_tests))
+    looks = pd.util.hash_pandas_object(looks.drop(columns="predictor"), index=False)
+    n_alike = pd.Series(missed).groupby(looks).transform("nunique")
+    assert n_alike[(missed >= 1) & (missed <= 10) & (survivors == 298)].min() >= 2
+
+
+def test_a_verdict_that_is_not_over_gave_a_count_away_and_does_not_now():
+    """Rounded totals allow at most 4 missed deaths here, and 3 would have been `over`."""
+    sites = judged_sites(np.array([100]), np.array([4]), np.array([1000]), np.array([98]))
+    safe = published_sites(sites)
+    assert Outsider({"coverage_by_site": safe}).small_counts() == {}
+    total = Rounding(10).coverage(sites.coverage, sites.n).columns("coverage")
+    leaky = safe.assign(**total, **sites.filter(like="verdict"))
+    assert list(Outsider({"coverage_by_site": leaky}, has_exact_verdicts=True).small_counts().values()) == [4]

@@ -7,11 +7,14 @@ import shutil
 from contextlib import contextmanager
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pytest
 from harness import FIXTURES, Project, simulated_stays
 from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
+from scipy.special import expit
+from sklearn.metrics import precision_recall_curve, roc_curve
 
 from sitecover.cli import main
 from sitecover.cli.console import coverage_summary
@@ -20,6 +23,8 @@ from sitecover.cli.report import marts
 MARKUP = "</script><img src=x onerror=alert(1)><b>{{ 7*7 }}"
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 CHARTS = {
+    "distribution",
+    "discrimination",
     "sites",
     "states",
     "missingness",
@@ -101,7 +106,7 @@ def test_charts_are_drawn_and_markup_stays_text(built, browser):
     with opened(browser, built.folder / "report.html") as page:
         assert [page.input_value(f"#{name}") for name in ("predictor", "rule")] == ["risk", "pooled"]
         assert "deployed as c version 1" in page.locator(".answer:visible").inner_text()
-        assert "Nothing can be promised for a new hospital" in page.locator(".advice:visible").inner_text()
+        assert "Nothing can be promised for a new hospital" in page.locator(".about-rule:visible").inner_text()
         assert page.locator(".group-table:visible tbody td:first-child").all_inner_texts() == [
             f"ward: {w}" for w in "abc"
         ]
@@ -153,12 +158,31 @@ def test_the_first_printed_page_is_enough_for_a_decision(built, browser, paper):
         "2025-01 to 2025-03",
         "predicts death",
         "AUROC is",
-        "sites fall short",
-        "Deploy label",
+        "Are deaths covered?",
+        "Rule out death below",
+        "Predicted risk",
+        "which this decision does not describe",
         "in doubt.",
     ):
         assert words.replace(" ", "") in first.replace(" ", "")
-    assert second.startswith("Coverage by site")
+    assert second.startswith("How well does it tell")
+
+
+def test_the_curves_and_their_marks_are_the_scores_own(built, browser):
+    stays = built.query("from stays")
+    cutoffs = built.query("from sitecover__cutoffs where predictor = 'risk' and alpha = 0.1").iloc[0]
+    with opened(browser, built.folder / "report.html") as page:
+        roc, precise, *marks = page.evaluate("document.getElementById('chart-discrimination').data")
+        lines = page.evaluate("document.getElementById('chart-distribution').layout.shapes.map(line => line.x0)")
+    alarms, recall, _ = roc_curve(stays.outcome, stays.risk)
+    assert roc["y"] == pytest.approx(np.interp(roc["x"], alarms, recall), abs=0.01)
+    precision, recall, _ = precision_recall_curve(stays.outcome, stays.risk)
+    assert precise["y"] == pytest.approx(np.interp(precise["x"], recall[::-1], precision[::-1]), abs=0.04)
+    assert expit(lines) == pytest.approx([cutoffs.rule_out_below, cutoffs.rule_in_above], rel=0.1)
+    summary = built.query(
+        f"from sitecover__rule_summary where predictor = 'risk' and alpha = 0.1 and rule = '{cutoffs.rule}'"
+    )
+    assert marks[0]["y"] == pytest.approx(summary.patient_coverage_1.tolist(), abs=0.01)
 
 
 def test_no_chart_has_one_x_value_and_no_two_sites_look_alike(built, browser):
@@ -193,7 +217,7 @@ def test_the_least_input_still_gives_a_report(browser, tmp_path):
         assert page.input_value("#rule") == "label"
         assert "No measurement was selected" in page.inner_text("#appendix")
         page.select_option("#rule", "pooled")
-        assert drawn(page) == {"sites", "composition", "performance", "curve"}
+        assert drawn(page) == {"distribution", "discrimination", "sites", "composition", "performance", "curve"}
         page.select_option("#rule", "new_site_label")
         assert "it needs 9 other sites or more" in page.locator(".why:visible").inner_text()
 
@@ -211,7 +235,8 @@ def test_no_stay_and_no_small_count_leaves(built):
 
 def test_the_released_csv_files_keep_their_columns(built):
     found = {f"{path.name} {name}" for path in (built.folder / "csv").iterdir() for name in pd.read_csv(path)}
-    assert sorted(set((FIXTURES / "csv_0.1.0.txt").read_text().splitlines()) - found) == []
+    released = {line for path in FIXTURES.glob("csv_*.txt") for line in path.read_text().splitlines()}
+    assert sorted(released - found) == []
 
 
 def test_another_schema_with_tables_absent_and_many_sites(built, browser, tmp_path):
@@ -272,6 +297,7 @@ def test_what_an_earlier_release_lacks_is_unknown_for_the_right_reason(built, br
         assert "An earlier release built these tables" in page.inner_text("header")
         survivors = page.locator(".shortfalls:visible tbody tr").nth(1).inner_text().split("\t")
         assert [cell.strip() for cell in survivors[1:3]] == ["\u2013", "Not checked."]
+        assert "Deploy " not in page.inner_text("body")
         assert "no admission dates" not in page.inner_text("#first-page")
         assert "Not judged" in page.locator("#chart-sites").text_content()
     assert "Warning: An earlier release" in coverage_summary(tmp_path / built.warehouse.name)
@@ -300,7 +326,7 @@ def test_another_odds_factor_keeps_its_lowest_site_and_is_not_passed_off_as_show
 def test_low_death_coverage_shows_though_chance_could_explain_it(built, browser, tmp_path):
     sql = """
         update sitecover__coverage_by_site set verdict = 'over', verdict_0 = 'over', verdict_1 = 'consistent',
-            coverage = 0.95, coverage_1 = 0.92, detectable_shortfall_1 = 0.234;
+            is_within_margin_1 = false, coverage = 0.95, coverage_1 = 0.92, detectable_shortfall_1 = 0.234;
         update sitecover__coverage_by_site set coverage = 0.99, coverage_1 = 0.8 where site_id = 'h03';
         update sitecover__coverage_by_site set coverage_1 = 0.85, verdict_1 = 'too_few' where site_id = 'h04'
     """

@@ -11,10 +11,12 @@ import sys
 from pathlib import Path
 
 import duckdb
+import pyarrow.parquet as pq
 import pyspark
 import pytest
 from engines import CALIBRATOR, assert_same_tables, make_project, run_on, statuses
 from harness import ROOT
+from sql_export import awkward
 
 pytestmark = pytest.mark.skipif(not shutil.which("java") and not os.environ.get("CI"), reason="Java is not installed")
 
@@ -105,8 +107,28 @@ def test_the_command_line_reports_exports_and_imports(spark):
         text=True,
     )
     assert result.returncode == 0, result.stderr[-3000:]
-    assert "Deploy new_site_label" in (spark.folder / "report.html").read_text()
+    assert "Rule out death below" in (spark.folder / "report.html").read_text()
     assert (spark.folder / "1.json").read_text() == (spark.folder / "2.json").read_text()
+
+
+def test_the_sql_export_runs_and_gives_no_set_if_quoted_names_are_off(tmp_path):
+    statement, stays, expected = awkward(tmp_path)
+    pq.write_table(stays, tmp_path / "awkward.parquet")
+    (tmp_path / "query.sql").write_text(statement)
+    script = """if True:
+        import json
+        from pyspark.sql import SparkSession
+        spark, found = SparkSession.builder.master("local[1]").getOrCreate(), []
+        spark.read.parquet("awkward.parquet").createOrReplaceTempView("awkward")
+        for is_on in (True, False):
+            spark.conf.set("spark.sql.ansi.doubleQuotedIdentifiers", is_on)
+            found.append([row.found for row in spark.sql(open("query.sql").read()).collect()])
+        json.dump(found, open("found.json", "w"))
+    """
+    subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path, env=os.environ | {"SPARK_LOCAL_IP": "127.0.0.1"}, check=True
+    )
+    assert json.loads((tmp_path / "found.json").read_text()) == [expected, ["no probability"] * len(expected)]
 
 
 def test_a_projects_full_refresh_cannot_drop_the_store(spark):

@@ -1,14 +1,18 @@
 """Calibrators as files: export, import, and scoring with no dbt."""
 
 import json
+import sqlite3
+from contextlib import closing
 from dataclasses import asdict
 
 import duckdb
+import jinja2
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
 from harness import FIXTURES, Project, query, roles_frame, simulated_stays
+from sql_export import awkward
 
 from sitecover import InputError
 from sitecover.calibrators import Calibrator, document
@@ -97,6 +101,37 @@ def test_scores_equal_the_warehouses(built, name, tmp_path):
 
     one = asdict(Calibrator(exported(built, name)).predict(NEW.iloc[1].to_dict() | {"sex": "N"}))
     assert one == expected[COLUMNS].iloc[1].to_dict()
+
+
+def in_duckdb_and_sqlite(query, name, stays):
+    with duckdb.connect() as duck, closing(sqlite3.connect(":memory:")) as lite:
+        duck.register(name, stays)
+        stays.to_pandas().to_sql(name, lite)
+        return [[found for (found,) in db.execute(query).fetchall()] for db in (duck, lite)]
+
+
+@pytest.mark.parametrize("name", RULES)
+def test_the_sql_export_gives_the_warehouses_sets(built, name, tmp_path):
+    assert main(["export", str(built.folder), "--name", name, "--version", "1", "--out", str(tmp_path / "c.sql")]) == 0
+    expected = built.query(f"from sitecover__applied_sets where name = '{name}' order by stay_id").prediction_set
+    query = f"select {(tmp_path / 'c.sql').read_text()} from new order by stay_id"
+    assert in_duckdb_and_sqlite(query, "new", pa.Table.from_pandas(NEW)) == [expected.tolist()] * 2
+
+
+def test_names_stay_text_in_the_sql_export(tmp_path):
+    query, stays, expected = awkward(tmp_path)
+    assert in_duckdb_and_sqlite(query, "awkward", stays) == [expected] * 2
+    assert jinja2.Template(query).render() == query
+
+
+def test_the_sql_export_refuses_a_fit_and_a_file_of_the_users(built, tmp_path, capsys):
+    export = ["export", str(built.folder), "--version", "1", "--out", str(tmp_path / "c.sql"), "--name"]
+    assert main([*export, "fitted"]) == 1
+    assert "holds a fitted predictor" in capsys.readouterr().err
+    assert main([*export, "label"]) == main([*export, "pooled"]) == 0
+    (tmp_path / "c.sql").write_text("select 1")
+    assert main([*export, "label"]) == 1
+    assert (tmp_path / "c.sql").read_text() == "select 1"
 
 
 def test_ties_were_among_the_scores(built):

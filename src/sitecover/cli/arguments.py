@@ -116,7 +116,7 @@ def parser() -> argparse.ArgumentParser:
     }
 
     parents = [study, reading, privacy]
-    command = commands.add_parser("run", parents=parents, help="write a dbt project, build it, print what to deploy")
+    command = commands.add_parser("run", parents=parents, help="write a dbt project, build it, print the decision")
     add = command.add_argument
     add("path", type=Path, nargs="?", metavar="FILE", help="a row a stay; with --source, that cohort's folder")
     add("--out", required=True, type=Path, metavar="DIR", help="the folder for the project and its warehouse")
@@ -140,15 +140,17 @@ def parser() -> argparse.ArgumentParser:
     command = commands.add_parser("init", help="copy the starter dbt project")
     command.add_argument("path", type=Path, metavar="DIR")
 
-    command = commands.add_parser("show", parents=[locating], help="print what to deploy, and coverage by site")
+    command = commands.add_parser(
+        "show", parents=[locating], help="print the decision, its evidence, and coverage by site"
+    )
     command.add_argument("path", **warehouse)
 
-    command = commands.add_parser("export", parents=[locating], help="write a frozen calibrator to one JSON file")
+    command = commands.add_parser("export", parents=[locating], help="write a frozen calibrator as JSON, or as SQL")
     add = command.add_argument
     add("path", **warehouse)
     add("--name", required=True)
     add("--version", required=True, type=_count, metavar="N")
-    add("--out", required=True, type=Path, metavar="FILE")
+    add("--out", required=True, type=Path, metavar="FILE", help="FILE.json, or FILE.sql for one case expression")
     add("--with-ids", action="store_true", help="include the study's stay and patient ids, as for a backup")
 
     command = commands.add_parser("import", parents=[locating], help="add an exported calibrator to a warehouse")

@@ -12,9 +12,9 @@ import duckdb
 
 from sitecover import InputError, without_passwords
 from sitecover.calibrators import Calibrator
-from sitecover.cli import folder, project, runner, transfer
+from sitecover.cli import brief, folder, project, runner, transfer
 from sitecover.cli.arguments import parser
-from sitecover.cli.console import coverage_summary, summary
+from sitecover.cli.console import coverage_summary
 from sitecover.cli.database import Place, read_table
 from sitecover.cli.files import reader, staging
 from sitecover.cli.files.options import Options
@@ -30,7 +30,7 @@ VARIABLES = (
     *("event", "non_event", "clinical_measurement", "min_site_stays", "source", "test_from"),
 )
 DEFAULT_COLUMNS = {"site": "site_id", "outcome": "outcome"}
-ROWS_AFTER_A_RUN = 12
+LINES_AFTER_A_RUN = 36  # With the lines that say where the rest is, 40.
 
 
 def run(args: argparse.Namespace) -> int:
@@ -53,25 +53,28 @@ def run(args: argparse.Namespace) -> int:
         del file
     elif args.path:
         variables["source_path"] = str(args.path.resolve())
-    for note in notes:
-        print(note)
 
     with folder.private_files():
-        with folder.staged(args.out) as stage:
-            if staged:
-                staged.write(stage)
-                staged = None  # dbt needs the memory.
-            project.write_project(stage, {f"sitecover_{name}": value for name, value in variables.items()})
-            # The report needs Ibis, which loads on another core while dbt parses.
-            threading.Thread(target=importlib.import_module, args=["ibis.backends.duckdb"]).start()
-            outcome = runner.build(stage, runner.Log(args.out / "logs", args.verbose))
-            folder.drop_stale(stage, outcome.built)
-        for line in outcome.findings:
-            print(f"Finding: {line}")
+        try:
+            with folder.staged(args.out) as stage:
+                if staged:
+                    staged.write(stage)
+                    staged = None  # dbt needs the memory.
+                project.write_project(stage, {f"sitecover_{name}": value for name, value in variables.items()})
+                # The report needs Ibis, which loads on another core while dbt parses.
+                threading.Thread(target=importlib.import_module, args=["ibis.backends.duckdb"]).start()
+                outcome = runner.build(stage, runner.Log(args.out / "logs", args.verbose))
+                folder.drop_stale(stage, outcome.built)
+        except InputError:
+            print(*notes, sep="\n")  # How the file was read may be the cause.
+            raise
         built = marts.read(Place(args.out / project.WAREHOUSE))
-        print("", summary(built, ROWS_AFTER_A_RUN, has_warnings=False), sep="\n")
+        print(
+            brief.on_one_screen(built, [*(f"Finding: {line}" for line in outcome.findings), *notes], LINES_AFTER_A_RUN)
+        )
         (args.out / folder.REPORT).unlink(missing_ok=True)
         _write_report(built, args.out / folder.REPORT, args.suppress)
+        print("`sitecover show` on its folder gives all the evidence, and coverage by site and group.")
     if outcome.failed_gates:
         print(f"sitecover: gates failed: {', '.join(outcome.failed_gates)}", file=sys.stderr)
     return int(bool(outcome.failed_gates))

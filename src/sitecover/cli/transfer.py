@@ -7,7 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sitecover import InputError
-from sitecover.calibrators import document
+from sitecover.calibrators import document, sql
+from sitecover.calibrators.contents import Contents
 from sitecover.cli.database import Database, Place, opened
 
 STORE, PRIVATE = "int_sitecover__calibrator_store", "_sitecover_private"
@@ -24,7 +25,10 @@ TYPES = {name: type_ or "string" for name, _, type_ in (text.partition(":") for 
 
 
 def export(place: Place, name: str, version: int, path: Path, with_ids: bool) -> None:
-    if path.exists() and not document.is_ours(path):
+    is_sql = path.suffix.lower() == ".sql"
+    if is_sql and with_ids:
+        raise InputError("A SQL expression holds no ids. Leave out --with-ids, or export to a .json file.")
+    if path.exists() and not (path.read_bytes().startswith(sql.MARKER.encode()) if is_sql else document.is_ours(path)):
         raise InputError(f"{path} exists, and sitecover did not write it. Choose another --out.")
     with opened(place) as db:
         schema, exists = _store_schema(db, place)
@@ -36,7 +40,11 @@ def export(place: Place, name: str, version: int, path: Path, with_ids: bool) ->
             held = store.select("name", "version").distinct().to_pyarrow().to_pylist()
             listed = ", ".join(sorted(f"{row['name']} version {row['version']}" for row in held)) or "none"
             raise InputError(f"{place} has no calibrator {name} version {version}. It has: {listed}.")
-    document.write(rows, path, with_ids)
+    if is_sql:
+        contents = Contents([{name: value for name, value in row.items() if value is not None} for row in rows])
+        path.write_text(sql.expression(contents), encoding="utf-8", newline="")
+    else:
+        document.write(rows, path, with_ids)
 
 
 def import_(path: Path, place: Place) -> str:
@@ -75,9 +83,9 @@ def _named(store: Any, name: str, version: int) -> list[document.Row]:
 def _insert(db: Database, schema: str, rows: pa.Table) -> None:
     """Ibis would pass the rows to PostgreSQL and Spark through pandas, which mistakes null for NaN."""
     if db.backend.name == "postgres":
-        from psycopg import sql
+        from psycopg.sql import SQL, Identifier
 
-        statement = sql.SQL("copy {} from stdin").format(sql.Identifier(schema, STORE))
+        statement = SQL("copy {} from stdin").format(Identifier(schema, STORE))
         with db.backend.con.transaction(), db.backend.con.cursor().copy(statement) as copy:
             for row in rows.to_pylist():
                 copy.write_row(list(row.values()))

@@ -21,6 +21,10 @@ NAMES = (
     "coverage_by_group",
     "rules",
     "recommendation",
+    "evidence",
+    "cutoffs",
+    "zones",
+    "risk_distribution",
     "rule_summary",
     "rule_metrics",
     "rule_pairs",
@@ -53,13 +57,29 @@ AT_ONE_ODDS_FACTOR = (
     "rule_intervals",
     "predictor_pairs",
 )
-SITE_COVERAGE = ("predictor", "rule", "alpha", "odds_factor", "site_id", "n", "coverage")
+SITE_COVERAGE = (
+    "predictor",
+    "rule",
+    "alpha",
+    "odds_factor",
+    "site_id",
+    "n",
+    "n_events",
+    "coverage",
+    "coverage_0",
+    "coverage_1",
+)
+MARGINS = ("is_within_margin", "is_within_margin_0", "is_within_margin_1")
 # What the tables of an earlier release lack. These read as unknown.
 ADDED_COLUMNS = {
     "sites": ("first_month", "last_month"),
     "calibrators": ("calibrate_on",),
     "rule_summary": ("patient_coverage_0", "share_sites_at_target_both", "baseline_coverage"),
-    "coverage_by_site": ("verdict_0", "verdict_1", "detectable_shortfall", "detectable_shortfall_1"),
+    "coverage_by_site": ("verdict_0", "verdict_1", "detectable_shortfall", "detectable_shortfall_1", *MARGINS),
+    "coverage_by_group": MARGINS,
+    "recommendation": ("decision",),
+    "site_performance": ("is_weak", "is_miscalibrated"),
+    "predictor_pairs": ("paired_difference", "paired_lower", "paired_upper"),
     "monitor": ("has_risk_alarm", "has_event_coverage_alarm", "has_outcome_alarm"),
     "monitor_by_month": ("n_events", "coverage_1"),
 }
@@ -103,6 +123,7 @@ def read(place: Place) -> Marts:
     ]
     for name, column in lacking:
         tables[name][column] = float("nan")
+    tables["settings"] = pd.DataFrame({"margin": [settings.get("margin", 0.05)]})
     digest, problem = hashlib.md5(build.pop("settings").encode(), usedforsecurity=False).hexdigest(), None
     if is_studying and (absent := [name for name in REQUIRED if name not in tables]):
         problem = f"{place} has no sitecover__{absent[0]}. Has `dbt build` finished?"
@@ -123,6 +144,8 @@ def _schema(db: Database, place: Place) -> str:
 
 
 def _frame(table: Any, name: str, odds_factor: float) -> pd.DataFrame:
+    if name == "zones":
+        table = table.filter(table.site_id.isnull())
     if name in AT_ONE_ODDS_FACTOR:
         table = table.filter(table.odds_factor.fill_null(odds_factor) == odds_factor)
     if "other_rule" in table.columns:

@@ -12,14 +12,17 @@ import jinja2
 import pandas as pd
 from markupsafe import Markup
 
+from sitecover.cli.report.decision import decisions
 from sitecover.cli.report.marts import Marts
 from sitecover.cli.report.rounding import HIDDEN
-from sitecover.cli.report.words import OUTDATED, number, outcome_words, percent, points, share
+from sitecover.cli.report.rows import Index, Rows, as_rows
+from sitecover.cli.report.words import FILTERS, OUTDATED, is_short, number, outcome_words
 
 MAX_MEASUREMENTS = 40
 DRAWN = (
     *("coverage_by_site", "coverage_by_site_state", "performance", "site_performance", "calibration_curve", "monitor"),
     *("monitor_by_month", "rule_summary", "rule_metrics", "rule_intervals", "rule_pairs", "rule_pair_summary"),
+    *("risk_distribution", "cutoffs", "zones"),
 )
 # Settings that say where files lie, or that do not bear on the results. Monitoring's are left out too, since it may
 # have been built again with others.
@@ -34,12 +37,10 @@ UNSHOWN = (
     "local_delta",
 )
 
-Rows = list[dict[str, Any]]
-
 
 def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
     """Every figure comes from `tables`, which are the published ones."""
-    rows = {name: _rows(table) for name, table in tables.items()}
+    rows = as_rows(tables)
     places = {(row["group_column"], row["group_value"]): row["place"] for row in rows.get("coverage_by_group", [])}
     for name in rows.keys() & {"performance", "flag_metrics"}:
         rows[name].sort(key=lambda row: places.get((row["group_column"], row["group_value"]), 0))
@@ -69,10 +70,10 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
         undefined=jinja2.StrictUndefined,
         lstrip_blocks=True,
     )
-    environment.filters |= {function.__name__: function for function in (percent, points, number, share, by_coverage)}
+    environment.filters |= FILTERS | {"by_coverage": by_coverage}
     environment.filters["count"] = lambda value: f"\u2264{limit}" if value == HIDDEN else number(value)
     environment.tests["short"] = is_short
-    environment.globals["of"] = _Index(rows).of
+    environment.globals["of"] = Index(rows).of
     return environment.get_template("report.html").render(
         rows=rows,
         choices=choices,
@@ -80,6 +81,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
         default=default,
         rules=rules,
         advice=advice,
+        decisions=decisions(rows, marts),
         deployed=deployed,
         flags=flags,
         w=SimpleNamespace(**words),
@@ -142,19 +144,9 @@ def _opening_choice(choices: Rows, deployed: Rows, advice: dict[Any, Any], rows:
     )
 
 
-def is_short(row: dict[str, Any]) -> bool:
-    return "under" in (row["verdict"], row.get("verdict_0"), row.get("verdict_1"))
-
-
 def by_coverage(rows: Rows, name: str = "coverage") -> Rows:
     """Those that fall short come first, and then the lowest by their upper bounds."""
     return sorted(rows, key=lambda row: (not is_short(row), 2 if (most := row[f"{name}_at_most"]) is None else most))
-
-
-def _rows(table: pd.DataFrame) -> Rows:
-    for name in table.filter(regex="^(first_|last_)?month$"):
-        table = table.assign(**{name: table[name].map(lambda month: f"{month:%Y-%m}", na_action="ignore")})
-    return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
 def _measurements(marts: Marts, selected: list[str]) -> list[str]:
@@ -166,20 +158,3 @@ def _measurements(marts: Marts, selected: list[str]) -> list[str]:
         ranked = candidates.sort_values("spread", ascending=False, kind="stable")["measurement"].unique()
         names = [name for name in ranked if name in names]
     return list(dict.fromkeys([*selected, *names]))[:MAX_MEASUREMENTS]
-
-
-class _Index:
-    """Finds a table's rows for one predictor, rule and alpha."""
-
-    def __init__(self, tables: dict[str, Rows]) -> None:
-        self._rows: dict[tuple[Any, ...], Rows] = {}
-        for name, rows in tables.items():
-            for row in rows:
-                self._rows.setdefault(self._key(name, row), []).append(row)
-
-    def of(self, name: str, choice: dict[str, Any]) -> Rows:
-        return self._rows.get(self._key(name, choice), [])
-
-    @staticmethod
-    def _key(name: str, row: dict[str, Any]) -> tuple[Any, ...]:
-        return name, row.get("predictor"), row.get("rule"), row.get("alpha")

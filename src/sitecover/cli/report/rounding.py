@@ -1,6 +1,7 @@
 """The one privacy mechanism: small counts become a range, and the rest are rounded. docs/report.md states it.
 
-Only `Rounding.count` and `Rounding.measure` look at an exact value. All else is worked out from what they give.
+A figure about patients leaves through `Rounding.count` or `Rounding.measure`, or is worked out from what they give.
+Verdicts rest on exact counts, and privacy/verdicts.py keeps them from giving one away.
 """
 
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ STEP = 5
 MEASURE_STEPS = np.array([0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5])
 Z = 1.959963984540054
 Columns = dict[str, pd.Series]
+Tables = dict[str, pd.DataFrame]
 
 
 def shown(values: pd.Series, is_hidden: pd.Series) -> pd.Series:
@@ -31,6 +33,9 @@ class Count:
     def column(self) -> pd.Series:
         is_whole = (self.value[~self.is_small].dropna() % 1 == 0).all()
         return shown(self.value.round().astype("Int64") if is_whole else self.value, self.is_small)
+
+    def where(self, condition: pd.Series, other: "Count") -> "Count":
+        return Count(*(vars(self)[name].where(condition, vars(other)[name]) for name in vars(self)))
 
 
 @dataclass(frozen=True)
@@ -68,24 +73,46 @@ def rounded(values: pd.Series, step: pd.Series | float, side: int = 0) -> pd.Ser
     return ((side * np.ceil(side * steps) if side else steps.round()) * step).round(6) + 0.0
 
 
+def missed(coverage: pd.Series, n: pd.Series) -> pd.Series:
+    return ((1 - coverage.astype(float)) * n).mask(n == 0, 0)
+
+
+def to_digits(values: pd.Series, n_digits: int, side: int) -> pd.Series:
+    """To significant digits: with a `side` of -1 or 1, the next below or above."""
+    values = values.astype(float)
+    scale = 10.0 ** (n_digits - 1 - np.floor(np.log10(values.where(values > 0, 1).clip(lower=1e-300))))
+    digits = side * np.ceil(side * (values * scale).round(6)) + 0.0
+    return (digits / scale).map(lambda value: float(f"{value:.12g}"))
+
+
 @dataclass(frozen=True)
 class Rounding:
     """Counts up to `limit` are small. A limit of 0 leaves every figure exact."""
 
     limit: int
 
-    def count(self, exact: pd.Series) -> Count:
-        """A count may be a mean over assignments, and so not whole."""
+    @property
+    def least_shown(self) -> int:
+        return STEP * (self.limit // STEP + 1)
+
+    def count(self, exact: pd.Series, wide_from: pd.Series | float = np.nan) -> Count:
+        """A count may be a mean over assignments, and so not whole.
+
+        Where a verdict tells that it is `wide_from` or more, the small range takes in the next one up.
+        """
         exact = exact.astype(float).round(6)
         if not self.limit:
             return Count(exact, exact, exact, exact < 0)
-        is_small, least = exact <= self.limit, STEP * (self.limit // STEP + 1)
-        value = (STEP * np.floor(exact / STEP + 0.5)).clip(lower=least)
-        low = (value - STEP / 2).mask(value == least, self.limit)
-        high = value + STEP / 2
-        return Count(
-            low.mask(is_small, 0), value.mask(is_small, self.limit / 2), high.mask(is_small, self.limit), is_small
-        )
+        value = (STEP * np.floor(exact / STEP + 0.5)).clip(lower=self.least_shown)
+        is_least, wide_from = value == self.least_shown, pd.Series(wide_from, exact.index, float)
+        is_wide, is_small = is_least & wide_from.notna(), exact <= self.limit
+        low = (value - STEP / 2).mask(is_least, self.limit).mask(is_small, 0).mask(is_wide, wide_from)
+        high = (value + STEP / 2).mask(is_small & ~is_wide, self.limit)
+        return Count(low, value.mask(is_small | is_wide, (low + high) / 2), high, is_small | is_wide)
+
+    def plus(self, one: Count, other: Count) -> Count:
+        low, value = one.low + other.low, one.value + other.value
+        return Count(low, rounded(value, STEP) if self.limit else value, one.high + other.high, low < self.limit)
 
     def rest(self, whole: Count, part: Count) -> Count:
         """What subtraction gives. If that may be small, it takes in the whole range of small counts."""
@@ -93,6 +120,14 @@ class Rounding:
         is_small = (low < self.limit) & (self.limit > 0)
         high = high.clip(lower=self.limit)
         return Count(low.mask(is_small, 0), value.mask(is_small, high / 2), high, is_small)
+
+    def unless_none(self, exact: pd.Series) -> pd.Series:
+        """For a count of stays with a problem, where it matters that there are none."""
+        return self.count(exact).column().mask(exact == 0, 0)
+
+    def coverage(self, rate: pd.Series, n: pd.Series, wide_from: pd.Series | float = np.nan) -> Share:
+        """The stays that were missed are the count that is rounded."""
+        return self.share(self.count(missed(rate, n), wide_from), self.count(n)).complement()
 
     def share(self, part: Count, whole: Count) -> Share:
         rest = self.rest(whole, part)

@@ -8,7 +8,7 @@ from sitecover import outcome_names
 from sitecover.cli.report.rounding import HIDDEN
 
 DASH = "\u2013"
-OUTDATED = "An earlier release built these tables, and judged no site on one outcome alone. Build again."
+OUTDATED = "An earlier release built these tables, which lack a decision and some of its checks. Build again."
 # A share is written as bounds when rounding leaves them further apart than this.
 MAX_SPREAD = 0.05
 
@@ -51,5 +51,41 @@ def share(row: dict[str, Any], name: str) -> str:
     )
 
 
+def per_thousand(row: dict[str, Any], name: str) -> str:
+    """A share as patients in a thousand, with bounds where rounding leaves doubt."""
+    value, least, most = row[name], 1000 * row[f"{name}_at_least"], 1000 * row[f"{name}_at_most"]
+    if value != HIDDEN and most - least <= max(3, 50 * value):
+        return "under 1" if 0 < value < 0.0005 else number(1000 * value)
+    return f"{floor(least):,} to {ceil(most):,}" if least >= 1 else f"at most {ceil(most):,}"
+
+
+def risk(value: float) -> str:
+    """With every digit that it has, since a cut-off was rounded toward caution."""
+    return f"{100 * value:.10f}".rstrip("0").rstrip(".") + "%"
+
+
+def is_short(row: dict[str, Any]) -> bool:
+    return "under" in (row["verdict"], row.get("verdict_0"), row.get("verdict_1"))
+
+
+def place_name(row: dict[str, Any]) -> str:
+    if row.get("site_id") is not None:
+        return row["site_id"]
+    if row.get("group_column") is None:
+        return "All patients"
+    return f"{row['group_column']}: {'not recorded' if row['group_value'] is None else row['group_value']}"
+
+
+def names(rows: list[dict[str, Any]], most: int) -> str:
+    """The first few of some sites or groups."""
+    rest = [f"and {len(rows) - most} more"] * (len(rows) > most)
+    return "; ".join([*map(place_name, rows[:most]), *rest])
+
+
 def _format(value: Any, text: Callable[[], str]) -> str:
-    return DASH if value is None else "too few" if value == HIDDEN else text()
+    return DASH if value is None else "too few" if value == HIDDEN else value if isinstance(value, str) else text()
+
+
+FILTERS: dict[str, Callable[..., str]] = {
+    f.__name__: f for f in (percent, points, number, share, per_thousand, risk, place_name, names)
+}

@@ -8,7 +8,7 @@ function draw(element, figure) {
   for (const name of ["xaxis", "yaxis"]) layout[name] = { automargin: true, ...layout[name] };
   if (layout.title) layout.title = { ...layout.title, x: 1, xanchor: "right", y: 0, yanchor: "bottom", pad: { b: 8 }, font: { size: 12, color: GREY } };
   const common = {
-    width: 780,
+    width: Number(element.dataset.width ?? 780),
     margin: { l: 60, r: 20, t: 30, b: 45 },
     font: { family: "system-ui, sans-serif", size: 12 },
     showlegend: false,
@@ -32,11 +32,11 @@ function update() {
   }
   for (const row of document.querySelectorAll("[data-row]")) row.classList.toggle("chosen", row.dataset.row === chosen("rule"));
   const choice = { predictor: chosen("predictor"), rule: chosen("rule"), alpha: Number(chosen("alpha")), odds_factor: source.oddsFactor };
-  fitFirstPage();
   for (const [name, chart] of Object.entries(charts)) {
     const element = document.getElementById(`chart-${name}`);
     if (element) draw(element, chart(choice));
   }
+  fitFirstPage();
 }
 
 document.addEventListener("change", update);

@@ -1,0 +1,111 @@
+"""What a frozen calibrator holds, in one shape whatever its stored format."""
+
+import json
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from sitecover.calibrators.document import Row
+
+# Each risk band's half and third, as format 1 adds them to a stratum.
+BAND_OF_STRATUM = {0: 1, 16: 2, 24: 3, 40: 4}
+
+
+class Contents:
+    def __init__(self, rows: list[Row]) -> None:
+        """Each row has only its columns that are not null."""
+        (self.header,) = (row for row in rows if row["part"] == "calibrator")
+        self.settings: dict[str, Any] = json.loads(self.header["settings"])
+        self.cells = [cell for row in rows if row["part"] == "threshold" for cell in self._cells_of(row)]
+        self.is_category = {row["column_name"]: row["is_category"] for row in rows if row["part"] == "column"}
+
+    @property
+    def risk_column(self) -> str | None:
+        return None if "fit" in self.header else self.header["predictor"]
+
+    @property
+    def band_cuts(self) -> list[float]:
+        return [self.header[name] for name in ("lower_tercile", "median_risk", "upper_tercile")]
+
+    def meets(self, risk: np.ndarray, thresholds: np.ndarray) -> np.ndarray:
+        """Whether each label's score is within its threshold. The arithmetic is the warehouse's, bit for bit."""
+        factor = self.header["odds_factor"]
+        with np.errstate(all="ignore"):
+            score = np.where((factor == 1) | (factor * risk == 0), risk, 1 / (1 + (1 - risk) / (factor * risk)))
+        return np.array([score, 1 - score]) <= thresholds
+
+    def missing_codes(self, name: str) -> list[Any]:
+        codes = self.settings["missing_codes"]
+        if isinstance(codes, dict):
+            return {column.lower(): values for column, values in codes.items()}.get(name.lower(), [])
+        return codes
+
+    def missing_numbers(self, name: str) -> list[float]:
+        numbers = []
+        for code in self.missing_codes(name):
+            with suppress(ValueError):
+                numbers.append(float(code))
+        return numbers
+
+    def fit_inputs(self) -> list[str]:
+        return [column["name"] for column in json.loads(self.header.get("fit", '{"encoding": []}'))["encoding"]]
+
+    def levels(self) -> dict[str, set[str]]:
+        """Each patient group's column, with the levels that the study saw."""
+        levels: dict[str, set[str]] = {}
+        for cell in self.cells:
+            if cell.get("column_name") and not cell["is_measurement"] and "level" in cell:
+                levels.setdefault(cell["column_name"], set()).add(cell["level"])
+        return levels
+
+    def cuts(self, name: str) -> list[float]:
+        banded = {
+            key.lower(): cuts
+            for group in self.settings["groups"]
+            if isinstance(group, dict)
+            for key, cuts in group.items()
+        }
+        return banded.get(name.lower(), [])
+
+    def is_words(self, name: str, levels: set[str]) -> bool:
+        def is_number(text: str) -> bool:
+            with suppress(ValueError):
+                return _spelled(float(text)) == text
+            return False
+
+        return not self.cuts(name) and not levels <= {"", "true", "false"} and not all(map(is_number, levels - {""}))
+
+    def _cells_of(self, row: Row) -> list[Row]:
+        """Format 1's strata as groups. See models/monitor/int_sitecover__applied_cells.sql."""
+        if "stratum" not in row:
+            return [row]
+        names = (self.header.get(name) for name in ("random_measurement", "clinical_measurement", "measurement"))
+        name, states = next(filter(None, names), None), row["stratum"] % 8
+        band = BAND_OF_STRATUM.get(row["stratum"] - states)
+        if band is None or states not in ((0, 7) if name else (0,)):
+            return []
+        return [
+            row
+            | {
+                "risk_band": band,
+                "column_name": name,
+                "is_measurement": bool(name),
+                "level": "missing" if states else "observed",
+            }
+        ]
+
+
+def _spelled(number: float) -> str:
+    return str(int(number)) if float(number).is_integer() else repr(float(number))
+
+
+def level_of(value: float, cuts: list[float], known: set[str]) -> str:
+    if np.isnan(value):
+        return ""
+    if not cuts:
+        return {0.0: "false", 1.0: "true"}.get(value, "other") if known & {"true", "false"} else _spelled(value)
+    below, above = [cut for cut in cuts if cut <= value], [cut for cut in cuts if cut > value]
+    if not above:
+        return f"{_spelled(below[-1])} and over"
+    return (f"{_spelled(below[-1])} to " if below else "") + f"under {_spelled(above[0])}"

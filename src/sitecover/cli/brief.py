@@ -1,0 +1,119 @@
+"""The decisions as plain text: in full, or with as much as fits one screen."""
+
+import textwrap
+from collections.abc import Sequence
+
+import pandas as pd
+
+from sitecover.cli.report import decision
+from sitecover.cli.report.decision import Decision
+from sitecover.cli.report.marts import Marts
+from sitecover.cli.report.privacy import publishable
+from sitecover.cli.report.rows import as_rows
+from sitecover.cli.report.words import OUTDATED
+
+WIDTH = 120
+FULL, FAULTS, OUTLINE, ONE_LINE = range(4)
+LINES_FOR_REMARKS = 8
+
+
+def in_full(built: Marts) -> str:
+    lines = [*_cautions(built), *_alarms(built), *_blocks(_decisions(built), FULL), *_cohort(built)]
+    warnings = _warnings(built.tables.get("findings"))
+    return "\n".join([*lines, *[""] * bool(warnings), *warnings]).strip()
+
+
+def on_one_screen(built: Marts, remarks: Sequence[str], n_lines: int) -> str:
+    """Detail gives way until the decisions fit, with some room for the `remarks`. What is left out is counted."""
+    head, decisions = _cautions(built), _decisions(built)
+    rest = [*(_wrapped(remark) for remark in remarks), *([line] for line in _cohort(built))]
+    room = n_lines - len(head) - min(LINES_FOR_REMARKS, sum(map(len, rest)))
+    fits = (lines for detail in (FULL, FAULTS, OUTLINE, ONE_LINE) if len(lines := _blocks(decisions, detail)) <= room)
+    shown = next(fits, None)
+    if shown is None:
+        shown = [*_blocks(decisions, ONE_LINE)[: room - 2], f"and {len(decisions) - room + 2} more predictors", ""]
+    lines = [*head, *shown]
+    if len(lines) + sum(map(len, rest)) > n_lines:
+        while rest and len(lines) + len(rest[0]) < n_lines:
+            lines += rest.pop(0)
+        rest = [[f"and {len(rest)} more: `sitecover show` gives every finding, and `sitecover inspect` every note."]]
+    return "\n".join([*lines, *(line for remark in rest for line in remark)]).strip()
+
+
+def _wrapped(text: str, indent: str = "", later: str = "  ") -> list[str]:
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return textwrap.wrap(text, WIDTH, initial_indent=indent, subsequent_indent=later, break_on_hyphens=False)
+
+
+def _decisions(built: Marts) -> list[Decision]:
+    """Each predictor's at the alpha nearest 0.1, from exact figures. Tables that may not belong together give none."""
+    if built.problem:
+        return []
+    found = decision.decisions(as_rows(publishable(built.tables, 0, decision.TABLES)), built)
+    alpha = min((one.alpha for one in found), key=lambda alpha: abs(alpha - 0.1), default=None)
+    return [one for one in found if one.alpha == alpha]
+
+
+def _blocks(decisions: list[Decision], detail: int) -> list[str]:
+    lines = [line for one in decisions for line in (*_block(one, detail), *[""] * (detail < OUTLINE))]
+    return lines + [""] * (detail >= OUTLINE)
+
+
+def _block(one: Decision, detail: int) -> list[str]:
+    faults = [check for check in one.checks if check.fault]
+    name = f"{one.predictor}, at a target of {100 * (1 - one.alpha):g}%: {one.title.upper()}."
+    named = "; ".join(check.fault for check in faults)
+    if detail == ONE_LINE:
+        return [textwrap.shorten(" ".join(_wrapped(f"{name} {named}")), WIDTH, placeholder=" ...")]
+    lines = _wrapped(f"{name} {one.action}")
+    if detail == OUTLINE:
+        lines += _wrapped(named and f"Why: {named}.", "  ")
+    for check in one.checks if detail == FULL else faults if detail == FAULTS else []:
+        lines += _wrapped(f"{check.question} {check.figures} {check.remedy}", f"  {check.answer:8}", " " * 10)
+    if one.is_usable:
+        lines += _wrapped(f"{one.cutoffs} {one.zones * (detail < OUTLINE)}", "  ")
+    return lines + _wrapped(one.about_rule * (detail == FULL), "  ")
+
+
+def _cautions(built: Marts) -> list[str]:
+    problems = (built.problem, "is_within_margin" in built.lacking and OUTDATED)
+    lines = ["Simulated data: these are not patients."] * bool(built.build["is_simulated"])
+    return lines + [line for problem in problems if problem for line in _wrapped(f"Warning: {problem}")]
+
+
+def _alarms(built: Marts) -> list[str]:
+    """The tables outlive a build that stops or leaves the monitor out, so this says how far they go."""
+    findings, monitor = built.tables.get("monitor_findings"), built.tables.get("monitor")
+    if findings is None:
+        return []
+    alarms = _warnings(findings[findings["check_name"].str.endswith(("alarm", "unmonitored"))])
+    if monitor is None or monitor.empty:
+        return [*alarms, "No stay has been monitored.", ""]
+    return [
+        *(alarms or ["No live alarm."]),
+        f"Stays admitted after {monitor['month'].max():%Y-%m} have not been monitored.",
+        "",
+    ]
+
+
+def _cohort(built: Marts) -> list[str]:
+    if "cohort_flow" not in built.tables:
+        return []
+    steps = built.tables["cohort_flow"].sort_values("step_number").to_dict("records")
+    reasons = "; ".join(f"{step['n_removed']:,} for {step['step']!r}" for step in steps if step["n_removed"])
+    text = (
+        f"{steps[-1]['n_stays']:,} of {steps[0]['n_stays']:,} stays are in the cohort. Left out: {reasons or 'none'}."
+    )
+    test_from = built.settings.get("test_from")
+    return _wrapped(text + f" The test stays are those admitted from {test_from}." * bool(test_from))
+
+
+def _warnings(findings: pd.DataFrame | None) -> list[str]:
+    if findings is None:
+        return []
+    lines = []
+    for row in as_rows({"failed": findings.query("status == 'fail' and severity != 'info'")})["failed"]:
+        kind, detail = "Warning" if row["severity"] == "warn" else "Failed", f" ({row['detail']})" * bool(row["detail"])
+        counted = f"{row['n_affected']} of {row['n_checked']} {row['unit']}"
+        lines += _wrapped(f"{kind}: {row['subject']}: {counted} {row['message']}{detail}")
+    return lines
