@@ -197,7 +197,11 @@ class Outsider:
                 row, f"{prefix}coverage{suffix}", ((part, key), unit), (whole, unit), whole_range, is_complement=True
             )
 
-        is_few = {suffix: row[f"{prefix}coverage{suffix}"] == "suppressed" for suffix in ("_0", "_1")}
+        is_few = {
+            suffix: row[f"{prefix}coverage{suffix}"] == "suppressed"
+            or (1 - (number(row[f"{prefix}coverage{suffix}_at_most"]) or 0)) * most < LIMIT - 0.01
+            for suffix, most in (("_0", n[1] - deaths[0]), ("_1", deaths[1]))
+        }
         is_few[""] = any(is_few.values())
         for suffix, (level, part, whole) in JUDGED.items() if unit != "all" else ():
             counts = ((part, key), unit), (whole, unit)

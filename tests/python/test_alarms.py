@@ -113,7 +113,7 @@ def test_alarms_reach_the_monitor_the_tests_and_the_report(built):
     assert main(["report", str(built.folder)]) == 0
     html = (built.folder / "report.html").read_text()
     assert html.count("Alarm, zero scores.") == 2
-    assert html.index("Live alarm") < html.index("What should we deploy?")
+    assert html.index("Live alarm") < html.index("What is the evidence?")
 
 
 def test_the_calibrators_patients_are_left_out(built):

@@ -265,7 +265,7 @@ def test_first_stays_are_kept_and_few_sites_compare_by_patient(user):
     user.put("stays", pd.concat(visits))
     settings = {"risk_columns": ["v1", "v2"], "patient_id": "patient", "admitted_at": "admitted", "rules": ["label"]}
     user.build("--select", "+sitecover__predictor_pairs", **settings)
-    assert set(user.table("stays").stay_id) == set(visits[0].stay_id)
+    assert set(user.table("stays").query("exclusion.isna()").stay_id) == set(visits[0].stay_id)
     pair = user.table("predictor_pairs").query("predictor == 'v2' and measure == 'auroc'").iloc[0]
     assert pair.lower < 0 < pair.paired_lower
 

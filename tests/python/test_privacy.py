@@ -94,12 +94,13 @@ def published_sites(sites):
 @pytest.mark.parametrize(("alpha", "n_tests"), [(0.01, 20), (0.05, 1), (0.1, 1), (0.1, 20), (0.2, 20)])
 def test_no_row_of_verdicts_pins_the_deaths_missed(alpha, n_tests):
     """Among all sites that are published alike, one with few missed deaths has a twin with another number."""
-    grid = np.meshgrid(np.arange(1, 153), np.arange(20), [295, 298], np.arange(13, 38))
+    grid = np.meshgrid(np.arange(1, 153), np.arange(18), [295, 298, 302], np.arange(13, 43))
     deaths, missed, survivors, others = (axis[grid[1] <= grid[0]] for axis in grid)
     looks = published_sites(judged_sites(deaths, missed, survivors, others, alpha, n_tests))
     looks = pd.util.hash_pandas_object(looks.drop(columns="predictor"), index=False)
     n_alike = pd.Series(missed).groupby(looks).transform("nunique")
-    assert n_alike[(missed >= 1) & (missed <= 10) & (survivors == 298)].min() >= 2
+    is_inside_grid = (survivors == 298) & (others <= 37)
+    assert n_alike[(missed >= 1) & (missed <= 10) & is_inside_grid].min() >= 2
 
 
 def test_a_verdict_that_is_not_over_gave_a_count_away_and_does_not_now():
@@ -108,5 +109,6 @@ def test_a_verdict_that_is_not_over_gave_a_count_away_and_does_not_now():
     safe = published_sites(sites)
     assert Outsider({"coverage_by_site": safe}).small_counts() == {}
     total = Rounding(10).coverage(sites.coverage, sites.n).columns("coverage")
-    leaky = safe.assign(**total, **sites.filter(like="verdict"))
-    assert list(Outsider({"coverage_by_site": leaky}, has_exact_verdicts=True).small_counts().values()) == [4]
+    leaky = safe.assign(**total, **sites.filter(regex="verdict|is_within"))
+    recovered = Outsider({"coverage_by_site": leaky}, has_exact_verdicts=True).small_counts()
+    assert recovered[("missed deaths", (0, "label", 0.1)), ("site", "a")] == 4

@@ -134,15 +134,17 @@ def test_the_chooser_shows_the_marts_figures(built, browser, predictor, rule, al
             100 * summary[name] for name in ("patient_coverage", "selected_gap", "panel_gap", "b", "noise_floor")
         ]
         assert cells[0] == rule
-        assert [float(cell.rstrip("%")) for cell in cells[1:6]] == pytest.approx(expected, abs=0.3)
+        assert float(cells[1].rstrip("%")) == pytest.approx(expected[0], abs=0.6)  # It is shown as a whole number.
+        assert [float(cell) for cell in cells[2:6]] == pytest.approx(expected[1:], abs=0.3)
 
         rows = [row.split("\t") for row in page.locator(".site-table:visible tbody tr").all_inner_texts()]
-        shown = {row[0]: float(row[8].rstrip("%")) / 100 for row in rows}
-        assert shown == pytest.approx(sites.coverage.drop("h05").to_dict(), abs=0.01)
+        shown = {row[0]: float(row[9].rstrip("%")) / 100 for row in rows}
+        doubt = 10 / 900  # The misses are a small count's midpoint plus a rounded one, rounded again.
+        assert shown == pytest.approx(sites.coverage.drop("h05").to_dict(), abs=doubt + 0.005)
         plotted = page.evaluate(
             "document.getElementById('chart-sites').data.filter(t => t.xaxis == 'x3' && t.marker).flatMap(t => t.x)"
         )
-        assert sorted(plotted) == pytest.approx(sorted(sites.coverage[list(shown)]), abs=0.004)
+        assert sorted(plotted) == pytest.approx(sorted(sites.coverage[list(shown)]), abs=doubt)
         steps = page.evaluate("document.getElementById('chart-waterfall').data[0].y")
         assert (steps[0], steps[4]) == pytest.approx((100 * summary.delta_pooled, 100 * summary.delta_b), abs=0.3)
 
