@@ -37,6 +37,7 @@ format: .venv/.installed-dev
 	$(BIN)/ruff check --fix .
 	$(BIN)/sqlfmt --quiet --no-progressbar $(SQL)
 	$(BIN)/python tests/python/hidden_macros.py
+	$(BIN)/python tests/python/check_table.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -19,8 +19,11 @@ macros:
   - {name: as_level, config: *hidden}
   - {name: as_number, config: *hidden}
   - {name: as_outcome, config: *hidden}
+  - {name: as_patient_id, config: *hidden}
   - {name: as_risk, config: *hidden}
+  - {name: as_stored_risk, config: *hidden}
   - {name: as_time, config: *hidden}
+  - {name: as_written_time, config: *hidden}
   - {name: auroc, config: *hidden}
   - {name: auroc_limit, config: *hidden}
   - {name: auroc_variance, config: *hidden}
@@ -35,17 +38,22 @@ macros:
   - {name: calibration_limits, config: *hidden}
   - {name: calibration_quantiles, config: *hidden}
   - {name: calibration_sample, config: *hidden}
+  - {name: catalogue, config: *hidden}
   - {name: check_alike_ids, config: *hidden}
   - {name: check_calibration_cells, config: *hidden}
   - {name: check_constant_at_site, config: *hidden}
   - {name: check_convergence, config: *hidden}
+  - {name: check_cost_of_scores, config: *hidden}
   - {name: check_empty_roles, config: *hidden}
   - {name: check_group_levels, config: *hidden}
   - {name: check_id_like, config: *hidden}
   - {name: check_leaks, config: *hidden}
   - {name: check_left_out, config: *hidden}
+  - {name: check_left_out_differ, config: *hidden}
+  - {name: check_local_patient_ids, config: *hidden}
   - {name: check_lost_sites, config: *hidden}
   - {name: check_never_recorded, config: *hidden}
+  - {name: check_new_values, config: *hidden}
   - {name: check_no_deaths, config: *hidden}
   - {name: check_numbers_as_text, config: *hidden}
   - {name: check_one_outcome, config: *hidden}
@@ -57,6 +65,7 @@ macros:
   - {name: check_role_names, config: *hidden}
   - {name: check_rounded_ids, config: *hidden}
   - {name: check_scale, config: *hidden}
+  - {name: check_scale_at_site, config: *hidden}
   - {name: check_sentinels, config: *hidden}
   - {name: check_site_roles, config: *hidden}
   - {name: check_stay_ids, config: *hidden}
@@ -147,11 +156,14 @@ macros:
   - {name: is_below, config: *hidden}
   - {name: is_configured, config: *hidden}
   - {name: is_covered, config: *hidden}
+  - {name: is_far, config: *hidden}
   - {name: is_finite, config: *hidden}
   - {name: is_freezing, config: *hidden}
   - {name: is_frozen_key, config: *hidden}
   - {name: is_member, config: *hidden}
   - {name: is_nan, config: *hidden}
+  - {name: is_other_than, config: *hidden}
+  - {name: is_placeholder, config: *hidden}
   - {name: is_recorded, config: *hidden}
   - {name: is_running, config: *hidden}
   - {name: is_studying, config: *hidden}
@@ -159,6 +171,7 @@ macros:
   - {name: is_varying, config: *hidden}
   - {name: is_version, config: *hidden}
   - {name: jackknife, config: *hidden}
+  - {name: joined, config: *hidden}
   - {name: key, config: *hidden}
   - {name: largest_threshold, config: *hidden}
   - {name: later_fold, config: *hidden}
@@ -216,14 +229,17 @@ macros:
   - {name: postgres_planning, config: *hidden}
   - {name: postgres_statistics, config: *hidden}
   - {name: raised_alpha, config: *hidden}
+  - {name: rates_differ, config: *hidden}
   - {name: ratio, config: *hidden}
   - {name: reject_unknown_variables, config: *hidden}
   - {name: relation_setting, config: *hidden}
   - {name: require_appending, config: *hidden}
   - {name: require_lasting, config: *hidden}
+  - {name: respelled, config: *hidden}
   - {name: risk_band, config: *hidden}
   - {name: risk_bands, config: *hidden}
   - {name: risk_group, config: *hidden}
+  - {name: rough_ranges, config: *hidden}
   - {name: rows, config: *hidden}
   - {name: rule_clinical_measurement, config: *hidden}
   - {name: rule_intervals, config: *hidden}
@@ -254,6 +270,7 @@ macros:
   - {name: shift_odds, config: *hidden}
   - {name: shift_right, config: *hidden}
   - {name: site_shares, config: *hidden}
+  - {name: site_value_counts, config: *hidden}
   - {name: some_rows, config: *hidden}
   - {name: source_defaults, config: *hidden}
   - {name: source_id, config: *hidden}

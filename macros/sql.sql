@@ -61,3 +61,12 @@
 {% macro matches(text, pattern) %}
     {{ return("(regexp_replace(" ~ text ~ ", '^(" ~ pattern ~ ")$', '') = '' and " ~ text ~ " <> '')") }}
 {% endmacro %}
+
+{# Texts that are never null, joined. PostgreSQL gives a function at most 100 arguments. #}
+{% macro joined(texts, separator="") %}
+    {% set batches = [] %}
+    {% for batch in (texts or ["''"]) | batch(90) %}
+        {% do batches.append("concat_ws('" ~ separator ~ "', " ~ batch | join(", ") ~ ")") %}
+    {% endfor %}
+    {{ return(batches[0] if batches | length == 1 else sitecover.joined(batches, separator)) }}
+{% endmacro %}

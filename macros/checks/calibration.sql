@@ -3,9 +3,12 @@
     {% set is_small = "n < " ~ min_stays ~ " or threshold = " ~ sitecover.infinity() %}
     select
         {{ sitecover.finding(
-            "small_calibration_cell", "warn", "concat('rule ', rule)", sitecover.tally(1, is_small), "count(*)", "calibration cells",
-            "are empty, hold under " ~ min_stays ~ " stays, or have an infinite threshold, which gives both labels.",
-            "'cells: ' || nullif(" ~ sitecover.first_names("case when " ~ is_small ~ " then concat('[', cell, ']') end") ~ ", '')",
+            "small_calibration_cell",
+            subject="concat('rule ', rule)",
+            n_affected=sitecover.tally(1, is_small),
+            n_checked="count(*)",
+            detail="'cells: ' || nullif(" ~ sitecover.first_names("case when " ~ is_small ~ " then concat('[', cell, ']') end") ~ ", '')",
+            least=min_stays,
         ) }}
     from {{ thresholds }}
     group by rule
@@ -14,9 +17,11 @@
 {% macro check_convergence(metrics) %}
     select
         {{ sitecover.finding(
-            "convergence", "warn", "concat('predictor ', predictor)", sitecover.tally(1, "not is_converged"), "count(is_converged)", "fits",
-            "did not converge. Raise max_iter in sitecover_fit_settings.",
-            sitecover.first_names("case when not is_converged then concat('assignment ', assignment) end"),
+            "convergence",
+            subject="concat('predictor ', predictor)",
+            n_affected=sitecover.tally(1, "not is_converged"),
+            n_checked="count(is_converged)",
+            detail=sitecover.first_names("case when not is_converged then concat('assignment ', assignment) end"),
         ) }}
     from {{ metrics }}
     group by predictor

@@ -4,8 +4,10 @@
     {% set share = "case when step in ('no site', 'no outcome', 'no supplied probability', 'no admission time') then 0.1 else 0.5 end" %}
     select
         {{ sitecover.finding(
-            "left_out", "warn", "step", "case when n_removed >= " ~ share ~ " * n_input then n_removed end", "n_input", "stays",
-            "are left out for this reason. The results describe the rest alone.",
+            "left_out",
+            subject="step",
+            n_affected="case when n_removed >= " ~ share ~ " * n_input then n_removed end",
+            n_checked="n_input",
         ) }}
     from {{ flow }}
     cross join (select max(n_stays) as n_input from {{ flow }}) as totals
@@ -47,20 +49,89 @@
         )
     select
         {{ sitecover.finding(
-            "left_out", "warn", "loss || ', ' || reason", "count(*)", "max(n_sites)", "sites",
-            "are left out, wholly or mostly, so the results say little or nothing of them.", sitecover.first_names("site_id"),
+            "lost_sites",
+            subject="loss || ', ' || reason",
+            n_affected="count(*)",
+            n_checked="max(n_sites)",
+            detail=sitecover.first_names("site_id"),
         ) }}
     from reasons
     where loss is not null
     group by loss, reason
 {% endmacro %}
 
+{# Each reason's stays beside those that were kept, where their outcomes are known: overall, and by site. #}
+{% macro check_left_out_differ(exclusions) %}
+    with
+        sites as (
+            select site_id, exclusion, {{ sitecover.tally("n") }} as n, {{ sitecover.tally("outcome * n") }} as n_events
+            from {{ exclusions }}
+            where outcome is not null
+            group by site_id, exclusion
+        ),
+        kept as (select site_id, n as n_kept, n_events as n_kept_events from sites where exclusion is null),
+        pairs as (
+            select *, 0.01e0 / count(*) over (partition by exclusion) as level
+            from sites
+            inner join kept using (site_id)
+            where exclusion is not null
+        ),
+        wholes as (
+            select *
+            from
+                (
+                    select exclusion, sum(n) as n, sum(n_events) as n_events
+                    from sites
+                    where exclusion is not null
+                    group by exclusion
+                ) as lost
+            cross join (select sum(n_kept) as n_kept, sum(n_kept_events) as n_kept_events from kept) as totals
+        )
+        {% set counts = ["n_events", "n", "n_kept_events", "n_kept"] %}
+    select
+        {{ sitecover.finding(
+            "left_out_differ",
+            subject="'outcomes, ' || exclusion",
+            n_affected="case when " ~ sitecover.rates_differ(*counts, level="0.01e0") ~ " then n end",
+            n_checked="n + n_kept",
+            detail=sitecover.percent(sitecover.ratio("n_events", "n")) ~ " || ' had the event, against ' || "
+                ~ sitecover.percent(sitecover.ratio("n_kept_events", "n_kept")),
+        ) }}
+    from wholes
+    union all
+    select
+        {{ sitecover.finding(
+            "left_out_differ_at_sites",
+            subject="'outcomes by site, ' || exclusion",
+            n_affected=sitecover.tally(1, "is_different"),
+            n_checked="count(*)",
+            detail=sitecover.first_names("case when is_different then site_id end"),
+        ) }}
+    from (select *, {{ sitecover.rates_differ(*counts, level="level") }} as is_different from pairs) as judged
+    group by exclusion
+{% endmacro %}
+
+{# All predictors are tested on the same stays, so one score's nulls cost the others theirs. #}
+{% macro check_cost_of_scores(unscored) %}
+    select
+        {{ sitecover.finding(
+            "cost_of_a_score",
+            subject="'stays without ' || predictor",
+            n_affected="n_cost",
+            n_checked="n_all",
+            detail="'they hold ' || n_cost_events || ' of the ' || n_all_events || " ~ sitecover.say(" deaths"),
+        ) }}
+    from {{ unscored }}
+{% endmacro %}
+
 {# A score that skips the patients who die looks better than it is. #}
 {% macro check_unscored_events(unscored) %}
     select
         {{ sitecover.finding(
-            "unscored_events", "warn", "'predictor ' || predictor", "case when share_unscored > 0.05 then n_unscored end", "n_events", "events",
-            "are in stays that it gives no score. They are left out, so its coverage describes the rest alone.",
+            "unscored_events",
+            subject="'predictor ' || predictor",
+            n_affected="case when share_unscored > 0.05 then n_unscored end",
+            n_checked="n_events",
         ) }}
     from {{ unscored }}
 {% endmacro %}
@@ -68,9 +139,10 @@
 {% macro check_one_outcome(sites) %}
     select
         {{ sitecover.finding(
-            "one_outcome", "error", "'cohort'", "case when sum(n_events) in (0, sum(n)) then sum(n) end", "sum(n)", "stays",
-            'have the same outcome, so there is nothing to calibrate. A blank outcome is unknown, and leaves its stay out. '
-            ~ 'If blank means no event, give --non-event "", or set sitecover_non_event: "".',
+            "one_outcome",
+            subject="'cohort'",
+            n_affected="case when sum(n_events) in (0, sum(n)) then sum(n) end",
+            n_checked="sum(n)",
         ) }}
     from {{ sites }}
 {% endmacro %}

@@ -2,9 +2,11 @@
 {% macro check_site_roles(roles) %}
     select
         {{ sitecover.finding(
-            "one_role_per_site", "error", "'site roles'", sitecover.tally(1, "n_roles > 1"), "count(*)", "sites in assignments",
-            "have two roles or more. A site takes one role in an assignment.",
-            sitecover.first_names("case when n_roles > 1 then concat(site_id, ' in assignment ', assignment) end"),
+            "one_role_per_site",
+            subject="'site roles'",
+            n_affected=sitecover.tally(1, "n_roles > 1"),
+            n_checked="count(*)",
+            detail=sitecover.first_names("case when n_roles > 1 then concat(site_id, ' in assignment ', assignment) end"),
         ) }}
     from
         (
@@ -16,9 +18,11 @@
     {% set is_wrong = "assignment is null or site_id is null or coalesce(role, '') not in ('train', 'select', 'calibrate', 'test')" %}
     select
         {{ sitecover.finding(
-            "role_names", "error", "'site roles'", sitecover.tally(1, is_wrong), "count(*)", "rows",
-            "lack an assignment or a site, or have a role other than train, select, calibrate and test.",
-            sitecover.first_names("case when " ~ is_wrong ~ " then role end"),
+            "role_names",
+            subject="'site roles'",
+            n_affected=sitecover.tally(1, is_wrong),
+            n_checked="count(*)",
+            detail=sitecover.first_names("case when " ~ is_wrong ~ " then role end"),
         ) }}
     from {{ roles }}
 {% endmacro %}
@@ -29,10 +33,11 @@
     {% for role in needed %} {% do rows.append([sitecover.literal(role)]) %} {% endfor %}
     select
         {{ sitecover.finding(
-            "empty_role", "error", "concat('role ', role)", sitecover.tally(1, "is_filled is null"), "count(*)", "assignments",
-            "leave this role empty. " ~ ("sitecover_test_from needs stays both before its date and from it on." if sitecover.setting("test_from")
-            else "Add sites or stays, or choose another design."),
-            sitecover.first_names("case when is_filled is null then concat('assignment ', assignment) end"),
+            "empty_period" if sitecover.setting("test_from") else "empty_role",
+            subject="concat('role ', role)",
+            n_affected=sitecover.tally(1, "is_filled is null"),
+            n_checked="count(*)",
+            detail=sitecover.first_names("case when is_filled is null then concat('assignment ', assignment) end"),
         ) }}
     from (select distinct assignment from {{ assignments or roles }}) as assignments
     cross join {{ sitecover.rows(rows, ["role"], "needed") }}
@@ -43,9 +48,11 @@
 {% macro check_untested_sites(roles) %}
     select
         {{ sitecover.finding(
-            "left_out", "warn", "'later stays'", sitecover.tally(1, "not is_tested"), "count(*)", "sites",
-            "have no stay from sitecover_test_from on, so the results say nothing of them.",
-            sitecover.first_names("case when not is_tested then site_id end"),
+            "untested_sites",
+            subject="'later stays'",
+            n_affected=sitecover.tally(1, "not is_tested"),
+            n_checked="count(*)",
+            detail=sitecover.first_names("case when not is_tested then site_id end"),
         ) }}
     from (select site_id, bool_or(role = 'test') as is_tested from {{ roles }} group by site_id) as sites
 {% endmacro %}

@@ -1,15 +1,20 @@
-{# A check is a query whose select list is one finding: `n_affected` of the `n_checked` `unit` of `subject` show the
-   problem that `message` names. Arguments are SQL, but for the name, severity, unit and message. No finding may
-   hold a value from a stay. #}
-{% macro finding(name, severity, subject, n_affected, n_checked, unit, message, detail="null") %}
-    '{{ name }}' as check_name,
-    '{{ severity }}' as severity,
-    cast({{ subject }} as {{ dbt.type_string() }}) as subject,
+{# A check is a query whose select list is one finding: `n_affected` of the `n_checked` units of `subject` show the problem
+   that `code` has in the catalogue. Those are SQL, and other keywords fill in the message. No finding may hold a value
+   from a stay. #}
+{% macro finding(code, subject, n_affected, n_checked, detail="null") %}
+    {% set check, words = sitecover.catalogue()[code], [] %}
+    {% for part in modules.re.split("<(\\w+)>", check.message) %}
+        {% do words.append(sitecover.worded(part) if loop.index is odd else kwargs[part]) %}
+    {% endfor %}
+    '{{ check.get("name", code) }}' as check_name,
+    '{{ check.severity }}' as severity,
+    {{ sitecover.to_text(subject) }} as subject,
     cast(coalesce({{ n_affected }}, 0) as bigint) as n_affected,
     cast(coalesce({{ n_checked }}, 0) as bigint) as n_checked,
-    '{{ unit }}' as unit,
-    {{ sitecover.literal(message) }} as message,
-    nullif(cast({{ detail }} as {{ dbt.type_string() }}), '') as detail
+    '{{ check.unit }}' as unit,
+    {{ sitecover.literal(words | join) }} as message,
+    nullif({{ sitecover.to_text(detail) }}, '') as detail,
+    '{{ code }}' as code
 {% endmacro %}
 
 {% macro union_checks(checks) %}
@@ -65,6 +70,7 @@
         n_checked,
         unit,
         message,
-        detail
+        detail,
+        code
     from ({{ findings }}) as findings
 {% endmacro %}

@@ -4,15 +4,15 @@
    shown_to_fail  if it is outside by more than sampling noise, at 5% over the values of `unit` in its predictor and rule
    estimate       if it is outside
    lower_bound    unless its whole 95% interval is inside #}
-{% macro gate(name, rows, rate, n, lowest, highest, unit, judge, noun, wanted) %}
+{% macro gate(name, rows, rate, n, lowest, highest, unit, judge, limit) %}
     {% set in_key, level = "partition by predictor, rule", "0.05e0 / n_units" ~ (" / 4" if highest else "") %}
     {% set is_low, is_high, words = {
         "shown_to_fail": [
-            sitecover.is_below(rate, n, lowest, level), sitecover.is_above(rate, n, highest, level), " by more than sampling noise.",
+            sitecover.is_below(rate, n, lowest, level), sitecover.is_above(rate, n, highest, level), " by more than sampling noise",
         ],
-        "estimate": [rate ~ " < " ~ lowest ~ " - 1e-12", rate ~ " > " ~ highest ~ " + 1e-12", "."],
+        "estimate": [rate ~ " < " ~ lowest ~ " - 1e-12", rate ~ " > " ~ highest ~ " + 1e-12", ""],
         "lower_bound": [
-            sitecover.wilson(rate, n, -1) ~ " < " ~ lowest, sitecover.wilson(rate, n, 1) ~ " > " ~ highest ~ " + 1e-12", ", or too few stays to rule that out.",
+            sitecover.wilson(rate, n, -1) ~ " < " ~ lowest, sitecover.wilson(rate, n, 1) ~ " > " ~ highest ~ " + 1e-12", ", or too few stays to rule that out",
         ],
     }[sitecover.checked("judge", judge, sitecover.gate_judges())] %}
     {% set example = "site_id" if unit == "site_id" else "'" ~ unit ~ " ', " ~ unit %}
@@ -22,10 +22,13 @@
         judged as (select *, coalesce({{ is_low }} {{ "or " ~ is_high if highest }}, true) as is_missed from counted)
     select
         {{ sitecover.finding(
-            "gate_" ~ name, "error", "'gate " ~ name ~ "'", "case when count(*) = 0 then 1 else " ~ sitecover.tally(1, "is_missed") ~ " end", "count(*)",
-            noun, wanted ~ words,
-            "case when count(*) = 0 then 'there is no result to judge' else "
+            "gate_" ~ name,
+            subject="'gate " ~ name ~ "'",
+            n_affected="case when count(*) = 0 then 1 else " ~ sitecover.tally(1, "is_missed") ~ " end",
+            n_checked="count(*)",
+            detail="case when count(*) = 0 then 'there is no result to judge' else "
             ~ sitecover.first_names("case when is_missed then concat(" ~ example ~ ", ' under ', predictor, ' and ', rule) end") ~ " end",
+            limit=limit, judged=words,
         ) }}
     from judged
 {% endmacro %}
@@ -41,7 +44,7 @@
 {% macro gate_site_coverage(coverage_by_site, at_least, judge) %}
     {{ sitecover.gate(
         "site_coverage", coverage_by_site, "coverage", "n", sitecover.gate_threshold("at_least", at_least), none, "site_id", judge,
-        "site results", "have coverage below " ~ at_least,
+        at_least,
     ) }}
 {% endmacro %}
 
@@ -49,14 +52,14 @@
     {% set gap = sitecover.gate_threshold("at_most", at_most) %}
     {{ sitecover.gate(
         "selected_gap", coverage_by_state, "coverage", "n", "1 - alpha - " ~ gap, "1 - alpha + " ~ gap, "assignment", judge,
-        "selected groups", "miss their target by over " ~ at_most,
+        at_most,
     ) }}
 {% endmacro %}
 
 {% macro gate_death_coverage(rule_metrics, at_least, judge) %}
     {{ sitecover.gate(
         "death_coverage", "(select * from " ~ rule_metrics ~ " where n_events > 0) as with_deaths", "coverage_1", "n_events",
-        sitecover.gate_threshold("at_least", at_least), none, "assignment", judge, "results", sitecover.worded("have death coverage below " ~ at_least),
+        sitecover.gate_threshold("at_least", at_least), none, "assignment", judge, at_least,
     ) }}
 {% endmacro %}
 
@@ -66,10 +69,13 @@
     {% set is_missed = "decision not in ('" ~ allowed | join("', '") ~ "')" ~ (" or rule <> '" ~ rule ~ "'" if rule else "") %}
     select
         {{ sitecover.finding(
-            "gate_decision", "error", "'gate decision'", "case when count(*) = 0 then 1 else " ~ sitecover.tally(1, is_missed) ~ " end", "count(*)",
-            "results", "are not " ~ allowed | join(" or ") ~ (" under " ~ rule if rule else "") ~ ".",
-            "case when count(*) = 0 then 'there is no result to judge' else "
+            "gate_decision",
+            subject="'gate decision'",
+            n_affected="case when count(*) = 0 then 1 else " ~ sitecover.tally(1, is_missed) ~ " end",
+            n_checked="count(*)",
+            detail="case when count(*) = 0 then 'there is no result to judge' else "
             ~ sitecover.first_names("case when " ~ is_missed ~ " then concat(predictor, ' is ', decision, ' under ', rule) end") ~ " end",
+            wanted=allowed | join(" or ") ~ (" under " ~ rule if rule else ""),
         ) }}
     from {{ recommendation }}
 {% endmacro %}

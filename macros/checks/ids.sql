@@ -3,9 +3,10 @@
     with ids as (select {{ sitecover.as_id(column) }} as id, count(*) as n from {{ stays }} group by 1)
     select
         {{ sitecover.finding(
-            "stay_ids", "error", sitecover.literal(column.name),
-            sitecover.tally("n", "id is null or n > 1"), "sum(n)", "rows",
-            "have a stay id that is null or repeated. Give one row a stay, each with an id of its own.",
+            "stay_ids",
+            subject=sitecover.literal(column.name),
+            n_affected=sitecover.tally("n", "id is null or n > 1"),
+            n_checked="sum(n)",
         ) }}
     from ids
 {% endmacro %}
@@ -32,8 +33,10 @@
     {% endif %}
     select
         {{ sitecover.finding(
-            "rounded_ids", "error", sitecover.literal(column.name), n_rounded, "count(" ~ column.sql ~ ")", "values",
-            "are ids that have lost digits, as 4.00120E+11 has. Export the column again, as text.",
+            "rounded_ids",
+            subject=sitecover.literal(column.name),
+            n_affected=n_rounded,
+            n_checked="count(" ~ column.sql ~ ")",
         ) }}
     from {{ stays }}
 {% endmacro %}
@@ -49,9 +52,11 @@
         )
     select
         {{ sitecover.finding(
-            "alike_ids", "warn", subject, sitecover.tally("n", "n > 1"), "sum(n)", "values",
-            "are ids that differ from another only in case, spaces or leading zeros, and count as different. If they are one, spell them alike.",
-            sitecover.first_names("case when n > 1 then id end") if is_named else "null",
+            "alike_ids",
+            subject=subject,
+            n_affected=sitecover.tally("n", "n > 1"),
+            n_checked="sum(n)",
+            detail=sitecover.first_names("case when n > 1 then id end") if is_named else "null",
         ) }}
     from spellings
 {% endmacro %}
@@ -65,7 +70,7 @@
         "patient": patient ~ "|(.*_)?((" ~ patient ~ "|pt)" ~ suffix ~ "|mrn|uniquepid)",
         "stay": stay ~ "|(.*_)?(" ~ stay ~ suffix ~ "|csn)|(record_?)?id",
     }[kind] %}
-    {% for column in columns if column.type in ["number", "text"] and modules.re.fullmatch(pattern, modules.re.sub("[ .-]+", "_", column.name | lower)) %}
+    {% for column in columns if column.type in ["number", "text"] and modules.re.fullmatch(pattern, modules.re.sub("[ .-]+", "_", column.name | lower).strip("_")) %}
         {% do found.append(column) %}
     {% endfor %}
     {{ return(found) }}
@@ -76,10 +81,11 @@
     {% set is_certain = modules.re.sub("[ _-]", "", column.name | lower) == "stayid" %}
     select
         {{ sitecover.finding(
-            "rows_are_stays" if is_certain else "repeated_stays", "error" if is_certain else "warn", sitecover.literal(column.name),
-            "case when n_distinct >= " ~ (1 if is_certain else "greatest(20, 0.001 * n)") ~ " then n - n_distinct end", "n", "rows",
-            "repeat a value of what looks like a stay id. If it is one, the rows are not stays: keep one row a stay. If it is not, rename it.",
-            "'it has ' || n_distinct || ' values'",
+            "rows_are_stays" if is_certain else "repeated_stays",
+            subject=sitecover.literal(column.name),
+            n_affected="case when n_distinct >= " ~ (1 if is_certain else "greatest(20, 0.001 * n)") ~ " then n - n_distinct end",
+            n_checked="n",
+            detail="'it has ' || n_distinct || ' values'",
         ) }}
     from (select count({{ column.sql }}) as n, count(distinct {{ column.sql }}) as n_distinct from {{ stays }}) as ids
 {% endmacro %}
@@ -117,10 +123,44 @@
         )
     select
         {{ sitecover.finding(
-            "patient_id", "warn", "column_name", "case when n_distinct >= greatest(20, 0.02 * n) then n - n_distinct end", "n", "values",
-            "repeat in what looks like a patient id, so a patient may be in both calibration and test. If it is one, name it in sitecover_patient_id, or with --patient-id.",
+            "patient_id",
+            subject="column_name",
+            n_affected="case when n_distinct >= greatest(20, 0.02 * n) then n - n_distinct end",
+            n_checked="n",
         ) }}
     from candidates
+{% endmacro %}
+
+{# Patients move between sites, but few do, and most who come back return to the same site. #}
+{% macro check_local_patient_ids(stays, roles) %}
+    with
+        patients as (
+            select count(*) as n_stays, min(site_id) <> max(site_id) as has_moved
+            from
+                (
+                    select
+                        {{ sitecover.as_id(roles.patient_id) }} as patient_id,
+                        {{ sitecover.as_id(roles.site) }} as site_id
+                    from {{ stays }}
+                ) as ids
+            where patient_id is not null
+            group by patient_id
+        ),
+        counts as (
+            select
+                count(*) as n,
+                {{ sitecover.tally(1, "n_stays > 1") }} as n_back,
+                {{ sitecover.tally(1, "has_moved") }} as n_moved
+            from patients
+        )
+    select
+        {{ sitecover.finding(
+            "local_patient_ids",
+            subject=sitecover.literal(roles.patient_id.name),
+            n_affected="case when n_moved >= 20 and (n_moved >= 0.25 * n or (n_moved >= 0.02 * n and n_moved >= 0.9 * n_back)) then n_moved end",
+            n_checked="n",
+        ) }}
+    from counts
 {% endmacro %}
 
 {# The checks on ids that the study and the monitor share. `roles` are the columns that the user named. #}

@@ -3,10 +3,11 @@
 {% macro check_weak_predictor(totals) %}
     select
         {{ sitecover.finding(
-            "weak_predictor", "warn", "'predictor ' || predictor", "case when is_weak then 1 end",
-            "case when auroc is not null then 1 end", "predictors",
-            "have an AUROC near or under 0.5, which is chance. Their sets can meet the target and tell nothing.",
-            "'AUROC ' || cast(cast(auroc as decimal(3, 2)) as " ~ dbt.type_string() ~ ") || case when is_backwards then "
+            "weak_predictor",
+            subject="'predictor ' || predictor",
+            n_affected="case when is_weak then 1 end",
+            n_checked="case when auroc is not null then 1 end",
+            detail="'AUROC ' || cast(cast(auroc as decimal(3, 2)) as " ~ dbt.type_string() ~ ") || case when is_backwards then "
             ~ sitecover.say("; it runs backwards: is it the probability of survival?") ~ " else '' end",
         ) }}
     from {{ totals }}
@@ -15,17 +16,20 @@
 {% macro check_weak_sites(sites) %}
     select
         {{ sitecover.finding(
-            "weak_predictor", "warn", "'predictor ' || predictor || ' by site'", sitecover.tally(1, "is_weak"), "count(*)", "sites",
-            "have an AUROC near or under 0.5, which is chance. Is the score broken, reversed or joined to the wrong stays there?",
-            sitecover.first_names("case when is_weak then site_id end"),
+            "weak_sites",
+            subject="'predictor ' || predictor || ' by site'",
+            n_affected=sitecover.tally(1, "is_weak"),
+            n_checked="count(*)",
+            detail=sitecover.first_names("case when is_weak then site_id end"),
         ) }}
     from {{ sites }}
     where is_weak is not null
     group by predictor
 {% endmacro %}
 
-{# Expected deaths that are `factor` times those observed, or as many times fewer, and by more than chance. #}
-{% macro check_scale(rows, factor, is_by_site) %}
+{# Expected deaths that are twice those observed, or three times at a site, or as many times fewer, and by more than chance. #}
+{% macro check_scale(rows, is_by_site) %}
+    {% set factor = 3 if is_by_site else 2 %}
     {% set observed, expected = sitecover.ratio("n_events", "n"), "least(greatest(expected_events / n, 1e-9), 1 - 1e-9)" %}
     {% set level = "0.025e0 / count(*) over (partition by predictor)" %}
     with
@@ -45,10 +49,11 @@
         )
     select
         {{ sitecover.finding(
-            "risk_scale", "warn", "'predictor ' || predictor" ~ (" || ' by site'" if is_by_site else ""), sitecover.tally(1, "is_far"), "count(*)",
-            "sites" if is_by_site else "predictors",
-            sitecover.worded("expect over " ~ factor ~ " times too many deaths, or too few. Do not read the score as a probability; is it on another scale, or for another outcome?"),
-            sitecover.first_names("case when is_far then " ~ ("site_id" if is_by_site else "'its mean is ' || " ~ sitecover.percent("expected_events / n")) ~ " end"),
+            "risk_scale_at_sites" if is_by_site else "risk_scale",
+            subject="'predictor ' || predictor" ~ (" || ' by site'" if is_by_site else ""),
+            n_affected=sitecover.tally(1, "is_far"),
+            n_checked="count(*)",
+            detail=sitecover.first_names("case when is_far then " ~ ("site_id" if is_by_site else "'its mean is ' || " ~ sitecover.percent("expected_events / n")) ~ " end"),
         ) }}
     from judged
     group by predictor

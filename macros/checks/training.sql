@@ -3,9 +3,10 @@
     {% set one_class %}
         select
             {{ sitecover.finding(
-                "training_data", "error", "concat('assignment ', assignment)",
-                "case when sum(n_events) in (0, sum(n)) then sum(n) end", "sum(n)", "training stays",
-                "have the same outcome. With one class, no predictor can be fitted.",
+                "one_class",
+                subject="concat('assignment ', assignment)",
+                n_affected="case when sum(n_events) in (0, sum(n)) then sum(n) end",
+                n_checked="sum(n)",
             ) }}
         from {{ ref("sitecover__site_roles") }}
         where role = 'train'
@@ -23,9 +24,10 @@
             )
         select
             {{ sitecover.finding(
-                "training_data", "error", "concat('predictors of assignment ', assignment)",
-                "case when not bool_or(is_varying) then count(*) end", "count(*)", "predictor columns",
-                "are absent or constant in the training data. Add predictors, or name a probability in sitecover_risk_columns.",
+                "no_predictor_columns",
+                subject="concat('predictors of assignment ', assignment)",
+                n_affected="case when not bool_or(is_varying) then count(*) end",
+                n_checked="count(*)",
             ) }}
         from features
         group by assignment
@@ -36,8 +38,10 @@
         {% set levels %}
             select
                 {{ sitecover.finding(
-                    "category_levels", "error", sitecover.literal(feature.name), "greatest(count(*) - 2000, 0)", "count(*)", "levels",
-                    "are past the limit of 2,000 for a category. If it is an id, a date or free text, add it to sitecover_exclude.",
+                    "category_levels",
+                    subject=sitecover.literal(feature.name),
+                    n_affected="greatest(count(*) - 2000, 0)",
+                    n_checked="count(*)",
                 ) }}
             from (select distinct x_{{ feature.index }} from {{ stays }} where x_{{ feature.index }} is not null) as levels
         {% endset %}

@@ -34,12 +34,12 @@
     {{ return(sitecover.column_named(columns, name if name | lower in columns else name.strip('"`'), "the test")) }}
 {% endmacro %}
 
-{# The input's columns by what they are for: `roles` (by variable), `risks`, `groups`, `features` and `unused`. Features
-   are numbered in name order, and past staging a feature is x_<index>, so no user's name reaches later SQL. #}
+{# The input's columns by what they are for: `roles` (by variable), `risks`, `groups`, `features`, `excluded` and `unused`.
+   Features are numbered in name order, and past staging a feature is x_<index>, so no user's name reaches later SQL. #}
 {% macro input_columns() %}
     {% set columns = sitecover.describe(ref("stg_sitecover__input")) %}
     {% set source = sitecover.source_defaults() %}
-    {% set result = {"roles": {}, "risks": [], "features": [], "unused": []} %}
+    {% set result = {"roles": {}, "risks": [], "features": [], "unused": [], "excluded": []} %}
     {% set taken = {} %}
 
     {% for role in ["stay_id", "site", "outcome", "patient_id", "admitted_at"] if sitecover.setting(role) %}
@@ -87,6 +87,9 @@
         {% endfor %}
     {% endfor %}
 
+    {% for column in columns.values() if taken.get(column.name) == "sitecover_exclude" %}
+        {% do result.excluded.append(column) %}
+    {% endfor %}
     {% set has_list = sitecover.setting("measurements") is not none %}
     {% for _, column in columns | dictsort if column.name not in taken %}
         {% if column.type == "other" %} {% do result.unused.append(column) %}

@@ -37,7 +37,11 @@
         then ''
         {% for name in sitecover.band_names(cuts) %}
             {% if loop.last %} else '{{ name }}'
-            {% else %} when {{ column.sql }} < {{ cuts[loop.index0] }} then '{{ name }}'
+            {% else %}
+                when
+                    {{ value }} < {{ sitecover.double(cuts[loop.index0]) }}
+                    and {{ sitecover.is_other_than(value, cuts[loop.index0]) }}
+                then '{{ name }}'
             {% endif %}
         {% else %}
             when abs({{ value }}) < 1e15 and {{ value }} = floor({{ value }})
@@ -50,8 +54,10 @@
 {% macro check_group_levels(stays, group) %}
     select
         {{ sitecover.finding(
-            "group_levels", "error", sitecover.literal(group.name), "greatest(count(*) - 100, 0)", "count(*)", "levels",
-            "are past the limit of 100 for a patient group. Cut a number into bands, as in {age: [45, 65]} or --group age=45,65.",
+            "group_levels",
+            subject=sitecover.literal(group.name),
+            n_affected="greatest(count(*) - 100, 0)",
+            n_checked="count(*)",
         ) }}
     from (select distinct {{ group.level }} as level from {{ stays }}) as levels
 {% endmacro %}

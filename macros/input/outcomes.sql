@@ -69,17 +69,18 @@
     select
         {% if is_open %}
             {{ sitecover.finding(
-                "binary_outcome", "error", subject,
-                "case when " ~ ("false" if is_several else has_several_others) ~ ("" if may_lack_events else " or max(outcome) = 0") ~ " then " ~ n_others ~ " end",
-                "sum(n)", "rows",
-                "are not the event " ~ event ~ ", and the outcome is not binary: it must hold that value and one other. "
-                ~ "List several for its absence in sitecover_non_event, or with --non-event.",
+                "one_other_outcome",
+                subject=subject,
+                n_affected="case when " ~ ("false" if is_several else has_several_others) ~ ("" if may_lack_events else " or max(outcome) = 0") ~ " then " ~ n_others ~ " end",
+                n_checked="sum(n)",
+                event=event,
             ) }}
         {% else %}
             {{ sitecover.finding(
-                "binary_outcome", "error", subject, sitecover.tally("n", "outcome = -1"), "sum(n)", "rows",
-                "have an outcome that is in neither sitecover_event nor sitecover_non_event." if events
-                else "have an outcome that is not binary. Use 0/1, true/false, yes/no or Expired/Alive, or name the event in sitecover_event.",
+                "outcome_is_a_time" if modules.re.match("date|timestamp", column.dtype or "") else "unlisted_outcome" if events else "binary_outcome",
+                subject=subject,
+                n_affected=sitecover.tally("n", "outcome = -1"),
+                n_checked="sum(n)",
             ) }}
         {% endif %}
     from outcomes
@@ -87,8 +88,10 @@
         union all
         select
             {{ sitecover.finding(
-                "other_outcomes", "warn", subject, "case when " ~ has_several_others ~ " then " ~ n_others ~ " end", "sum(n)", "rows",
-                "have one of several other values, and all count as no event. List them in sitecover_non_event, or with --non-event, so that a stray one is refused.",
+                "other_outcomes",
+                subject=subject,
+                n_affected="case when " ~ has_several_others ~ " then " ~ n_others ~ " end",
+                n_checked="sum(n)",
             ) }}
         from outcomes
     {% endif %}

@@ -32,8 +32,32 @@
     {% endif %}
 {% endmacro %}
 
-{# A time as the clocks of sitecover_time_zone show it. One that has no zone of its own is taken as it stands. #}
+{# A patient's id, which is unique within the network or, with a `scope` of site, only beside the site's. #}
+{% macro as_patient_id(roles, scope) %}
+    {% if not roles.patient_id %} {{ sitecover.to_text("null") }}
+    {% elif scope == "site" %} ({{ sitecover.as_id(roles.site) }} || ' | ' || {{ sitecover.as_id(roles.patient_id) }})
+    {% else %} {{ sitecover.as_id(roles.patient_id) }}
+    {% endif %}
+{% endmacro %}
+
+{# A time, or null where its date stands for none. #}
 {% macro as_time(column) %}
+    {% set time = sitecover.as_written_time(column) %}
+    case when not {{ sitecover.is_placeholder(time) }} then {{ time }} end
+{% endmacro %}
+
+{# The dates that spreadsheets, databases and statistical packages write for zero, for the earliest and for the latest. #}
+{% macro is_placeholder(time) %}
+    (
+        cast({{ time }} as date) not between date '1904-01-02'
+        and date '2262-01-01'
+        or cast({{ time }} as date)
+        in (date '1960-01-01', date '1969-12-31', date '1970-01-01', date '2079-06-06', date '2099-12-31')
+    )
+{% endmacro %}
+
+{# A time as the clocks of sitecover_time_zone show it. One that has no zone of its own is taken as it stands. #}
+{% macro as_written_time(column) %}
     {% set zone, text = sitecover.literal(sitecover.setting("time_zone")), sitecover.to_text(column.sql) %}
     {% if column.dtype == sitecover.instant_type() %} {{ sitecover.in_zone(column.sql, zone) }}
     {% elif column.type == "other" and modules.re.match("date|timestamp", column.dtype) %}
@@ -64,6 +88,13 @@
     {{ return(sitecover.try_number(sitecover.to_text(column.sql))) }}
 {% endmacro %}
 
+{# Whether a double differs from a constant, also as four bytes store that constant. #}
+{% macro is_other_than(value, constant) %}
+    {% set double = sitecover.double(constant) %}
+    {% set is_exact = not 1e-37 < constant | abs < 1e38 or (constant | abs < 65536 and (constant * 256) % 1 == 0) %}
+    {{ return(value ~ " <> " ~ double ~ ("" if is_exact else " and " ~ value ~ " <> " ~ sitecover.to_double("cast(" ~ double ~ " as real)"))) }}
+{% endmacro %}
+
 {# A condition that is true unless the value is missing: null, NaN, an infinity, blank text or a declared code. #}
 {% macro is_recorded(column, codes=[]) %}
     {% set parts = [] %}
@@ -75,7 +106,7 @@
     {% endif %}
     {% set value = sitecover.as_number(column) %}
     {% for code in sitecover.codes_of(column, codes) if code | float(none) is not none and code | float | abs < 1e308 %}
-        {% do parts.append(" and " ~ (value if column.type == "boolean" else column.sql) ~ " <> " ~ code | float) %}
+        {% do parts.append(" and " ~ sitecover.is_other_than(value, code | float)) %}
     {% endfor %}
     {{ return(sitecover.is_finite(value) ~ parts | join) }}
 {% endmacro %}
@@ -86,11 +117,30 @@
     {{ return("case when not (" ~ sitecover.is_recorded(column, codes) ~ ") then null else " ~ value ~ " end") }}
 {% endmacro %}
 
-{# A supplied probability: null if it is null or NaN, and -1, which the range check refuses, if it is no number. #}
-{% macro as_risk(column) %}
-    {% set value = sitecover.as_number(column) %}
+{# A supplied probability as it is stored: null if it is null or NaN, and -1, which the range check refuses, if it is no
+   number. 12.5% is 0.125. #}
+{% macro as_stored_risk(column) %}
+    {% set value, text = sitecover.as_number(column), "trim(" ~ sitecover.to_text(column.sql) ~ ")" %}
+    {% if column.type == "text" %}
+        {% set value = sitecover.try_number("regexp_replace(" ~ text ~ ", ' ?%$', 'e-2')") %}
+    {% endif %}
     {% if column.type != "number" %}
-        {% set value = "case when trim(cast(" ~ column.sql ~ " as " ~ dbt.type_string() ~ ")) <> '' then coalesce(" ~ value ~ ", -1) end" %}
+        {% set value = "case when " ~ text ~ " <> '' then coalesce(" ~ value ~ ", -1) end" %}
     {% endif %}
     {{ return("case when not " ~ sitecover.is_nan(value) ~ " then " ~ value ~ " end") }}
+{% endmacro %}
+
+{# The same, as the number that was meant. Four bytes store 0.35 as 0.3499999940, so a value that four bytes hold exactly
+   is read as its shortest decimal. A risk under 1e-30 is 0, so that no product underflows. #}
+{% macro as_risk(column) %}
+    {% set risk = sitecover.as_stored_risk(column) %}
+    case
+        when {{ risk }} >= 0 and {{ risk }} < 1e-30
+        then {{ sitecover.double(0) }}
+        when {{ risk }} not between 0 and 1
+        then {{ risk }}
+        when {{ sitecover.to_double("cast(" ~ risk ~ " as real)") }} = {{ risk }}
+        then {{ sitecover.to_double(sitecover.to_text("cast(" ~ risk ~ " as real)")) }}
+        else {{ risk }}
+    end
 {% endmacro %}

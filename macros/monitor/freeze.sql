@@ -83,7 +83,11 @@
 
 {# SQL for a stay's memberships: a character for each of a calibrator's groups, which is 1 if its condition holds. #}
 {% macro memberships(conditions) %}
-    concat('' {% for condition in conditions %}, case when {{ condition }} then '1' else '0' end {% endfor %})
+    {% set characters = [] %}
+    {% for condition in conditions %}
+        {% do characters.append("case when " ~ condition ~ " then '1' else '0' end") %}
+    {% endfor %}
+    {{ sitecover.joined(characters) }}
 {% endmacro %}
 
 {% macro is_member() %} substr(memberships, group_number, 1) = '1' {% endmacro %}
@@ -179,7 +183,19 @@
             cross join named_measurements
             where assignment = {{ freeze.assignment }}
         ),
-        column_part as (select * from input_columns where is_required or is_measurement)
+        value_counts as ({{ sitecover.value_counts(ref("int_sitecover__sampled_values")) }}),
+        column_part as (
+            select *
+            from input_columns
+            left join ({{ sitecover.rough_ranges("value_counts") }}) as ranges using (column_name)
+            where is_required or is_measurement
+        ),
+        level_part as (
+            select column_name, word as level, value_counts.n
+            from value_counts
+            inner join column_part using (column_name)
+            where word is not null and value_counts.n > 10
+        )
     {% for part, columns in {
         "calibrator": [
             "predictor", "rule", "alpha", "odds_factor", "assignment", "calibrate_on", "measurement", "random_measurement",
@@ -187,7 +203,8 @@
             "sitecover_version", "is_simulated", "settings", "fit",
         ],
         "threshold": ["risk_band", "label", "group_number", "column_name", "is_measurement", "level", "cell", "n", "rank", "threshold"],
-        "column": ["column_name", "is_category", "is_required", "is_measurement"],
+        "column": ["column_name", "is_category", "is_required", "is_measurement", "n", "low", "high"],
+        "level": ["column_name", "level", "n"],
         "missingness": ["site_id", "measurement", "n", "n_missing"],
         "stay": ["stay_id", "patient_id", "site_id", "role", "label", "risk", "memberships"],
     }.items() %}

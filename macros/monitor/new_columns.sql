@@ -5,6 +5,7 @@
     {% set stored = {
         "headers": sitecover.applied_part("calibrator"),
         "inputs": sitecover.applied_part("column"),
+        "levels": sitecover.applied_part("level"),
         "cells": ref("int_sitecover__applied_cells"),
     } %}
     {% set result = {"roles": {}, "features": [], "calibrators": []} %}
@@ -18,14 +19,14 @@
         {% set calibrator = sitecover.applied_header(version, stored.headers) %}
         {% do calibrator.update({
             "risk": none if calibrator.is_fitted else sitecover.column_named(columns, calibrator.predictor, calibrator.title),
-            "features": sitecover.applied_features(calibrator, stored.inputs, columns, result.features),
         }) %}
+        {% do calibrator.update(sitecover.applied_features(calibrator, stored, columns, result.features)) %}
         {% do calibrator.update(sitecover.applied_groups(calibrator, stored.cells, columns)) %}
         {% do result.calibrators.append(calibrator) %}
     {% endfor %}
     {% if not result.calibrators %}
         {# With no tables to ask, the SQL still has its shape. #}
-        {% do result.calibrators.append({"name": "", "version": -1, "frozen": {}, "risk": none, "features": {}, "conditions": []}) %}
+        {% do result.calibrators.append({"name": "", "version": -1, "frozen": {}, "risk": none, "features": {}, "conditions": [], "other_levels": {}, "unread": []}) %}
     {% endif %}
     {{ return(result) }}
 {% endmacro %}
@@ -62,29 +63,53 @@
     )) }}
 {% endmacro %}
 
-{# A calibrator's inputs by name, each with its `index` among the `shared` features, which this extends. One that is only
-   monitored cannot change a set, and is not hashed; but histories under format 1 were stored with it in the hash. #}
-{% macro applied_features(calibrator, inputs, columns, shared) %}
-    {% set features = {} %}
-    {% set query = "select column_name, is_category, is_required, is_measurement from " ~ inputs ~ " as inputs where "
-        ~ sitecover.is_version(calibrator) ~ " order by 1" %}
-    {% for input in run_query(query) if input.is_required or input.column_name | lower in columns %}
-        {% set column = sitecover.column_named(columns, input.column_name, calibrator.title) %}
-        {% if column.type not in (["text"] if input.is_category else ["number", "boolean"]) %}
+{# A calibrator's `features` by name, each with its `index` among the `shared` ones, which this extends. One that is only
+   monitored cannot change a set, so it is `unread` if it is absent or of another type. Histories hash the required ones,
+   and under format 1 all. #}
+{% macro applied_features(calibrator, stored, columns, shared) %}
+    {% set features, unread, is_version = {}, [], sitecover.is_version(calibrator) %}
+    {% set query %}
+        select column_name, is_category, is_required, is_measurement, n, low, high, is_grouping, is_banded
+        from {{ stored.inputs }} as inputs
+        left join
+            (
+                select column_name, bool_or(is_measurement) as is_grouping, not bool_and(is_measurement) as is_banded
+                from {{ stored.cells }}
+                where {{ is_version }}
+                group by column_name
+            ) as cells using (column_name)
+        where {{ is_version }}
+        order by 1
+    {% endset %}
+    {% set levels = run_query(
+        "select column_name, level, n from " ~ stored.levels ~ " as levels where " ~ is_version ~ " order by " ~ sitecover.in_byte_order("level")
+    ).rows if calibrator.format_version > 2 else [] %}
+    {% for input in run_query(query) %}
+        {% set is_read, types = input.is_required and (calibrator.is_fitted or input.is_grouping), ["text"] if input.is_category else ["number", "boolean"] %}
+        {% set column = sitecover.column_named(columns, input.column_name, calibrator.title) if is_read else columns.get(input.column_name | lower, {}) %}
+        {% if column.type not in types and is_read %}
             {% do sitecover.fail(
                 calibrator.title ~ " reads " ~ column.name ~ " as " ~ ("text" if input.is_category else "a number") ~ ". Cast it in the new stays."
             ) %}
+        {% elif column.type not in types %} {% do unread.append(input.column_name) if column or input.is_required %}
+        {% else %}
+            {% set own = levels | selectattr("column_name", "eq", input.column_name) | list %}
+            {% set value = sitecover.as_feature(column, calibrator.frozen.missing_codes) %}
+            {% set value = sitecover.respelled(value, own | map(attribute="level")) if own else value %}
+            {% if value not in shared %} {% do shared.append(value) %}
+            {% endif %}
+            {% do features.update({
+                input.column_name: {
+                    "index": shared.index(value) + 1, "value": value, "type": column.type, "is_measurement": input.is_measurement,
+                    "is_hashed": input.is_required or calibrator.format_version == 1,
+                    "is_read": is_read or input.is_banded, "is_value_read": (is_read and calibrator.is_fitted) or input.is_banded,
+                    "low": none if input.low is none else input.low | float, "high": input.high | float,
+                    "levels": own | map(attribute="level") | list, "share_rare": 1 - (own | sum(attribute="n") | float) / (input.n or 1) | float,
+                }
+            }) %}
         {% endif %}
-        {% set value = sitecover.as_feature(column, calibrator.frozen.missing_codes) %}
-        {% if value not in shared %} {% do shared.append(value) %} {% endif %}
-        {% do features.update({
-            input.column_name: {
-                "index": shared.index(value) + 1, "value": value, "type": column.type, "is_measurement": input.is_measurement,
-                "is_hashed": input.is_required or calibrator.format_version == 1,
-            }
-        }) %}
     {% endfor %}
-    {{ return(features) }}
+    {{ return({"features": features, "unread": unread}) }}
 {% endmacro %}
 
 {# The SQL `conditions` that put a new stay in each of a calibrator's groups. A column's other levels come last. #}
@@ -93,7 +118,7 @@
         "select distinct group_number, column_name, is_measurement, level is null as is_other, level from " ~ cells ~ " where "
         ~ sitecover.is_version(calibrator) ~ " order by 1"
     ).rows %}
-    {% set levels, known, conditions = {}, {}, [] %}
+    {% set levels, known, conditions, others = {}, {}, [], {} %}
     {% if groups | selectattr("column_name") | rejectattr("is_measurement") | list %}
         {% for group in sitecover.group_columns(calibrator.frozen.groups, columns, calibrator.frozen.missing_codes, calibrator.title) %}
             {% do levels.update({group.name | lower: group.level}) %}
@@ -106,12 +131,13 @@
             {% do conditions.append(calibrator.features[group.column_name].value ~ (" is null" if group.level == "missing" else " is not null")) %}
         {% elif group.is_other %}
             {% do conditions.append(levels[name] ~ " not in (" ~ known[name] | join(", ") ~ ")") %}
+            {% do others.update({group.column_name: conditions[-1]}) %}
         {% else %}
             {% do known.setdefault(name, []).append(sitecover.literal(group.level or "")) %}
             {% do conditions.append(levels[name] ~ " = " ~ known[name][-1]) %}
         {% endif %}
     {% endfor %}
-    {{ return({"has_patient_groups": levels | length > 0, "conditions": conditions}) }}
+    {{ return({"has_patient_groups": levels | length > 0, "conditions": conditions, "other_levels": others}) }}
 {% endmacro %}
 
 {# Where blank stands for an outcome, a blank one is still pending until it has a time. #}
@@ -119,7 +145,9 @@
     {% set declared = sitecover.outcome_values(sitecover.setting("event")) + sitecover.outcome_values(sitecover.setting("non_event")) %}
     {% if "" in declared and roles.outcome_at %}
         case
-            when {{ roles.outcome_at.sql }} is not null or {{ sitecover.as_outcome(roles.outcome) }} is not null
+            when
+                {{ sitecover.as_time(roles.outcome_at) }} is not null
+                or {{ sitecover.as_outcome(roles.outcome) }} is not null
             then {{ sitecover.outcome_of(roles.outcome) }}
         end
     {% else %} {{ sitecover.outcome_of(roles.outcome) }}

@@ -14,10 +14,11 @@
         "site_id": text, "n_missing": "bigint", "stay_id": text, "role": text,
         "calibrate_on": text, "risk_band": "int", "group_number": "int", "level": text,
         "patient_id": text, "risk": double, "memberships": text,
+        "low": double, "high": double,
     }) }}
 {% endmacro %}
 
-{% macro store_format() %} {{ return(2) }} {% endmacro %}
+{% macro store_format() %} {{ return(3) }} {% endmacro %}
 
 {# The store's select list: the `given` columns, the SQL in `values`, and null in the rest. #}
 {% macro store_row(given, values={}) %}

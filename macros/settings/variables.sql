@@ -15,6 +15,7 @@
         "site": ["site_id", "text"],
         "outcome": ["outcome", "text"],
         "patient_id": [none, "text"],
+        "patient_ids": ["network", "choice", ["network", "site"]],
         "admitted_at": [none, "text"],
         "event": [none, "values"],
         "non_event": [none, "values"],

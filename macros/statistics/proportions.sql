@@ -71,3 +71,21 @@
         * (1 - {{ sitecover.ratio(1, "9 * (" ~ count ~ ")") }} - pow({{ sitecover.ratio(mean, count) }}, 1e0 / 3))
     )
 {% endmacro %}
+
+{# Whether k of n and other_k of other_n differ by a quarter or more, and by a two-sided likelihood-ratio test at `level`. #}
+{% macro rates_differ(k, n, other_k, other_n, level) %}
+    {% set rate, other = sitecover.ratio(k, n), sitecover.ratio(other_k, other_n) %}
+    {% set joint = sitecover.ratio(k ~ " + " ~ other_k, n ~ " + " ~ other_n) %}
+    case
+        when
+            least({{ n }}, {{ other_n }}) >= 10
+            and greatest({{ rate }}, {{ other }}) > 1.25 * least({{ rate }}, {{ other }})
+        then
+            2 * (
+                {{ n }} * {{ sitecover.divergence(rate, joint) }}
+                + {{ other_n }} * {{ sitecover.divergence(other, joint) }}
+            )
+            > pow({{ sitecover.normal_quantile("(" ~ level ~ ") / 2") }}, 2)
+        else false
+    end
+{% endmacro %}

@@ -4,28 +4,32 @@
 {% set no_measurement %}
     select
         {{ sitecover.finding(
-            "no_measurement", "warn", "'selection'", sitecover.tally(1, "measurement is null"), "count(*)", "assignments",
-            "have no eligible measurement, so the rules and gaps that need one are absent there. It must be missing in "
-            ~ sitecover.setting("min_missing_share") ~ " to " ~ sitecover.setting("max_missing_share")
-            ~ " of the selection sample, with " ~ sitecover.setting("min_state_stays") ~ " stays in each state "
-            ~ "(sitecover_min_state_stays). A single site needs sitecover_clinical_measurement.",
+            "no_measurement",
+            subject="'selection'",
+            n_affected=sitecover.tally(1, "measurement is null"),
+            n_checked="count(*)",
+            least=sitecover.setting("min_missing_share"), most=sitecover.setting("max_missing_share"), n=sitecover.setting("min_state_stays"),
         ) }}
     from {{ groupings }}
 {% endset %}
 {% set no_spread %}
     select
         {{ sitecover.finding(
-            "no_measurement", "warn", "'spread'", sitecover.tally(1, "selected_by = 'name'"), "count(*)", "assignments",
-            "have one selection site, and so took the first eligible measurement by name. Set sitecover_clinical_measurement.",
+            "one_selection_site",
+            subject="'spread'",
+            n_affected=sitecover.tally(1, "selected_by = 'name'"),
+            n_checked="count(*)",
         ) }}
     from {{ groupings }}
 {% endset %}
 {% set few_sites %}
     select
         {{ sitecover.finding(
-            "new_site", "warn", "'rule ' || rule", sitecover.tally(1, "threshold = " ~ sitecover.infinity()), "count(*)", "thresholds",
-            "are infinite, which gives both labels.",
-            "'it needs ' || max(needs) || ' It had as few as ' || min(n) || case when bool_or(threshold = " ~ sitecover.infinity()
+            "new_site",
+            subject="'rule ' || rule",
+            n_affected=sitecover.tally(1, "threshold = " ~ sitecover.infinity()),
+            n_checked="count(*)",
+            detail="'it needs ' || max(needs) || ' It had as few as ' || min(n) || case when bool_or(threshold = " ~ sitecover.infinity()
             ~ " and rank <= n) then ', or too few stays in a cell' else '' end",
         ) }}
     from {{ ref("sitecover__thresholds") }}
@@ -53,6 +57,7 @@ select
     n_checked,
     unit,
     message,
-    detail
+    detail,
+    code
 from findings
 left join {{ ref("sitecover__rules") }} on subject = 'rule ' || rule

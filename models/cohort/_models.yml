@@ -71,6 +71,8 @@ models:
       - sitecover.no_findings: {name: sitecover_constant_at_site, arguments: {check: constant_at_site}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_alike_sites, arguments: {check: alike_ids}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_leak, arguments: {check: leak}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_dependent_rows, arguments: {check: dependent_rows}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_site_scale, arguments: {check: site_scale}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_id_like, arguments: {check: id_like}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_patient_id, arguments: {check: patient_id}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_numbers_as_text, arguments: {check: numbers_as_text}, config: {severity: warn}}
@@ -90,3 +92,6 @@ models:
       - sitecover.no_findings: {name: sitecover_binary_outcome, arguments: {check: binary_outcome}}
       - sitecover.no_findings: {name: sitecover_probability, arguments: {check: probability}}
       - sitecover.no_findings: {name: sitecover_group_levels, arguments: {check: group_levels}}
+      - sitecover.no_findings: {name: sitecover_labels, arguments: {check: labels}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_dates, arguments: {check: dates}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_shared_ids, arguments: {check: shared_ids}, config: {severity: warn}}

@@ -7,7 +7,13 @@
 ] %}
 {% for risk in columns.risks %} {% do checks.append(sitecover.check_probability(stays, risk)) %} {% endfor %}
 {% for group in columns.groups %} {% do checks.append(sitecover.check_group_levels(stays, group)) %} {% endfor %}
-{% if sitecover.setting("test_from") and "admitted_at" in columns.roles %}
-    {% do checks.append(sitecover.check_times(stays, columns.roles.admitted_at)) %}
+{% if "admitted_at" in columns.roles %}
+    {% set is_needed = sitecover.setting("test_from") is not none %}
+    {% do checks.append(sitecover.check_times(
+        stays, columns.roles.admitted_at, is_needed, may_be_shifted=sitecover.setting("source") == "mimic_iv" and not is_needed
+    )) %}
+{% endif %}
+{% if "patient_id" in columns.roles and sitecover.setting("patient_ids") == "network" %}
+    {% do checks.append(sitecover.check_local_patient_ids(stays, columns.roles)) %}
 {% endif %}
 {{ sitecover.union_checks(checks) }}

@@ -7,8 +7,7 @@
 {% endfor %}
 select
     {{ sitecover.as_id(columns.roles.stay_id) }} as stay_id,
-    {{ sitecover.as_id(columns.roles.patient_id) if columns.roles.patient_id else sitecover.to_text("null") }}
-    as patient_id,
+    {{ sitecover.as_patient_id(columns.roles, sitecover.setting("patient_ids")) }} as patient_id,
     {{ sitecover.as_id(columns.roles.site) }} as site_id,
     {{ sitecover.outcome_of(columns.roles.outcome) }} as outcome,
     {{ sitecover.as_time(columns.roles.admitted_at) if columns.roles.admitted_at else "cast(null as timestamp)" }}

@@ -6,8 +6,11 @@
 {% set empty_cohort %}
     select
         {{ sitecover.finding(
-            "empty_cohort", "error", "'cohort'", "cast(min(n_stays) = 0 as int)", 1, "cohorts", "have no stay left.",
-            sitecover.first_names("case when n_removed > 0 then concat('left out: ', step) end"),
+            "empty_cohort",
+            subject="'cohort'",
+            n_affected="cast(min(n_stays) = 0 as int)",
+            n_checked=1,
+            detail=sitecover.first_names("case when n_removed > 0 then concat('left out: ', step) end"),
         ) }}
     from {{ ref("sitecover__cohort_flow") }}
 {% endset %}
@@ -16,6 +19,8 @@
     sitecover.check_one_outcome(ref("sitecover__sites")),
     sitecover.check_left_out(ref("sitecover__cohort_flow")),
     sitecover.check_lost_sites(ref("int_sitecover__exclusions")),
+    sitecover.check_left_out_differ(ref("int_sitecover__exclusions")),
+    sitecover.check_cost_of_scores(ref("int_sitecover__unscored")),
     sitecover.check_unscored_events(ref("int_sitecover__unscored")),
     sitecover.check_empty_roles(roles, (["train"] if is_training else []) + ["select", "calibrate", "test"], given),
 ] %}
@@ -24,15 +29,22 @@
     {% set unmatched_sites %}
         select
             {{ sitecover.finding(
-                "unmatched_site", "warn", "'site roles'", sitecover.tally(1, "n is null or is_given is null"), "count(*)", "sites",
-                "are in sitecover_roles or in the cohort, but not in both, and take no part.",
-                sitecover.first_names("case when n is null or is_given is null then site_id end"),
+                "unmatched_site",
+                subject="'site roles'",
+                n_affected=sitecover.tally(1, "n is null or is_given is null"),
+                n_checked="count(*)",
+                detail=sitecover.first_names("case when n is null or is_given is null then site_id end"),
             ) }}
         from {{ ref("sitecover__sites") }}
         full join (select distinct site_id, true as is_given from {{ given }}) as given using (site_id)
     {% endset %}
     {% set no_roles %}
-        select {{ sitecover.finding("empty_role", "error", "'sitecover_roles'", "cast(count(*) = 0 as int)", 1, "tables", "have no row.") }}
+        select {{ sitecover.finding(
+            "no_roles",
+            subject="'sitecover_roles'",
+            n_affected="cast(count(*) = 0 as int)",
+            n_checked=1,
+        ) }}
         from {{ given }}
     {% endset %}
     {% do checks.extend([sitecover.check_site_roles(given), sitecover.check_role_names(given), unmatched_sites, no_roles]) %}

@@ -397,12 +397,12 @@ models:
       - {name: place, data_type: int, description: The order in which questions are shown.}
       - name: question
         data_type: string
-        description: ranks, covers_events, covers_non_events, every_site, every_group, scores_events, percentages, answers or believable.
+        description: ranks, covers_events, covers_non_events, every_site, every_group, scores_events, percentages, answers, believable or keeps_events.
       - {name: answer, data_type: string, description: "no if a fault was shown, yes if a merit was, and otherwise unknown."}
       - name: estimate
         data_type: *double
         description: >-
-          By question: the AUROC, the coverage, the share of events with no score, observed over expected, or the share of
+          By question: the AUROC, the coverage, the share of events with no score or left out, observed over expected, or the share of
           sets with both labels or none.
       - {name: lower, data_type: *double, description: "The lower end of its 95% interval, where it has one."}
       - {name: upper, data_type: *double, description: The upper end.}
@@ -525,3 +525,4 @@ models:
       - {name: unit, data_type: string, description: What the two counts count.}
       - {name: message, data_type: string, description: "The problem, and what to do about it."}
       - {name: detail, data_type: string, description: "Up to five examples, or a hint."}
+      - {name: code, data_type: string, description: "The check, in docs/checks.md. Several may share a check_name."}

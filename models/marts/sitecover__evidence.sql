@@ -131,3 +131,12 @@ union all
 select
     {{ row(9, "'believable'", is_no="auroc > 0.97", is_yes="auroc is not null", estimate="auroc", lower="auroc_lower", upper="auroc_upper", threshold=0.97) }}
 from wholes
+
+union all
+select
+    {{ row(
+        10, "'keeps_events'", is_no="share_lost > 0.05 and are_lost_different", is_yes="true", estimate="share_lost", threshold=0.05,
+        n="n_all_events", n_failing="n_lost_events",
+    ) }}
+from {{ advised }}
+inner join {{ ref("int_sitecover__unscored") }} using (predictor)

@@ -12,6 +12,10 @@ models:
       - sitecover.no_findings: {name: sitecover_new_binary_outcome, arguments: {check: binary_outcome}}
       - sitecover.no_findings: {name: sitecover_new_probability, arguments: {check: probability}}
       - sitecover.no_findings: {name: sitecover_new_times, arguments: {check: times}}
+      - sitecover.no_findings: {name: sitecover_new_labels, arguments: {check: labels}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_new_dates, arguments: {check: dates}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_new_values, arguments: {check: new_values}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_new_scale, arguments: {check: new_scale}}
 
   - name: sitecover__applied_sets
     config: {docs: {show: true}}
@@ -201,6 +205,7 @@ models:
       - {name: unit, data_type: string, description: What the two counts count.}
       - {name: message, data_type: string, description: "The problem, and what to do about it."}
       - {name: detail, data_type: string, description: "Up to five examples, or a hint."}
+      - {name: code, data_type: string, description: "The check, in docs/checks.md. Several may share a check_name."}
 
   - name: sitecover__monitor_missingness
     description: A row a site, month and measurement, over the new stays that the calibrator has not seen.

@@ -24,8 +24,10 @@
     {% set undated %}
         select
             {{ sitecover.finding(
-                "times", "error", sitecover.literal(known.name ~ " of known outcomes"), "count(*) - count(" ~ known.sql ~ ")", "count(*)", "stays",
-                "have an outcome but no time for it. Local thresholds would leave them out, and be biased.",
+                "undated_outcomes",
+                subject=sitecover.literal(known.name ~ " of known outcomes"),
+                n_affected="count(*) - count(" ~ sitecover.as_time(known) ~ ")",
+                n_checked="count(*)",
             ) }}
         from {{ stays }}
         where {{ sitecover.new_outcome(columns.roles) }} is not null
@@ -35,17 +37,34 @@
 {% for calibrator in columns.calibrators if calibrator.frozen.get("patient_id") and "patient_id" not in columns.roles %}
     {% if loop.first %}
         {% do checks.append("select " ~ sitecover.finding(
-            "unmonitored", "warn", sitecover.literal(calibrator.frozen.patient_id), 1, 1, "patient ids",
-            "are not in the new stays, or not named in sitecover_patient_id, so the calibrator's own patients cannot be left out.",
+            "no_patient_ids",
+            subject=sitecover.literal(calibrator.frozen.patient_id),
+            n_affected=1,
+            n_checked=1,
         )) %}
     {% endif %}
 {% endfor %}
 {% for calibrator in columns.calibrators
     if calibrator.frozen.get("outcome_names", ["survival", "death"]) not in [["survival", "death"], sitecover.setting("outcome_names")] %}
     {% do checks.append("select " ~ sitecover.finding(
-        "unmonitored", "warn", sitecover.literal(calibrator.title), 1, 1, "calibrators",
-        "were frozen with other words for the outcomes. Set sitecover_outcome_names to them, or the sets are misnamed.",
-        sitecover.literal(calibrator.frozen.outcome_names | join(", ")),
+        "other_outcome_names",
+        subject=sitecover.literal(calibrator.title),
+        n_affected=1,
+        n_checked=1,
+        detail=sitecover.literal(calibrator.frozen.outcome_names | join(", ")),
     )) %}
+{% endfor %}
+{% for calibrator in columns.calibrators %}
+    {% set suffix = " under " ~ calibrator.name ~ " version " ~ calibrator.version if columns.calibrators | length > 1 else "" %}
+    {% do checks.append(sitecover.check_new_values(stays, columns.roles.site, calibrator, suffix)) %}
+    {% if calibrator.unread %}
+        {% do checks.append("select " ~ sitecover.finding(
+            "unread_input",
+            subject=sitecover.literal("measurements" ~ suffix),
+            n_affected=calibrator.unread | length,
+            n_checked=calibrator.unread | length + calibrator.features | length,
+            detail=sitecover.literal(calibrator.unread[:5] | join(", ")),
+        )) %}
+    {% endif %}
 {% endfor %}
 {{ sitecover.union_checks(checks) }}

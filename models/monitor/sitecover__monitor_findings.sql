@@ -25,13 +25,18 @@
         n_sites as n_checked,
         case when detail = 'all sites together' then 'sites, taken together,' else 'sites' end as unit,
         message,
-        nullif(detail, '') as detail
+        nullif(detail, '') as detail,
+        kind || '_alarm' as code
     from sites
 {% endset %}
 {% set unmonitored %}
     select
-        {{ sitecover.finding("unmonitored", "warn", "'new stays' || " ~ title, sitecover.tally(1, "stay_id is not null and (risk is null or site_id is null or month is null)"), "count(stay_id)", "stays",
-            "have no probability, site or admission time, and are not monitored.") }}
+        {{ sitecover.finding(
+            "unmonitored",
+            subject="'new stays' || " ~ title,
+            n_affected=sitecover.tally(1, "stay_id is not null and (risk is null or site_id is null or month is null)"),
+            n_checked="count(stay_id)",
+        ) }}
     from {{ ref("int_sitecover__applied_calibrator") }}
     left join {{ ref("int_sitecover__current_stays") }} using (name, version)
     group by name, version

@@ -5,31 +5,25 @@
 {% set columns, stays = sitecover.new_columns(), ref("stg_sitecover__new_input") %}
 {% for calibrator in columns.calibrators %}
     {% set selected = calibrator.features.get(calibrator.measurement) %}
+    {% set hashed = ["coalesce(" ~ sitecover.to_text("supplied_risk") ~ ", '')"] %}
+    {% for feature in calibrator.features.values() if feature.is_hashed %}
+        {% do hashed.append("coalesce(" ~ ("md5" if feature.type == "text" else "") ~ "(" ~ sitecover.to_text("x_" ~ feature.index) ~ "), '')") %}
+    {% endfor %}
+    {# Before format 3, thresholds were set on four-byte risks as they are stored. #}
+    {% set as_risk = sitecover.as_risk if calibrator.get("format_version", 3) > 2 else sitecover.as_stored_risk %}
     select
         {{ sitecover.literal(calibrator.name) }} as name,
         {{ calibrator.version }} as version,
         *,
         cast({{ "x_" ~ selected.index ~ " is null" if selected else "null" }} as boolean) as is_missing,
         md5(
-            concat_ws(
-                '|',
-                coalesce(cast(supplied_risk as {{ dbt.type_string() }}), '')
-                {% for feature in calibrator.features.values() if feature.is_hashed %}
-                    ,
-                    coalesce(
-                        {{ "md5" if feature.type == "text" }} (cast(x_{{ feature.index }} as {{ dbt.type_string() }})),
-                        ''
-                    )
-                {% endfor %}
-                {{ ", memberships" if calibrator.has_patient_groups }}
-            )
+            {{ sitecover.joined(hashed + ["memberships"] * (calibrator.has_patient_groups is true), "|") }}
         ) as input_hash
     from
         (
             select
                 {{ sitecover.as_id(columns.roles.stay_id) }} as stay_id,
-                {{ sitecover.as_id(columns.roles.patient_id) if columns.roles.patient_id else sitecover.to_text("null") }}
-                as patient_id,
+                {{ sitecover.as_patient_id(columns.roles, calibrator.frozen.get("patient_ids")) }} as patient_id,
                 {{ sitecover.as_id(columns.roles.site) }} as site_id,
                 {% for role in ["admitted_at", "outcome_at"] %}
                     {{ sitecover.as_time(columns.roles[role]) if role in columns.roles else "cast(null as timestamp)" }}
@@ -37,8 +31,7 @@
                 {% endfor %}
                 {{ sitecover.new_outcome(columns.roles) }} as outcome,
                 {% for value in columns.features %} {{ value }} as x_{{ loop.index }}, {% endfor %}
-                {{ sitecover.as_risk(calibrator.risk) if calibrator.risk else sitecover.to_double("null") }}
-                as supplied_risk,
+                {{ as_risk(calibrator.risk) if calibrator.risk else sitecover.to_double("null") }} as supplied_risk,
                 {{ sitecover.memberships(calibrator.conditions) }} as memberships
             from {{ stays }}
         ) as typed

@@ -109,6 +109,7 @@ models:
           they are constant, or separate the outcomes.
       - {name: calibration_slope_lower, data_type: *double, description: The lower end of its Wald interval.}
       - {name: calibration_slope_upper, data_type: *double, description: The upper end.}
+      - {name: n_certain, data_type: bigint, description: "Risks of exactly 0 or 1. The regressions clip them, which can pull the slope far down."}
 
   - name: sitecover__site_differences
     description: A row a predictor and measure that two sites or more can estimate. How much do sites differ beyond chance?

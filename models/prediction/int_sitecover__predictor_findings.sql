@@ -7,8 +7,8 @@ with
         {{ sitecover.union_checks([
             sitecover.check_weak_predictor(totals),
             sitecover.check_weak_sites(sites),
-            sitecover.check_scale(totals, 2, is_by_site=false),
-            sitecover.check_scale(sites, 3, is_by_site=true),
+            sitecover.check_scale(totals, is_by_site=false),
+            sitecover.check_scale(sites, is_by_site=true),
         ]) }}
     )
 select
@@ -24,5 +24,6 @@ select
     n_checked,
     unit,
     message,
-    detail
+    detail,
+    code
 from findings

@@ -26,6 +26,7 @@ select
     {{ sitecover.risk_group("risk", flags) }} - 1 as n_flags,
     cast(floor(8 * log_odds) as int) as bin,
     count(*) as n,
+    {{ sitecover.tally(1, "risk in (0, 1)") }} as n_certain,
     {{ sitecover.total("risk") }} as total_risk,
     {{ sitecover.total("(risk - outcome) * (risk - outcome)") }} as total_squared_error,
     {{ sitecover.total("log_odds") }} as total_log_odds,

@@ -5,7 +5,7 @@
 {% set stays = "(" ~ sitecover.with_whole("(" ~ sitecover.tested_risks() ~ ") as tested", "risk_source, risk, outcome") ~ ") as stays" %}
 with
     bins as (
-        {{ sitecover.with_whole(ref("int_sitecover__risk_histogram"), "risk_source, outcome, n_repeats, n, total_risk, total_squared_error") }}
+        {{ sitecover.with_whole(ref("int_sitecover__risk_histogram"), "risk_source, outcome, n_repeats, n, n_certain, total_risk, total_squared_error") }}
     ),
     sources as (
         select
@@ -13,6 +13,7 @@ with
             {{ by }},
             {{ total(ratio("n", "n_repeats")) }} as n,
             {{ total(ratio("outcome * n", "n_repeats")) }} as n_events,
+            {{ total(ratio("n_certain", "n_repeats")) }} as n_certain,
             {{ total("total_risk / n_repeats") }} as total_risk,
             {{ total("total_squared_error / n_repeats") }} as total_squared_error
         from bins
@@ -33,6 +34,7 @@ with
             {{ by }},
             cast(round({{ total("n") }}) as bigint) as n,
             cast(round({{ total("n_events") }}) as bigint) as n_events,
+            cast(round({{ total("n_certain") }}) as bigint) as n_certain,
             round({{ total("n") }}) * {{ total("weight * total_risk / n") }} / {{ total("weight") }} as expected_events,
             {{ total("weight * total_squared_error / n") }} / {{ total("weight") }} as brier,
             {{ total("pair_weight * auroc") }} / nullif({{ total("pair_weight") }}, 0) as auroc
@@ -60,7 +62,8 @@ select
         {{ name }} as calibration_{{ name }},
         {{ name }} - 1.959964 * {{ name }}_error as calibration_{{ name }}_lower,
         {{ name }} + 1.959964 * {{ name }}_error as calibration_{{ name }}_upper
-    {% endfor %}
+    {% endfor %},
+    n_certain
 from means
 left join {{ ref("int_sitecover__calibration_fits") }} using ({{ by }})
 left join {{ ref("int_sitecover__levels") }} using (bit_index)

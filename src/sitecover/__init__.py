@@ -15,6 +15,10 @@ class InputError(ValueError):
     """A fault in what the user gave. The message names the cause and is shown without a traceback."""
 
 
+class InputWarning(UserWarning):
+    """A doubt about what the user gave. The message names the column, and counts the values."""
+
+
 def outcome_names(settings: dict[str, Any]) -> list[str]:
     """The first release stored none."""
     return settings.get("outcome_names", ["survival", "death"])

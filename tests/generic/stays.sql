@@ -5,7 +5,7 @@
         {% do rows.append([sitecover.literal(name), (name | lower not in present) | int]) %}
     {% endfor %}
     {{ sitecover.failures_of(
-        "select " ~ sitecover.finding("missing_column", "error", "name", "is_absent", 1, "columns", "are missing from the table.")
+        "select " ~ sitecover.finding("missing_column", subject="name", n_affected="is_absent", n_checked=1)
         ~ " from " ~ sitecover.rows(rows, ["name", "is_absent"], "wanted")
     ) }}
 {% endtest %}
@@ -20,7 +20,8 @@
 {% endtest %}
 
 {% test probability(model, column_name) %}
-    {{ sitecover.failures_of(sitecover.check_probability(model, sitecover.column_of(model, column_name))) }}
+    {% set check = sitecover.check_probability(model, sitecover.column_of(model, column_name)) %}
+    {{ sitecover.failures_of("select * from (" ~ check ~ ") as checked where severity = 'error'") }}
 {% endtest %}
 
 {% test recorded_at_every_site(model, column_name, site="site_id") %}

@@ -16,7 +16,7 @@ VARIABLES = {
     "patient_id": "patient",
     "admitted_at": "admitted",
     "outcome_at": "admitted",
-    "groups": ["ward", {"age": [45, 65.5]}],
+    "groups": ["ward", {"age": [45, 65.7]}],
     "time_zone": "America/New_York",
     "min_site_stays": 10,
     "assignments": 3,
@@ -37,7 +37,9 @@ def make_project(folder):
     stays = simulated_stays(17, 250)[:-245].rename(columns={"lactate": "lactate `max`"})
     stays = stays.assign(
         site_id=stays.site_id.replace({"h00": "é\\'s", "h01": "Z"}),
-        other=(stays.risk + stays.index % 10 / 10) / 2,
+        other=((stays.risk + stays.index % 10 / 10) / 2).astype("float32"),
+        risk=stays.risk.replace(0.01, 1e-200),
+        age=(stays.age + 0.7).astype("float32"),
         patient=stays.index % 3900 * 1.0,
         admitted=pd.Timestamp("2025-01-01", tz="UTC") + pd.to_timedelta(stays.index % 120, "D"),
         outcome=stays.outcome.where(stays.index % 97 > 0),
@@ -65,7 +67,11 @@ def assert_same_tables(duck, names, read):
             table.drop(columns=DIFFERENT_BY_NATURE, errors="ignore")
             for table in (read(name), duck.query(f"from {name}"))
         )
-        exact = [c for c in expected if expected[c].dtype.kind != "f" or c in ("alpha", "odds_factor", "flag_at")]
+        exact = [
+            c
+            for c in expected
+            if expected[c].dtype.kind != "f" or c in ("alpha", "odds_factor", "flag_at", "risk_from")
+        ]
         found, expected = (table.sort_values(exact, ignore_index=True) for table in (found, expected))
         assert len(expected), name
         pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=0, atol=1e-9, obj=name)

@@ -4,19 +4,21 @@ import json
 
 import numpy as np
 import pyarrow as pa
+import pytest
 
+from sitecover import InputWarning
 from sitecover.calibrators import Calibrator, document, sql
 from sitecover.calibrators.contents import Contents
 
 TEXT = 'it\'s \\ ${env:HOME} {{ 1 }} -- "é"\n;'
-RISK, WARD = 'risk "of" {x}', "order"
+WARD = "order"
 
 
-def awkward(folder):
+def awkward(folder, risk_column="it's a risk {x}"):
     """An expression whose names and levels look like code, its stays, and the sets that `Calibrator` gives them."""
-    settings = {"missing_codes": [-9, "n'a"], "groups": [WARD, {"age": [65.5]}], "outcome_names": ["no", TEXT]}
+    settings = {"missing_codes": [-9, "n'a"], "groups": [WARD, {"age": [65.7]}], "outcome_names": ["no", TEXT]}
     header = {
-        "predictor": RISK,
+        "predictor": risk_column,
         "rule": "panel_risk",
         "alpha": 0.1,
         "odds_factor": 3.0,
@@ -26,7 +28,7 @@ def awkward(folder):
     rows = [{"part": "calibrator"} | header | cuts, {"part": "column", "column_name": "lactate", "is_category": False}]
     levels = {
         WARD: [TEXT, "b", "", None],
-        "age": ["under 65.5", "65.5 and over", None],
+        "age": ["under 65.7", "65.7 and over", None],
         "lactate": ["observed", "missing"],
     }
     levels |= {"urgent": ["true", "false", None], "grade": ["1", "2.5", None]}
@@ -37,19 +39,20 @@ def awkward(folder):
             threshold = 1 / (1 + (1 - (risk := rng.integers(1, 60) / 100)) / (3 * risk))
             threshold = 1 - threshold if label else threshold
             rows.append({"part": "threshold", "risk_band": band + 1, "label": label, "threshold": threshold} | cell)
-    shared = {"name": TEXT, "version": 1, "format_version": 2}
+    shared = {"name": TEXT, "version": 1, "format_version": 3}
     document.write([shared | row for row in rows], folder / "awkward.json", with_ids=False)
 
     values = {
-        RISK: [None, *np.arange(101) / 100],
+        risk_column: [None, 1e-40, *np.arange(101) / 100, *(np.arange(101) / 100).astype(np.float32).tolist()],
         WARD: [TEXT, " b", "new", "n'a", None],
-        "age": [20.0, 65.5, 90.0, -9.0, None],
+        "age": [20.0, 65.7, float(np.float32(65.7)), 90.0, -9.0, None],
         "lactate": [1.5, -9.0, None],
         "urgent": [True, False, None],
         "grade": [1.0, 2.5, 7.0, None],
     }
     stays = pa.table({name: [found[i] for i in rng.integers(len(found), size=3000)] for name, found in values.items()})
-    expected = Calibrator(folder / "awkward.json").predict_all(stays)["prediction_set"].to_pylist()
+    with pytest.warns(InputWarning, match="levels that the study did not have"):
+        expected = Calibrator(folder / "awkward.json").predict_all(stays)["prediction_set"].to_pylist()
     assert len(set(expected)) >= 4
     expression = sql.expression(Contents(document.read(folder / "awkward.json")))
     return (

@@ -73,7 +73,9 @@ def small(tmp_path_factory):
 def test_auto_counts_the_sites_that_pass_the_size_cut(small, n_sites, design):
     stays = simulated_stays(n_sites + 1, 30).iloc[:-1]
     small.put("stays", stays.assign(patient=stays.index // 2))
-    small.build("--select", "+sitecover__site_roles", "+sitecover__cohort_flow", min_site_stays=30, patient_id="patient")
+    small.build(
+        "--select", "+sitecover__site_roles", "+sitecover__cohort_flow", min_site_stays=30, patient_id="patient"
+    )
     assert set(small.table("site_roles").design) == {design}
     assert small.table("sites").n.tolist() == [15] * n_sites  # Sites are cut before patients' other stays are.
     assert small.table("cohort_flow").set_index("step").n_removed["site too small"] == 29

@@ -157,7 +157,7 @@ def test_a_folder_of_parts(tmp_path):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (b"$FL2@(#) IBM SPSS", "an SPSS file. Export it as CSV"),
+        (b"$FL2@(#) IBM SPSS", "a damaged SPSS file"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "an old xls workbook"),
         (json.dumps([{"site": "a"}] * 2, indent=1), "is JSON"),
         (gzip.compress(b'{"site": "a"}\n{"site": "b"}\n'), "is JSON"),

@@ -126,6 +126,7 @@ def test_what_is_left_out_or_misspelt_is_named(tmp_path):
         ("left_out", "no supplied probability"): (200, ""),
         ("left_out", "whole sites, no supplied probability"): (1, "h05"),
         ("left_out", "most of a site, no outcome"): (1, "h04"),
+        ("unscored_events", "predictor risk"): (38, ""),
         ("constant_at_site", "lactate"): (1, "h01 has 0"),
         ("alike_ids", "site_id"): (2, "H00 "),
         ("repeated_stays", "encounter"): (600, "it has 600 values"),

@@ -15,7 +15,9 @@ from engines import CALIBRATOR, assert_same_tables, make_project, run_on, status
 from harness import ROOT, query
 from sql_export import awkward
 
+from sitecover import InputError
 from sitecover.cli import main
+from sitecover.cli.database import read_table
 
 pytestmark = pytest.mark.skipif(
     not postgres_server.programs() and not os.environ.get("CI"), reason="PostgreSQL is not installed"
@@ -132,6 +134,32 @@ def test_both_engines_test_the_same_later_stays(postgres, duck, server):
     duck.build(*selection[:-2], **later)
     assert set(duck.query("from sitecover__site_roles").design) == {"later_stays"}
     assert_same_tables(duck, marts, partial(read, connect(server), "main"))
+
+
+def test_over_100_measurements_and_groups_are_frozen_and_monitored(postgres, server):
+    labs = ", ".join(f"case when random() < 0.6 then random() end as lab_{number}" for number in range(105))
+    postgres.model("stays", f"{{{{ config(materialized='table') }}}} select *, {labs} from public.given")
+    wide = CALIBRATOR | {"version": 2}
+    settings = {"freeze": wide | {"predictor": "risk", "rule": "panel_label"}, "apply": wide, "gates": None}
+    settings |= {
+        "rules": ["panel_label"],
+        "assignments": 1,
+        "alphas": [0.1],
+        "odds_factors": [1],
+        "min_state_stays": 20,
+    }
+    selection = ["--select", "+sitecover__applied_sets", "--indirect-selection", "cautious"]
+    result = run_on("postgres", postgres, "run", *selection, environment=server, **settings)
+    assert result.returncode == 0, result.stdout[-6000:]
+    stays = read(connect(server), "main_sitecover_private", "int_sitecover__current_stays")
+    assert stays.memberships.str.len().min() > 210
+
+
+def test_the_usual_variables_and_unquoted_names_reach_a_table(postgres, server, monkeypatch):
+    assert read_table("postgres://", "PUBLIC.Given").num_rows > 0
+    monkeypatch.setenv("PGPORT", "1")
+    with pytest.raises(InputError, match=r"PGSQL\.1\b"):
+        read_table("postgres://", "given")
 
 
 def test_a_run_on_a_table_keeps_the_password_out_of_everything(postgres, server, tmp_path, capfd):

@@ -119,7 +119,7 @@ def test_the_sql_export_gives_the_warehouses_sets(built, name, tmp_path):
 
 
 def test_names_stay_text_in_the_sql_export(tmp_path):
-    query, stays, expected = awkward(tmp_path)
+    query, stays, expected = awkward(tmp_path, 'risk "of" {x}')
     assert in_duckdb_and_sqlite(query, "awkward", stays) == [expected] * 2
     assert jinja2.Template(query).render() == query
 

@@ -5,9 +5,11 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from sitecover.calibrators.document import Row
 
+LEAST_RISK = 1e-30
 # Each risk band's half and third, as format 1 adds them to a stratum.
 BAND_OF_STRATUM = {0: 1, 16: 2, 24: 3, 40: 4}
 
@@ -18,7 +20,29 @@ class Contents:
         (self.header,) = (row for row in rows if row["part"] == "calibrator")
         self.settings: dict[str, Any] = json.loads(self.header["settings"])
         self.cells = [cell for row in rows if row["part"] == "threshold" for cell in self._cells_of(row)]
-        self.is_category = {row["column_name"]: row["is_category"] for row in rows if row["part"] == "column"}
+        self.columns = {row["column_name"]: row for row in rows if row["part"] == "column"}
+        self.is_category = {name: row["is_category"] for name, row in self.columns.items()}
+        self.common_levels: dict[str, list[str]] = {}
+        for row in (row for row in rows if row["part"] == "level"):
+            self.common_levels.setdefault(row["column_name"], []).append(row["level"])
+
+    @property
+    def inputs(self) -> list[str]:
+        """The columns that can change a set."""
+        names = [self.risk_column, *self.fit_inputs(), *(cell.get("column_name") for cell in self.cells)]
+        return list(dict.fromkeys(filter(None, names)))
+
+    def as_risks(self, stored: np.ndarray) -> np.ndarray:
+        """The `as_risk` macro. Before format 3, thresholds were set on four-byte risks as they are stored."""
+        if self.header["format_version"] < 3:
+            return stored
+        return np.where((stored >= 0) & (stored < LEAST_RISK), 0, as_meant(stored))
+
+    def known_levels(self, name: str) -> set[str]:
+        """Of a category that a fit reads, or of a patient group."""
+        encoding = json.loads(self.header.get("fit", '{"encoding": []}'))["encoding"]
+        fitted = (level for column in encoding if column["name"] == name for level in column.get("levels") or ())
+        return {*fitted, *self.levels().get(name, ())} - {""}
 
     @property
     def risk_column(self) -> str | None:
@@ -96,6 +120,15 @@ class Contents:
         ]
 
 
+def as_meant(values: np.ndarray) -> np.ndarray:
+    """Those that four bytes hold exactly, as their shortest decimals."""
+    with np.errstate(over="ignore"):
+        short = values.astype(np.float32)
+    values, is_short = values.copy(), (short == values) & np.isfinite(values)
+    values[is_short] = pa.array(short[is_short]).cast(pa.string()).cast(pa.float64()).to_numpy()
+    return values
+
+
 def _spelled(number: float) -> str:
     return str(int(number)) if float(number).is_integer() else repr(float(number))
 
@@ -105,6 +138,7 @@ def level_of(value: float, cuts: list[float], known: set[str]) -> str:
         return ""
     if not cuts:
         return {0.0: "false", 1.0: "true"}.get(value, "other") if known & {"true", "false"} else _spelled(value)
+    value = next((cut for cut in cuts if abs(cut) < 1e38 and float(np.float32(cut)) == value), value)
     below, above = [cut for cut in cuts if cut <= value], [cut for cut in cuts if cut > value]
     if not above:
         return f"{_spelled(below[-1])} and over"

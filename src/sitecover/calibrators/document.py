@@ -10,7 +10,7 @@ from typing import Any
 
 from sitecover import InputError
 
-KIND, FILE_VERSION, STORE_FORMAT = "sitecover_calibrator", 1, 2
+KIND, FILE_VERSION, STORE_FORMAT = "sitecover_calibrator", 1, 3
 SHARED = ("name", "version", "format_version")
 IDS = ("stay_id", "patient_id")
 Row = dict[str, Any]

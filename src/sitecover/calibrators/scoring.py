@@ -1,6 +1,7 @@
 """Prediction sets from an exported calibrator, equal to the warehouse's with local recalibration off."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sitecover import InputError, outcome_names
-from sitecover.calibrators import document
-from sitecover.calibrators.contents import Contents, level_of
+from sitecover import InputError, InputWarning, outcome_names
+from sitecover.calibrators import document, review
+from sitecover.calibrators.contents import Contents, as_meant, level_of
 from sitecover.library.prediction.features import Features
 from sitecover.library.prediction.predictors import predict
 from sitecover.names import find_column
@@ -42,6 +43,11 @@ class Calibrator:
         return self._contents.risk_column
 
     @property
+    def inputs(self) -> list[str]:
+        """The columns that it reads. No other can change a set, or stop it."""
+        return self._contents.inputs
+
+    @property
     def text_columns(self) -> list[str]:
         """The inputs that it reads as words."""
         words = {name for name in self._contents.fit_inputs() if self._contents.is_category[name]}
@@ -56,8 +62,10 @@ class Calibrator:
         )
 
     def predict_all(self, stays: pa.Table) -> pa.Table:
-        """A row a stay, with the fields of `PredictionSet`."""
+        """A row a stay, with the fields of `PredictionSet`. Inputs unlike the study's give an `InputWarning` each."""
         risk = self._risks(stays)
+        for doubt in self._doubts(stays, risk):
+            warnings.warn(doubt, InputWarning, stacklevel=2)
         lacks_risk, band = np.isnan(risk), 1 + sum(risk >= cut for cut in self._contents.band_cuts)
 
         thresholds, members = np.full((2, stays.num_rows), -np.inf), self._members(stays)
@@ -78,17 +86,32 @@ class Calibrator:
     def _risks(self, stays: pa.Table) -> np.ndarray:
         if self.risk_column is None:
             names = self._contents.fit_inputs()
-            inputs = {
-                f"x_{index + 1}": self._feature(stays, name, self._contents.is_category[name])
-                for index, name in enumerate(names)
-            }
+            inputs = {f"x_{index + 1}": self._input(stays, name) for index, name in enumerate(names)}
             return predict(
                 self._contents.header["fit"], Features.from_arrow(pa.table(inputs), names), np.arange(stays.num_rows)
             )
-        risk = _numbers(stays, self.risk_column).to_numpy()
+        risk = self._contents.as_risks(_numbers(stays, self.risk_column, is_risk=True).to_numpy())
         if ((risk < 0) | (risk > 1)).any():
             raise InputError(f"{self.risk_column!r} has values that are not probabilities in [0, 1].")
         return risk
+
+    def _input(self, stays: pa.Table, name: str) -> pa.ChunkedArray:
+        values = self._feature(stays, name, self._contents.is_category[name])
+        return _respelled(values, self._contents.common_levels.get(name, []))
+
+    def _doubts(self, stays: pa.Table, risk: np.ndarray) -> Iterator[str]:
+        contents, groups = self._contents, self._contents.levels()
+        if self.risk_column:
+            yield from review.labels(self.risk_column, risk)
+        fitted, words = contents.fit_inputs(), self.text_columns
+        for name in (name for name in self.inputs if name != self.risk_column):
+            values = self._feature(stays, name, name in words or contents.is_category.get(name, False))
+            yield from review.emptiness(name, values)
+            if name in words:
+                as_read = pc.utf8_trim(values, " ") if name in groups else self._input(stays, name)
+                yield from review.unseen_levels(name, as_read, contents.known_levels(name))
+            elif name in fitted or name in groups:
+                yield from review.far_values(name, values, contents.columns.get(name, {}))
 
     def _feature(self, stays: pa.Table, name: str, is_text: bool) -> pa.ChunkedArray:
         """With blanks, NaN, infinities and the frozen codes as null."""
@@ -99,8 +122,11 @@ class Calibrator:
                 pc.utf8_trim(values, " "), pa.array(["", *map(str, self._contents.missing_codes(name))])
             )
         else:
-            values, numbers = _numbers(stays, name), self._contents.missing_numbers(name)
-            numbers = [float(np.float32(code)) for code in numbers] if given.type == pa.float32() else numbers
+            values, numbers = (
+                _numbers(stays, name, self._contents.missing_codes(name)),
+                self._contents.missing_numbers(name),
+            )
+            numbers += [float(np.float32(code)) for code in numbers if abs(code) < 1e38]
             is_missing = pc.or_(pc.invert(pc.is_finite(values)), pc.is_in(values, pa.array(numbers, pa.float64())))
         return pc.if_else(is_missing, None, values)
 
@@ -115,6 +141,9 @@ class Calibrator:
                 levels = pc.utf8_trim(self._feature(stays, name, True), " ").fill_null("").to_numpy()
             else:
                 values, places = np.unique(self._feature(stays, name, False).to_numpy(), return_inverse=True)
+                values = (
+                    as_meant(values) if stays[find_column(stays.column_names, name)].type == pa.float32() else values
+                )
                 levels = np.array([level_of(value, self._contents.cuts(name), known) for value in values], object)[
                     places
                 ]
@@ -123,9 +152,26 @@ class Calibrator:
         return members
 
 
-def _numbers(stays: pa.Table, name: str) -> pa.ChunkedArray:
+def _numbers(stays: pa.Table, name: str, codes: Sequence[Any] = (), is_risk: bool = False) -> pa.ChunkedArray:
+    """Text may be blank, a missing code, yes or no, or for a risk a percentage."""
     values = stays[find_column(stays.column_names, name)]
+    if values.type in (pa.string(), pa.large_string()):
+        values = pc.utf8_lower(pc.utf8_trim_whitespace(values.cast(pa.string())))
+        values = pc.if_else(pc.is_in(values, pa.array(["", *(str(code).lower() for code in codes)])), None, values)
+        spellings = {" ?%$": "e-2"} if is_risk else {"^(true|t|yes|y)$": "1", "^(false|f|no|n)$": "0"}
+        for pattern, number in spellings.items():
+            values = pc.replace_substring_regex(values, pattern, number)
     try:
         return (values.cast(pa.string()) if pa.types.is_decimal(values.type) else values).cast(pa.float64(), safe=False)
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         raise InputError(f"The calibrator reads {name!r} as a number, and it holds something else.") from None
+
+
+def _respelled(values: pa.ChunkedArray, levels: list[str]) -> pa.ChunkedArray:
+    """The `respelled` macro."""
+    loose = [level.strip(" ").lower() for level in levels]
+    spellings = {key: level for key, level in zip(loose, levels, strict=True) if loose.count(key) == 1}
+    if not spellings:
+        return values
+    places = pc.index_in(pc.utf8_lower(pc.utf8_trim(values, " ")), pa.array(list(spellings)))
+    return pc.coalesce(pc.take(pa.array(list(spellings.values())), places), values)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sitecover import InputError, outcome_names
-from sitecover.calibrators.contents import Contents, level_of
+from sitecover.calibrators.contents import LEAST_RISK, Contents, level_of
 from sitecover.calibrators.sql_text import identifier, in_comment, literal, number
 
 MARKER = "-- Written by `sitecover export`."
@@ -22,7 +22,7 @@ def expression(contents: Contents) -> str:
             "Export it as .json, for `sitecover score`."
         )
     risk = identifier(contents.risk_column)
-    columns = list(dict.fromkeys([contents.risk_column, *filter(None, (c.get("column_name") for c in contents.cells))]))
+    columns = contents.inputs
     quoted = [name for name in columns if identifier(name) != name]
     includes_0, includes_1 = (_includes(contents, label, risk) for label in (0, 1))
     absence, event = map(literal, outcome_names(settings))
@@ -65,7 +65,7 @@ def _includes(contents: Contents, label: int, risk: str) -> str:
             is_joined = found and math.nextafter(found[-1][1], 2) >= low
             found.append((found.pop()[0] if is_joined else low, high))
     terms = [
-        " and ".join([*_membership(contents, group), *_within(risk, span)]) or "1 = 1"
+        " and ".join([*_membership(contents, group), *_within(contents, risk, span)]) or "1 = 1"
         for group, found in spans.items()
         for span in found
     ]
@@ -91,9 +91,18 @@ def _least(holds: Callable[[float], bool]) -> float:
     return float(np.int64(low).view(np.float64))
 
 
-def _within(risk: str, span: Span) -> list[str]:
+def _within(contents: Contents, risk: str, span: Span) -> list[str]:
+    """A four-byte risk beside an end may stand for a decimal on its other side, and is then named."""
     low, high = span
-    return [f"{risk} >= {number(low)}"] * (low > 0) + [f"{risk} <= {number(high)}"] * (high < 1)
+    low = max(low, LEAST_RISK) if low and not contents.as_risks(np.array([low]))[0] else low
+    high = high or (0.0 if contents.as_risks(np.array([LEAST_RISK / 2]))[0] else math.nextafter(LEAST_RISK, 0))
+    terms = []
+    for end, sign, side in [(low, ">=", 1)] * (low > 0) + [(high, "<=", -1)] * (high < 1):
+        term, stored = f"{risk} {sign} {number(end)}", float(np.float32(end))
+        is_in, is_meant_in = (side * (value - end) >= 0 for value in (stored, *contents.as_risks(np.array([stored]))))
+        exception = f"or {risk} =" if is_meant_in else f"and {risk} <>"
+        terms.append(term if is_in == is_meant_in else f"({term} {exception} {number(stored)})")
+    return terms
 
 
 def _membership(contents: Contents, group: Group) -> list[str]:
@@ -131,9 +140,10 @@ def _has_level(contents: Contents, name: str, level: str) -> str:
         return f"trim({column}) = {literal(level)}" if is_words else f"{column} = {number(float(level))}"
     edges = [-math.inf, *cuts, math.inf]
     place = next(place for place, edge in enumerate(edges) if level_of(edge, cuts, known) == level)
-    bounds = [
-        f"{column} {sign} {number(edge)}"
-        for sign, edge in zip((">=", "<"), edges[place : place + 2], strict=True)
-        if math.isfinite(edge)
-    ]
+    bounds = []
+    for is_start, edge in zip((True, False), edges[place : place + 2], strict=True):
+        if math.isfinite(edge):
+            stored = float(np.float32(edge)) if abs(edge) < 1e38 else edge
+            has_reached = f"{column} >= {number(edge)}" + f" or {column} = {number(stored)}" * (stored < edge)
+            bounds.append(f"({has_reached})" if is_start else f"not ({has_reached})")
     return f"({' and '.join([f'not {is_missing}', *bounds])})"

@@ -11,7 +11,6 @@ from typing import Any
 import duckdb
 
 from sitecover import InputError, without_passwords
-from sitecover.calibrators import Calibrator
 from sitecover.cli import brief, folder, project, runner, transfer
 from sitecover.cli.arguments import parser
 from sitecover.cli.console import coverage_summary
@@ -128,12 +127,8 @@ def import_(args: argparse.Namespace) -> int:
 
 
 def score(args: argparse.Namespace) -> int:
-    calibrator = Calibrator(args.file)
-    args.category += calibrator.text_columns
-    given = {"risk_columns": staging.listed(calibrator.risk_column)} | (
-        {"stay_id": args.stay_id} if args.stay_id else {}
-    )
-    print(score_file(calibrator, args.path, _options(args, given), args.stay_id, args.out))
+    options = _options(args, {"stay_id": args.stay_id} if args.stay_id else {})
+    print(score_file(args.file, args.path, options, args.stay_id, args.out))
     return 0
 
 
@@ -180,6 +175,7 @@ def _options(args: argparse.Namespace, variables: dict[str, Any]) -> Options:
         risks=tuple(variables.get("risk_columns", [])),
         categories=tuple(args.category),
         unused=tuple(name for name in variables.get("exclude", []) if loosely(name) not in read),
+        banded=tuple(staging.group_column(group) for group in variables.get("groups", []) if isinstance(group, dict)),
         expected=tuple(variables[name] for name in ("site", "outcome") if name in variables),
     )
 

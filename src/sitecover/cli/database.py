@@ -2,12 +2,12 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, chdir, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
+from urllib.parse import parse_qsl, unquote, urlparse
 
 import duckdb
 import pyarrow as pa
@@ -89,7 +89,7 @@ def _connect(place: Place, output: dict[str, Any], may_write: bool, held: ExitSt
     if place.url:
         if "://" not in place.url:
             raise InputError("--connect takes a URL, such as postgres://user@host/database.")
-        backend = ibis.connect(place.url)
+        backend = _from_url(place.url, may_write)
     elif output["type"] == "duckdb":
         if may_write and not output["path"].exists():
             duckdb.connect(output["path"]).close()
@@ -118,6 +118,37 @@ def _connect(place: Place, output: dict[str, Any], may_write: bool, held: ExitSt
     return backend
 
 
+def _from_url(url: str, may_write: bool) -> Any:
+    """Left to itself, Ibis creates a file, a database or a volume as it connects, and overrides PGPORT."""
+    import ibis
+
+    parts = urlparse(url)
+    query = dict(parse_qsl(parts.query))
+    options: dict[str, Any] = {}
+    if parts.scheme in ("duckdb", "sqlite") and not may_write:
+        path = Path(parts.netloc, parts.path[bool(parts.netloc) :])
+        if not path.is_file():
+            raise InputError(f"There is no database at {path}.")
+        options = {"read_only": True} if parts.scheme == "duckdb" else {}
+    elif parts.scheme in ("postgres", "postgresql") and not parts.port and "port" not in query:
+        options = {"port": int(os.environ.get("PGPORT") or 5432)}
+    elif parts.scheme == "snowflake":
+        options = {"create_object_udfs": False}
+    elif parts.scheme == "databricks":
+        from ibis.backends.databricks import Backend
+
+        class WithoutVolume(Backend):
+            def _post_connect(self, **_: Any) -> None:
+                """The volume serves only to upload tables."""
+
+        return WithoutVolume().connect(**query)
+    return ibis.connect(url, **options)
+
+
+def _dbt_setting(name: str) -> str | None:
+    return os.environ.get(f"DBT_ENGINE_{name}") or os.environ.get(f"DBT_{name}")
+
+
 def _output(place: Place) -> dict[str, Any]:
     """The target of the project's profile, looked for where dbt looks."""
     folder, default = place.path, {"type": "duckdb", "path": place.path / project.WAREHOUSE}
@@ -126,7 +157,7 @@ def _output(place: Place) -> dict[str, Any]:
     if not (folder / "dbt_project.yml").is_file():
         return default
     is_a_run = project.is_a_run(folder)
-    folders = [folder] if is_a_run else [Path(os.environ.get("DBT_PROFILES_DIR", folder)), folder, Path.home() / ".dbt"]
+    folders = [folder] if is_a_run else [Path(_dbt_setting("PROFILES_DIR") or folder), folder, Path.home() / ".dbt"]
     folders = [place.profiles_dir] if place.profiles_dir else folders
     try:
         name = _rendered(_load(folder / "dbt_project.yml").get("profile"))
@@ -134,7 +165,7 @@ def _output(place: Place) -> dict[str, Any]:
             if name in profiles:
                 target = (
                     place.target
-                    or (not is_a_run and os.environ.get("DBT_TARGET"))
+                    or (not is_a_run and _dbt_setting("TARGET"))
                     or _rendered(profiles[name].get("target", "default"))
                 )
                 if target not in profiles[name]["outputs"]:
@@ -178,12 +209,18 @@ def _rendered(value: Any) -> Any:
 
 
 def read_table(url: str, name: str) -> pa.Table:
-    """`name` is TABLE, SCHEMA.TABLE or CATALOG.SCHEMA.TABLE."""
-    *location, table_name = name.split(".")
+    """`name` is TABLE, SCHEMA.TABLE or CATALOG.SCHEMA.TABLE. As in SQL, a part in no quotes may be in any case."""
+    *given, table_name = re.findall(r'"[^"]*"|[^.]+', name) or [""]
     with opened(Place(Path(), url)) as db:
-        table = db.backend.table(
-            table_name, database=tuple(location) if len(location) > 1 else "".join(location) or None
-        )
+        location: list[str] = []
+        if len(given) > 1:
+            location.append(_spelled(given[0], getattr(db.backend, "list_catalogs", list)))
+        if given:
+            in_catalog = {"catalog": location[0]} if location else {}
+            location.append(_spelled(given[-1], lambda: db.backend.list_databases(**in_catalog)))
+        database = tuple(location) if len(location) > 1 else "".join(location) or None
+        table_name = _spelled(table_name, lambda: db.backend.list_tables(database=database))
+        table = db.backend.table(table_name, database=database)
         n_cells = int(table.count().execute()) * len(table.columns)
         require_memory(Path(name), 8 * n_cells, n_cells)
         # A decimal of no stated size would be rounded. Its text keeps every digit.
@@ -193,3 +230,14 @@ def read_table(url: str, name: str) -> pa.Table:
             if type_.is_uuid() or (type_.is_decimal() and type_.precision is None)
         }
         return (table.cast(loose) if loose else table).to_pyarrow()
+
+
+def _spelled(part: str, listing: Callable[[], list[str]]) -> str:
+    """Ibis quotes every name, so it needs the database's own spelling."""
+    if part.startswith('"'):
+        return part.strip('"')
+    try:
+        alike = {name for name in listing() if name.lower() == part.lower()}
+    except Exception:  # A user may be allowed to read a table, and not to list its neighbours.
+        return part
+    return alike.pop() if len(alike) == 1 else part

@@ -1,12 +1,16 @@
 """Give a file's stays their sets, from an exported calibrator."""
 
+import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import pyarrow as pa
 
-from sitecover import InputError
-from sitecover.calibrators import Calibrator
+from sitecover import InputError, InputWarning
+from sitecover.calibrators import Calibrator, document
+from sitecover.calibrators.contents import Contents
 from sitecover.cli.files import reader
+from sitecover.cli.files.columns import MISSING
 from sitecover.cli.files.options import Options
 from sitecover.cli.files.summary import file_notes
 from sitecover.cli.folder import private_files
@@ -16,19 +20,38 @@ from sitecover.names import loosely
 HEADER = "stay_id,risk,prediction_set,".encode("utf-8-sig")
 
 
-def score_file(calibrator: Calibrator, path: Path, options: Options, stay_id: str | None, out: Path) -> str:
+def score_file(file_name: Path, path: Path, options: Options, stay_id: str | None, out: Path) -> str:
     """Writes the sets to `out`, and says what it did."""
+    calibrator = Calibrator(file_name)
     if out.exists() and not out.read_bytes().startswith(HEADER):
         raise InputError(f"{out} exists, and sitecover did not write it. Choose another --out.")
-    usual = {
-        role: calibrator.settings[role] for role in ("stay_id", "site", "patient_id") if calibrator.settings.get(role)
-    }
-    file = reader.read(path, options, usual=usual)
+    usual = {"stay_id": stay_id or calibrator.settings.get("stay_id") or "stay_id"}
+    file = reader.read(path, _as_in_the_study(options, calibrator, Contents(document.read(file_name))), usual=usual)
     stays = pa.table({name: column.values for name, column in file.columns.items()})
-    named = [name for name in file.columns if loosely(name) == loosely(stay_id or usual.get("stay_id", "stay_id"))]
+    named = [name for name in file.columns if loosely(name) == loosely(usual["stay_id"])]
     ids = stays[named[0]] if named else pa.array(range(1, file.n_rows + 1))
-    sets = calibrator.predict_all(stays).add_column(0, "stay_id", ids)
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        sets = calibrator.predict_all(stays).add_column(0, "stay_id", ids)
+    doubts = [f"Warning: {doubt.message}" for doubt in caught or () if doubt.category is InputWarning]
     with private_files():
         out.write_bytes(as_csv(sets.to_pandas()))
     done = f"The sets of {file.n_rows:,} stays are in {out}. {sets['risk'].null_count:,} have no probability."
-    return "\n".join([*file_notes(file), done])
+    return "\n".join([*file_notes(file), *doubts, done])
+
+
+def _as_in_the_study(options: Options, calibrator: Calibrator, contents: Contents) -> Options:
+    """Its inputs alone are read, with the study's missing codes. A word such as NA that was a level stays one."""
+    inputs = [name for name in calibrator.inputs if name != calibrator.risk_column]
+    named = [entry.rpartition("=")[0] for entry in (*options.missing, *options.kept)]
+    declared = [(name, code) for name in inputs for code in map(str, contents.missing_codes(name)) if "=" not in code]
+    levels = [(name, level) for name in inputs for level in contents.known_levels(name) if level.lower() in MISSING]
+    return replace(
+        options,
+        only=(*calibrator.inputs, *options.ids, *options.categories, *filter(None, named)),
+        expected=tuple(calibrator.inputs),
+        risks=tuple(filter(None, [calibrator.risk_column])),
+        categories=(*options.categories, *calibrator.text_columns),
+        banded=tuple(name for name in inputs if contents.cuts(name)),
+        missing=(*options.missing, *map("=".join, declared)),
+        kept=(*options.kept, *map("=".join, levels)),
+    )

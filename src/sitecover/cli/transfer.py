@@ -19,7 +19,7 @@ COLUMNS = (
     "upper_tercile:float64 frozen_at:timestamp invocation_id sitecover_version is_simulated:boolean settings fit "
     "stratum:int32 label:int32 cell n:int64 rank:int64 threshold:float64 column_name is_category:boolean "
     "is_required:boolean is_measurement:boolean site_id n_missing:int64 stay_id role calibrate_on risk_band:int32 "
-    "group_number:int32 level patient_id risk:float64 memberships"
+    "group_number:int32 level patient_id risk:float64 memberships low:float64 high:float64"
 )
 TYPES = {name: type_ or "string" for name, _, type_ in (text.partition(":") for text in COLUMNS.split())}
 

@@ -1,1 +1,1 @@
-"""Ordinary files as people save them: CSV, TSV, their gzip, Parquet and xlsx."""
+"""Ordinary files as people save them: text, workbooks, Parquet, Feather, and those of Stata, SAS and SPSS."""

@@ -4,7 +4,8 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
@@ -29,12 +30,16 @@ CODE_NAME = re.compile(
 
 @dataclass(frozen=True)
 class Column:
-    """`kind` is number, yes/no, text, date or other. Dates that cannot be read one way stay text."""
+    """`kind` is number, yes/no, text, date or other. Dates that cannot be read one way stay text.
+
+    `fault` says why the column can take no role.
+    """
 
     name: str
     kind: str
     values: pa.Array | pa.ChunkedArray
     notes: list[str] = field(default_factory=list)
+    fault: str = ""
 
 
 def from_typed(name: str, values: pa.ChunkedArray, codes: set[str]) -> Column:
@@ -87,7 +92,8 @@ class TextColumn:
 
     @cached_property
     def numbers(self) -> dict[str, numbers.Number]:
-        """The values that are numbers, if most are. Codes, such as 007 and 038.9, stay text.
+        """The values that are numbers, if most are. Codes, such as 007 and 038.9, stay text, and so do
+        bounds among words, such as Normal and >14.
 
         A measurement that is padded with zeros has as many decimals in every value.
         """
@@ -95,7 +101,8 @@ class TextColumn:
         n_decimals = {len(text.replace(",", ".").partition(".")[2]) for text in found}
         is_padded = len(n_decimals) == 1 and n_decimals != {0}
         is_code = CODE_NAME.fullmatch(self.name) or (any(re.match(r"0\d", text) for text in found) and not is_padded)
-        return found if self._is_most(found) and not is_code else {}
+        are_levels = len(found) < len(self._judged) and all(number.is_bound for number in found.values())
+        return found if self._is_most(found) and not is_code and not are_levels else {}
 
     def as_text(self, kind: str = "text", *notes: str) -> Column:
         if kind == "text" and len(self._present) <= MAX_LEVELS:
@@ -104,13 +111,13 @@ class TextColumn:
                 notes += (f"{n_alike} values differ only in case, spaces or apostrophes, and were kept apart",)
         return self._column(kind, {text: text for text in self._present}, pa.large_string(), *notes)
 
-    def typed(self, decimal: str | None, date_order: str | None, keeps_words: bool = False) -> Column:
-        """`decimal` is the mark to assume where the column does not show its own."""
+    def typed(self, decimal: str | None, date_order: str | None, role: str = "") -> Column:
+        """`decimal` is the mark to assume where the column shows none. `role` is outcome, risk, banded or empty."""
         if self.numbers or not self._judged:
-            return self._as_numbers(decimal)
+            return self._as_numbers(decimal, role)
         words = {text.lower() for text in self._judged}
         has_none = any(text.lower() in ("none", "nil") for text in self._present)  # Beside "yes", that is an answer.
-        if words <= FLAGS.keys() and words != {"f"} and not keeps_words and not has_none:
+        if words <= FLAGS.keys() and words != {"f"} and role != "outcome" and not has_none:
             return self._column("yes/no", {text: FLAGS[text.lower()] for text in self._judged}, pa.float64())
         if self.is_dates:
             return self._as_dates(date_order)
@@ -124,13 +131,19 @@ class TextColumn:
         notes = [
             f"{self._count(short)} have a two-digit year, read as the latest that is not over a year ahead"
         ] * bool(short)
+        if dates.are_half_converted(self._judged):
+            fault = (
+                "holds dates that a spreadsheet half converted: days 1 to 12 became dates, likely with day and month "
+                "swapped, and the rest stayed text. Export it again from its source, as YYYY-MM-DD"
+            )
+            return replace(self.as_text("date", fault), fault=fault)
         times = dates.parse(self._judged, order)
         if times is None:
             return self.as_text("date", "not every value has one reading as a date; see --date-order", *notes)
         type_ = pa.timestamp("us", times.dt.tz and "UTC")
         return self._column("date", dict(zip(self._judged, times, strict=True)), type_, *notes)
 
-    def _as_numbers(self, decimal: str | None) -> Column:
+    def _as_numbers(self, decimal: str | None, role: str) -> Column:
         if others := [text for text in self._judged if text not in self.numbers]:
             raise self._error(
                 others,
@@ -152,13 +165,32 @@ class TextColumn:
             return self._column("date", times, pa.timestamp("us"), "read as Excel date numbers")
         if times := dates.from_digits(self.name, list(values)):
             return self._column("date", times, pa.timestamp("us"), "read as dates of the form YYYYMMDD; see --category")
-        bounds = [text for text in values if self.numbers[text].is_bound]
-        notes = [f"{self._count(bounds)} such as {bounds[0]!r} read as the bound"] if bounds else []
+        notes = [*self._read_bounds(values, role == "banded"), *self._read_percentages(values, role == "risk")]
         if not shown and (
             grouped := [text for text in values if self.numbers[text].is_ambiguous and str(mark) not in text]
         ):
             notes.append(f"{self._count(grouped)} such as {grouped[0]!r} read as thousands; see --decimal")
         return self._column("number", values, pa.float64(), *notes)
+
+    def _read_bounds(self, values: dict[str, float], is_banded: bool) -> list[str]:
+        """Among whole numbers, > 89 is 90. Where bands are cut, any strict bound must fall on its own side of a cut."""
+        bounds = [text for text in values if self.numbers[text].is_bound]
+        is_whole = all(value.is_integer() for value in values.values())
+        for text in bounds:
+            side = {">": 1, "<": -1}.get(self.numbers[text].bound, 0)
+            if is_whole and (side > 0 or is_banded):
+                values[text] += side
+            elif is_banded and side:
+                values[text] += side * 1e-6 * abs(values[text] or 1)
+        return [f"{self._count(bounds)} such as {text!r} read as the bound, {values[text]:g}" for text in bounds[:1]]
+
+    def _read_percentages(self, values: dict[str, float], is_risk: bool) -> list[str]:
+        signed = [text for text in values if self.numbers[text].is_percent]
+        if signed and is_risk:
+            if bare := [text for text in values if not self.numbers[text].is_percent and values[text]]:
+                raise self._error(bare, "without a percent sign, while others have one. Write all alike")
+            values.update({text: float(Decimal(repr(values[text])) / 100) for text in signed})
+        return [f"{self._count(signed)} such as {text!r} read as {values[text]:g}" for text in signed[:1]]
 
     def _column(self, kind: str, values: dict[str, Any], type_: pa.DataType, *notes: str) -> Column:
         dropped = Counter({text: count for text, count in self._counts.items() if text and text not in values})

@@ -14,7 +14,6 @@ SAMPLE_BYTES = 1 << 24
 TOO_LARGE = "Leave out columns, or read it in a dbt project, which does not hold it in memory: see `sitecover init`."
 EXPORT = "Export it as CSV or Parquet."
 OTHER_FORMATS = {
-    rb"\$FL[23]": f"an SPSS file. {EXPORT}",
     rb"\xd0\xcf\x11\xe0": "an old xls workbook, or one with a password. Save it as plain xlsx or CSV.",
     rb"(\xef\xbb\xbf)?\s*(\[\s*)?(\{\s*\"|\[\s*[\"\d]|\[\s*\]\s*$)": f"JSON. {EXPORT}",
     rb"(?i:(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table))": f"XML or HTML, whatever its name. {EXPORT}",
@@ -24,7 +23,7 @@ OTHER_FORMATS = {
     rb"\x89HDF|MATLAB \d": f"HDF5 or MATLAB data. {EXPORT}",
     rb"Obj\x01|ORC[\0-\x1f]": f"Avro or ORC. {EXPORT}",
     rb"\x80[\x02-\x05]": f"a Python pickle. {EXPORT}",
-    rb"\*\*COMPRESSED\*\*|HEADER RECORD\*{7}LIBV8": f"a SAS CPORT or version 8 transport file. {EXPORT}",
+    rb"\*\*COMPRESSED\*\*": f"a SAS CPORT file. {EXPORT}",
     rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!|.{257}ustar": (
         "a bzip2, xz, zstd, 7z, rar or tar archive. Unpack it, or use gzip or zip."
     ),

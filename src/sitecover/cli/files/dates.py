@@ -47,6 +47,13 @@ def parse(texts: list[str], order: str | None) -> pd.Series | None:
     return None if times.isna().any() else times if True in has_zone else times.dt.tz_localize(None)
 
 
+def are_half_converted(texts: list[str]) -> bool:
+    """A spreadsheet in another country's order converts the dates that it can read its own way, and leaves the rest."""
+    left = [max(int(found[1]), int(found[2])) for text in texts if (found := DAY_AND_MONTH.match(text))]
+    days = [int(found[1]) for text in texts if (found := re.match(r"\d{4}-\d{2}-(\d{2})", text))]
+    return min(len(left), len(days)) >= 3 and min(left) > 12 >= max(days)
+
+
 def may_be_dates(name: str, numbers: list[str]) -> bool:
     return DATE_NAME.search(name) is not None or all(map(DIGITS.fullmatch, numbers))
 

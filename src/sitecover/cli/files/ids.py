@@ -19,7 +19,7 @@ NAMES = {
 
 
 def is_named_like(name: str, kind: str) -> bool:
-    return re.fullmatch(NAMES[kind], re.sub(r"[ .-]+", "_", name.lower())) is not None
+    return re.fullmatch(NAMES[kind], re.sub(r"[ .-]+", "_", name.lower()).strip("_")) is not None
 
 
 def as_ids(column: Column) -> Column:

@@ -16,10 +16,15 @@ PLAIN = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " "})
 
 
 class Number(NamedTuple):
-    """The value under each decimal mark that can read the text. `<0.5` is a bound, and is read as 0.5."""
+    """The value under each decimal mark that can read the text. `bound` is the sign before it, as in `<0.5`."""
 
     values: dict[str, float]
-    is_bound: bool
+    bound: str = ""
+    is_percent: bool = False
+
+    @property
+    def is_bound(self) -> bool:
+        return bool(self.bound)
 
     @property
     def is_ambiguous(self) -> bool:
@@ -27,14 +32,19 @@ class Number(NamedTuple):
 
 
 def parse(text: str) -> Number | None:
+    """`90+` is a bound too."""
     bound = BOUND.match(text)
-    digits = text[bound.end() if bound else 0 :].translate(PLAIN)
+    digits, sign = text[bound.end() if bound else 0 :].translate(PLAIN), bound[0].strip() if bound else ""
+    if is_percent := digits.endswith("%"):
+        digits = digits[:-1].rstrip()
+    elif not sign and re.fullmatch(r"\d{2,}\+", digits):  # Shorter ones are grades, such as a urine protein of 2+.
+        digits, sign = digits[:-1], ">="
     values = {
         mark: float(re.sub(rf"[^-+\deE{mark}]", "", digits).replace(",", "."))
         for mark, pattern in PATTERNS.items()
         if pattern.fullmatch(digits)
     }
-    return Number(values, bound is not None) if values else None
+    return Number(values, sign, is_percent) if values else None
 
 
 def marks_shown(numbers: Iterable[Number]) -> set[str]:

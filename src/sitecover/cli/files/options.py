@@ -12,6 +12,7 @@ class Options:
     """`missing` and `kept` hold VALUE or COLUMN=VALUE. `ids`, `categories` and `unused` name columns that stay text.
 
     `expected` names columns by which to know the header. `outcomes` are the values declared for the outcome.
+    `banded` names the columns that are cut into bands. If there are `only` columns, no other is read.
     """
 
     encoding: str | None = None
@@ -26,3 +27,5 @@ class Options:
     categories: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()
     expected: tuple[str, ...] = ()
+    banded: tuple[str, ...] = ()
+    only: tuple[str, ...] = ()

@@ -40,11 +40,11 @@ class PlainColumn:
     def as_text(self) -> Column:
         return self._plain_text() or self.whole.as_text()
 
-    def typed(self, decimal: str | None, date_order: str | None, keeps_words: bool = False) -> Column:
+    def typed(self, decimal: str | None, date_order: str | None, role: str = "") -> Column:
         column = self._as_numbers
         if self._is_varied_text():
             column = self._plain_times() if self._sample.is_dates else self._plain_words()
-        return column or self.whole.typed(decimal, date_order, keeps_words)
+        return column or self.whole.typed(decimal, date_order, role)
 
     def _is_varied_text(self) -> bool:
         return not self._whole and not self._sample.numbers and self._sample.n_distinct > SAMPLE_ROWS / 2

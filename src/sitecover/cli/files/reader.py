@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from sitecover import InputError
-from sitecover.cli.files import content, dates, delimited, grid, ids, numbers, typed_formats, workbook
+from sitecover.cli.files import content, dates, delimited, grid, ids, numbers, parts, typed_formats, workbook
 from sitecover.cli.files.columns import CODE_NAME, Column, from_typed
 from sitecover.cli.files.options import Options
 from sitecover.cli.files.plain import PlainColumn
@@ -25,6 +25,7 @@ class StayFile:
     columns: dict[str, Column]
     n_rows: int
     notes: list[str]
+    missing_codes: dict[str, set[str]]
 
 
 def read(
@@ -39,23 +40,29 @@ def read(
         table, lines, delimiter = (
             _read_table(source, options, notes) if isinstance(source, Path) else _named(source, "table", notes)
         )
-        found = {
-            role: name for role, name in (usual or {}).items() if loosely(name) in map(loosely, table.column_names)
-        }
+        if options.only:
+            wanted = [*options.only, *(name for name in (usual or {}).values() if _has(table, name))]
+            table = table.select(list(dict.fromkeys(find_column(table.column_names, name) for name in wanted)))
+        found = {role: name for role, name in (usual or {}).items() if _has(table, name)}
         options = replace(options, ids=(*options.ids, *(name for role, name in found.items() if role != "outcome")))
         outcome = outcome or found.get("outcome")
-        return StayFile(_typed(table, lines, delimiter, options, outcome), table.num_rows, notes)
+        columns, codes = _typed(table, lines, delimiter, options, outcome)
+        return StayFile(columns, table.num_rows, notes, codes)
     except MemoryError:
         raise InputError(
             f"{source if isinstance(source, Path) else 'The table'} does not fit in memory. {content.TOO_LARGE}"
         ) from None
 
 
+def _has(table: pa.Table, name: str) -> bool:
+    return loosely(name) in map(loosely, table.column_names)
+
+
 def _read_table(path: Path, options: Options, notes: list[str]) -> tuple[pa.Table, np.ndarray, str | None]:
     """The table, each row's line, and the delimiter of a text file. The content, not the name, gives the format."""
     try:
         data = b"" if path.is_dir() else content.unpacked(path)
-        table = typed_formats.read_parts(path) if path.is_dir() else typed_formats.read(path, data, options.encoding)
+        table = parts.read(path, notes) if path.is_dir() else typed_formats.read(path, data, options.encoding, notes)
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, pa.ArrowException) as error:
         if isinstance(error, MemoryError):
             raise
@@ -76,7 +83,8 @@ def _named(table: pa.Table, noun: str, notes: list[str]) -> tuple[pa.Table, np.n
 
 def _typed(
     table: pa.Table, lines: np.ndarray, delimiter: str | None, options: Options, outcome: str | None
-) -> dict[str, Column]:
+) -> tuple[dict[str, Column], dict[str, set[str]]]:
+    """Also the missing codes of each column that has no role."""
     names = table.column_names
     id_names, categories, unused = (
         {find_column(names, name) for name in given} for given in (options.ids, options.categories, options.unused)
@@ -84,6 +92,8 @@ def _typed(
     outcome = outcome and find_column(names, outcome)
     spared = id_names | {find_column(names, name) for name in (outcome, *options.risks) if name}
     codes, kept = _by_column(names, spared, options.missing), _by_column(names, set(), options.kept)
+    roles = {find_column(names, name): "banded" for name in options.banded}
+    roles |= {find_column(names, name): "risk" for name in options.risks} | {outcome or "": "outcome"}
     verbatim = id_names | categories | unused
     verbatim |= {name for name in names if loosely(name) == "stayid"}
     if outcome:
@@ -102,7 +112,7 @@ def _typed(
         column = found.pop(name)
         if isinstance(column, PlainColumn):
             column = (
-                column.as_text() if name in verbatim else column.typed(decimal, options.date_order, name == outcome)
+                column.as_text() if name in verbatim else column.typed(decimal, options.date_order, roles.get(name, ""))
             )
         if name in id_names and column.kind != "other":
             return ids.as_ids(column)
@@ -115,7 +125,8 @@ def _typed(
         judged = [column for name, column in found.items() if isinstance(column, PlainColumn) and name not in verbatim]
         decimal = options.decimal or _decimal_mark(list(threads.map(lambda column: column.numbers, judged)), delimiter)
         del judged
-        return dict(zip(names, threads.map(finish, names), strict=True))
+        columns = dict(zip(names, threads.map(finish, names), strict=True))
+    return columns, {name: codes[name] for name in names if codes[name] and name not in spared}
 
 
 def _unwrapped(name: str, values: pa.ChunkedArray, has_role: bool) -> pa.ChunkedArray:

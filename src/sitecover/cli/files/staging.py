@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from sitecover import InputError
-from sitecover.cli.files import ids
+from sitecover.cli.files import ids, numbers
 from sitecover.cli.files.columns import Column
 from sitecover.cli.files.options import MAX_LEVELS
 from sitecover.cli.files.reader import StayFile
@@ -51,6 +51,8 @@ def stage(file: StayFile, given: dict[str, Any]) -> Staged:
     has_role = {name for role in ROLES for name in listed(variables.get(role))}
     for name, column in file.columns.items():
         is_id = name not in has_role and column.kind in ("number", "text") and _repeats_as_id(column, variables)
+        if column.fault and name in has_role:
+            raise InputError(f"The column {name!r} {column.fault}.")
         if name in has_role or name in excluded:
             pass
         elif column.kind in ("date", "other") or loosely(name) == "stayid":
@@ -70,7 +72,21 @@ def stage(file: StayFile, given: dict[str, Any]) -> Staged:
     if "stay_id" not in variables:
         values[ROW_NUMBER], variables["stay_id"] = np.arange(1, file.n_rows + 1), ROW_NUMBER
     variables["exclude"] = [name for name in excluded if name in values]
+    if codes := {name: found for name, found in file.missing_codes.items() if name in values and name not in has_role}:
+        variables["missing_codes"] = _with_codes(variables.get("missing_codes", []), codes, values.keys() - has_role)
     return Staged(pa.table(values), variables, notes)
+
+
+def _with_codes(given: Any, codes: dict[str, set[str]], names: set[str]) -> dict[str, list[Any]]:
+    """The file's codes join sitecover_missing_codes, so that a calibrator carries them to new stays."""
+    declared = {loosely(str(name)): found for name, found in given.items()} if isinstance(given, dict) else {}
+    merged = {}
+    for name in sorted(names - {ROW_NUMBER}):
+        own = codes.get(name, set())
+        earlier = declared.get(loosely(name), []) if isinstance(given, dict) else given
+        spelled = [repr(number) for number in numbers.of_codes({code for code in own if "," in code})]
+        merged[name] = list(dict.fromkeys([*listed(earlier), *sorted(own - {""}), *spelled]))
+    return {name: found for name, found in merged.items() if found}
 
 
 def listed(value: Any) -> list[Any]:

@@ -33,7 +33,11 @@ def rows(content: bytes, options: Options, notes: list[str]) -> Iterator[tuple[i
     if len(values.worksheets) > 1:
         notes.append(f"Read the sheet {name!r}, one of {len(values.worksheets)}.")
 
-    merged = _merged_rows(content, values[name])
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        markup = archive.read(vars(values[name])["_worksheet_path"])  # openpyxl's streaming reader gives no layout.
+    if n_hidden := len(re.findall(rb"""<(?:\w+:)?row [^>]*hidden=["'](?:1|true)["'][^>]*(?<!/)>""", markup)):
+        notes.append(f"{n_hidden:,} rows are hidden, as by a filter, and were read. Delete any that should not count.")
+    merged = _merged_rows(markup)
     held: dict[int, tuple[str, int]] = {}
     results: dict[int, set[Any]] = {}
     titles: dict[int, str] = {}
@@ -76,11 +80,9 @@ def _transitional(content: bytes) -> bytes:
     return converted.getvalue()
 
 
-def _merged_rows(content: bytes, sheet: Any) -> dict[tuple[int, int], int]:
+def _merged_rows(markup: bytes) -> dict[tuple[int, int], int]:
     """The last row of each merged cell that spans rows, by its first row and its column's index."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        found = re.findall(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""", archive.read(sheet._worksheet_path))
-    ranges = (CellRange(text.decode()) for text in found)  # openpyxl's streaming reader does not give them.
+    ranges = (CellRange(text.decode()) for text in re.findall(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""", markup))
     return {(span.min_row, span.min_col - 1): span.max_row for span in ranges if span.max_row > span.min_row}
 
 

@@ -46,6 +46,7 @@ def performance(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame
     rate = r.share(n_events, n)
     return table[["predictor", *POPULATION]].assign(
         **columns,
+        n_certain=r.unless_none(table["n_certain"]),
         baseline_brier=shown(rounded(rate.value * (1 - rate.value), 1e-6), rate.is_hidden),
         ranks_above_chance=(table["auroc_lower"] > 0.5) | (table["auroc"] == 1),
         beats_baseline_brier=table["brier"] < table["baseline_brier"],

@@ -11,6 +11,8 @@ OTHER_UNITS = re.compile(
     r"sites.*|assignments|thresholds|calibration cells|fits|calibrators|(site )?results|selected groups|"
     r"(predictor )?columns|predictors|patient ids|schemas|cohorts|tables"
 )
+# The details of these hold counts of patients.
+COUNTING = ["repeated_stays", "rows_are_stays", "left_out_differ", "cost_of_a_score"]
 
 
 def cohort(r: Rounding, sites: pd.DataFrame, marts: Tables) -> pd.DataFrame:
@@ -35,11 +37,11 @@ def missingness_by_site(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.D
 def findings(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     """A check that fails at a share of the patients bounds their count from below, so its small range is wide."""
     is_other = table["unit"].map(OTHER_UNITS.fullmatch).notna()
-    has_count_in_detail = table["check_name"].isin(["repeated_stays", "rows_are_stays"]) & (r.limit > 0)
+    has_count_in_detail = (table["check_name"].isin(COUNTING) | table["code"].isin(COUNTING)) & (r.limit > 0)
     counts = {name: r.unless_none(table[name]).mask(is_other, table[name]) for name in ("n_affected", "n_checked")}
     is_wide = (table["check_name"] == "unscored_events") & (table["status"] == "fail")
     is_wide &= r.count(table["n_affected"], 0).is_small
     counts["n_affected"] = counts["n_affected"].mask(is_wide, f"\u2264{r.least_shown + STEP // 2}")
-    return table[["check_name", "severity", "subject", "status", "unit", "message"]].assign(
+    return table[["check_name", "severity", "subject", "status", "unit", "message", "code"]].assign(
         detail=table["detail"].mask(has_count_in_detail), **counts
     )

@@ -1,7 +1,7 @@
 """Verdicts rest on exact counts, so each is a bound on the patients missed. This keeps two bounds from meeting.
 
-Where few are missed, only `under` leaves as it is, since a site that falls short must be named. It bounds the misses from
-below, so their small range is widened. The rest then says no more than the published counts do.
+Where few are missed, only `under` leaves as it is, since a site that falls short must be named. It bounds the misses
+from below, so their small range is widened. The rest then says no more than the published counts do.
 """
 
 import numpy as np

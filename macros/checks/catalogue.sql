@@ -1,0 +1,188 @@
+{# Every check, by its code. A finding reads "<n_affected> of <n_checked> <unit> <message>", so the unit is what its
+   denominator counts. The call fills in each <word> of a message. Checks with one `name` share a dbt test; by default
+   it is the code. `make format` writes docs/checks.md from this. #}
+{% macro catalogue() %}
+    {{ return({
+        "probability": {"severity": "error", "unit": "values", "message":
+            "are not probabilities in [0, 1]."},
+        "labels_as_risks": {"name": "labels", "severity": "warn", "unit": "values", "message":
+            "are exactly 0 or 1, so they look like a model's labels and not its risks. Sets cannot be right for "
+            "them: give the probability."},
+        "times": {"severity": "error", "unit": "values", "message":
+            "are not dates or times. Cast the column."},
+        "unread_times": {"name": "dates", "severity": "warn", "unit": "values", "message":
+            "are not dates or times, and count as unknown. Cast the column."},
+        "placeholder_dates": {"name": "dates", "severity": "warn", "unit": "values", "message":
+            "are dates that stand for none, such as 1900-01-01 or 9999-12-31, and count as unknown."},
+        "future_dates": {"name": "dates", "severity": "warn", "unit": "values", "message":
+            "are in the future. If dates were shifted to hide patients, a later date is no later stay, and "
+            "sitecover_test_from gives only a random split."},
+        "private_schema": {"severity": "warn", "unit": "schemas", "message":
+            "hold tables with a row a stay beside the aggregate marts, so access cannot be granted apart. Look at "
+            "+schema and generate_schema_name in your project."},
+        "stay_ids": {"severity": "error", "unit": "rows", "message":
+            "have a stay id that is null or repeated. Give one row a stay, each with an id of its own."},
+        "rounded_ids": {"severity": "error", "unit": "values", "message":
+            "are ids that have lost digits, as 4.00120E+11 has. Export the column again, as text."},
+        "alike_ids": {"severity": "warn", "unit": "values", "message":
+            "are ids that differ from another only in case, spaces or leading zeros, and count as different. If "
+            "they are one, spell them alike."},
+        "rows_are_stays": {"severity": "error", "unit": "rows", "message":
+            "repeat a value of what looks like a stay id. If it is one, the rows are not stays: keep one row a "
+            "stay. If it is not, rename it."},
+        "repeated_stays": {"severity": "warn", "unit": "rows", "message":
+            "repeat a value of what looks like a stay id. If it is one, the rows are not stays: keep one row a "
+            "stay. If it is not, rename it."},
+        "patient_id": {"severity": "warn", "unit": "values", "message":
+            "repeat in what looks like a patient id, so a patient may be in both calibration and test. If it is "
+            "one, name it in sitecover_patient_id, or with --patient-id."},
+        "local_patient_ids": {"name": "shared_ids", "severity": "warn", "unit": "patients", "message":
+            "have one id at several sites, and only one of their stays is kept. If each site numbers its own "
+            "patients, they are strangers: set sitecover_patient_ids: site, or give --var patient_ids=site."},
+        "one_other_outcome": {"name": "binary_outcome", "severity": "error", "unit": "rows", "message":
+            "are not the event <event>, and the outcome is not binary: it must hold that value and one other. List "
+            "several for its absence in sitecover_non_event, or with --non-event."},
+        "binary_outcome": {"severity": "error", "unit": "rows", "message":
+            "have an outcome that is not binary. Use 0/1, true/false, yes/no or Expired/Alive, or name the event in"
+            " sitecover_event."},
+        "unlisted_outcome": {"name": "binary_outcome", "severity": "error", "unit": "rows", "message":
+            "have an outcome that is in neither sitecover_event nor sitecover_non_event."},
+        "outcome_is_a_time": {"name": "binary_outcome", "severity": "error", "unit": "rows", "message":
+            "have a date for their outcome. Make a column that is 1 where the event happened within the time that "
+            "you study, and 0 elsewhere, and name that as the outcome."},
+        "other_outcomes": {"severity": "warn", "unit": "rows", "message":
+            "have one of several other values, and all count as no event. List them in sitecover_non_event, or with"
+            " --non-event, so that a stray one is refused."},
+        "group_levels": {"severity": "error", "unit": "levels", "message":
+            "are past the limit of 100 for a patient group. Cut a number into bands, as in {age: [45, 65]} or "
+            "--group age=45,65."},
+        "missing_column": {"severity": "error", "unit": "columns", "message":
+            "are missing from the table."},
+        "sentinel": {"severity": "warn", "unit": "values", "message":
+            "look like a code for missing, and would count as measured. If so, list it in sitecover_missing_codes, "
+            "or give --missing."},
+        "leak": {"severity": "warn", "unit": "stays", "message":
+            "have their outcome nearly determined by this column: a likely leak. If it is known only later, exclude"
+            " it."},
+        "copied_rows": {"name": "dependent_rows", "severity": "warn", "unit": "rows", "message":
+            "share a value of this column with other rows, always at one site and with one outcome. They look like "
+            "copies of a stay, as in stacked imputations, and make every result too sure. Keep one of each: name "
+            "the column in sitecover_patient_id, or with --patient-id."},
+        "sampled_by_outcome": {"name": "dependent_rows", "severity": "warn", "unit": "stays", "message":
+            "have a weight that follows their outcome, so this looks like a sample drawn by outcome. Weights are "
+            "not used. Observed over expected, the intercept, the Brier score, PPV, net benefit, the zones and "
+            "coverage of all patients are then wrong. AUROC, the slope and each outcome's coverage under label "
+            "still hold."},
+        "id_like": {"severity": "warn", "unit": "values", "message":
+            "are distinct, as in an id. If it is one, name it as the stay or patient id, or exclude it."},
+        "numbers_as_text": {"severity": "warn", "unit": "values", "message":
+            "are numbers in a text column, which is read as a category. If it is a measurement, cast it."},
+        "constant_at_site": {"severity": "warn", "unit": "sites", "message":
+            "have one value for every stay, though it varies elsewhere. If that value stands for missing, make it "
+            "null, or list it in sitecover_missing_codes or --missing."},
+        "scale_at_site": {"name": "site_scale", "severity": "warn", "unit": "sites", "message":
+            "have values on another scale than the other sites'. Is it in another unit there?"},
+        "never_recorded": {"severity": "warn", "unit": "sites", "message":
+            "never record this measurement. Is a feed or a mapping absent there?"},
+        "no_deaths": {"severity": "warn", "unit": "sites", "message":
+            "have no deaths, so their death coverage and AUROC are unknown."},
+        "unused_column": {"severity": "warn", "unit": "columns", "message":
+            "are neither numbers nor text, and are not used. Cast them, or list them in sitecover_exclude."},
+        "left_out": {"severity": "warn", "unit": "stays", "message":
+            "are left out for this reason. The results describe the rest alone."},
+        "lost_sites": {"name": "left_out", "severity": "warn", "unit": "sites", "message":
+            "are left out, wholly or mostly, so the results say little or nothing of them."},
+        "left_out_differ": {"name": "left_out", "severity": "warn", "unit": "stays", "message":
+            "are left out for this reason, and have more deaths or fewer than those that are kept. The results may "
+            "not hold for them."},
+        "left_out_differ_at_sites": {"name": "left_out", "severity": "warn", "unit": "sites", "message":
+            "lose stays for this reason that have more deaths or fewer than those that they keep."},
+        "cost_of_a_score": {"name": "left_out", "severity": "warn", "unit": "stays", "message":
+            "lack this score, and so are left out for every other predictor too. Audit the others without it to "
+            "test them on all their stays."},
+        "unscored_events": {"severity": "warn", "unit": "events", "message":
+            "are in stays that it gives no score. They are left out, so its coverage describes the rest alone."},
+        "one_outcome": {"severity": "error", "unit": "stays", "message":
+            "have the same outcome, so there is nothing to calibrate. A blank outcome is unknown, and leaves its "
+            "stay out. If blank means no event, give --non-event \"\", or set sitecover_non_event: \"\"."},
+        "one_role_per_site": {"severity": "error", "unit": "sites in assignments", "message":
+            "have two roles or more. A site takes one role in an assignment."},
+        "role_names": {"severity": "error", "unit": "rows", "message":
+            "lack an assignment or a site, or have a role other than train, select, calibrate and test."},
+        "empty_role": {"severity": "error", "unit": "assignments", "message":
+            "leave this role empty. Add sites or stays, or choose another design."},
+        "empty_period": {"name": "empty_role", "severity": "error", "unit": "assignments", "message":
+            "leave this role empty. sitecover_test_from needs stays both before its date and from it on."},
+        "untested_sites": {"name": "left_out", "severity": "warn", "unit": "sites", "message":
+            "have no stay from sitecover_test_from on, so the results say nothing of them."},
+        "empty_cohort": {"severity": "error", "unit": "cohorts", "message":
+            "have no stay left."},
+        "unmatched_site": {"severity": "warn", "unit": "sites", "message":
+            "are in sitecover_roles or in the cohort, but not in both, and take no part."},
+        "no_roles": {"name": "empty_role", "severity": "error", "unit": "tables", "message":
+            "have no row."},
+        "one_class": {"name": "training_data", "severity": "error", "unit": "training stays", "message":
+            "have the same outcome. With one class, no predictor can be fitted."},
+        "no_predictor_columns": {"name": "training_data", "severity": "error", "unit": "predictor columns", "message":
+            "are absent or constant in the training data. Add predictors, or name a probability in "
+            "sitecover_risk_columns."},
+        "category_levels": {"severity": "error", "unit": "levels", "message":
+            "are past the limit of 2,000 for a category. If it is an id, a date or free text, add it to "
+            "sitecover_exclude."},
+        "weak_predictor": {"severity": "warn", "unit": "predictors", "message":
+            "have an AUROC near or under 0.5, which is chance. Their sets can meet the target and tell nothing."},
+        "weak_sites": {"name": "weak_predictor", "severity": "warn", "unit": "sites", "message":
+            "have an AUROC near or under 0.5, which is chance. Is the score broken, reversed or joined to the wrong"
+            " stays there?"},
+        "risk_scale": {"severity": "warn", "unit": "predictors", "message":
+            "expect over 2 times too many deaths, or too few. Do not read the score as a probability; is it on "
+            "another scale, or for another outcome?"},
+        "risk_scale_at_sites": {"name": "risk_scale", "severity": "warn", "unit": "sites", "message":
+            "expect over 3 times too many deaths, or too few. Do not read the score as a probability; is it on "
+            "another scale, or for another outcome?"},
+        "no_measurement": {"severity": "warn", "unit": "assignments", "message":
+            "have no eligible measurement, so the rules and gaps that need one are absent there. It must be missing"
+            " in <least> to <most> of the selection sample, with <n> stays in each state "
+            "(sitecover_min_state_stays). A single site needs sitecover_clinical_measurement."},
+        "one_selection_site": {"name": "no_measurement", "severity": "warn", "unit": "assignments", "message":
+            "have one selection site, and so took the first eligible measurement by name. Set "
+            "sitecover_clinical_measurement."},
+        "new_site": {"severity": "warn", "unit": "thresholds", "message":
+            "are infinite, which gives both labels."},
+        "small_calibration_cell": {"severity": "warn", "unit": "calibration cells", "message":
+            "are empty, hold under <least> stays, or have an infinite threshold, which gives both labels."},
+        "convergence": {"severity": "warn", "unit": "fits", "message":
+            "did not converge. Raise max_iter in sitecover_fit_settings."},
+        "gate_site_coverage": {"severity": "error", "unit": "site results", "message":
+            "have coverage below <limit><judged>."},
+        "gate_selected_gap": {"severity": "error", "unit": "selected groups", "message":
+            "miss their target by over <limit><judged>."},
+        "gate_death_coverage": {"severity": "error", "unit": "results", "message":
+            "have death coverage below <limit><judged>."},
+        "gate_decision": {"severity": "error", "unit": "results", "message":
+            "are not <wanted>."},
+        "undated_outcomes": {"name": "times", "severity": "error", "unit": "stays", "message":
+            "have an outcome but no time for it. Local thresholds would leave them out, and be biased."},
+        "unseen_levels": {"name": "new_values", "severity": "warn", "unit": "values", "message":
+            "are levels that the study did not have, or hardly. A fit reads those as missing, and a panel rule "
+            "gives both labels."},
+        "far_values": {"name": "new_values", "severity": "warn", "unit": "values", "message":
+            "are far outside the study's. Has the unit, or a code for missing, changed?"},
+        "mostly_far_values": {"name": "new_scale", "severity": "error", "unit": "values", "message":
+            "are far outside the study's, so the sets would be wrong. Is it in another unit? Convert it, or freeze "
+            "a new version."},
+        "empty_input": {"name": "new_values", "severity": "warn", "unit": "stays", "message":
+            "lack an input that the calibrator reads. Has its feed stopped?"},
+        "unread_input": {"name": "unmonitored", "severity": "warn", "unit": "columns", "message":
+            "were measurements in the study, and are absent or of another type now. They do not change the sets, "
+            "and are not monitored."},
+        "no_patient_ids": {"name": "unmonitored", "severity": "warn", "unit": "patient ids", "message":
+            "are not in the new stays, or not named in sitecover_patient_id, so the calibrator's own patients "
+            "cannot be left out."},
+        "other_outcome_names": {"name": "unmonitored", "severity": "warn", "unit": "calibrators", "message":
+            "were frozen with other words for the outcomes. Set sitecover_outcome_names to them, or the sets are "
+            "misnamed."},
+        "unmonitored": {"severity": "warn", "unit": "stays", "message":
+            "have no probability, site or admission time, and are not monitored."},
+    }) }}
+{% endmacro %}

@@ -1,0 +1,121 @@
+{# A number that takes one value throughout a site, and many elsewhere. `counts` says how likely that is by chance. #}
+{% macro check_constant_at_site(stays, site, columns, counts) %}
+    {% set numbers, constants, sizes, described = columns | selectattr("type", "eq", "number") | list, [], [], [[0, "''"]] %}
+    {# Raw extremes are quick, and clear every column that has no code, no infinity and two values at each site. #}
+    {% set doubts = [] %}
+    {% for column in numbers %}
+        {% set low, high = sitecover.to_double("min(" ~ column.raw ~ ")"), sitecover.to_double("max(" ~ column.raw ~ ")") %}
+        {% do doubts.append("true" if column.has_codes else low ~ " = " ~ high ~ " or greatest(abs(" ~ low ~ "), abs(" ~ high ~ ")) >= " ~ sitecover.infinity()) %}
+    {% endfor %}
+    {% set doubted = sitecover.flagged_places(
+        "select " ~ sitecover.array_of(doubts or ["false"]) ~ " as flags from " ~ stays ~ " group by " ~ site.sql, numbers | length
+    ) %}
+    {% for column in numbers %}
+        {% set value = column.sql if loop.index in doubted else none %}
+        {% do constants.append("case when min(" ~ value ~ ") = max(" ~ value ~ ") then min(" ~ value ~ ") end" if value else sitecover.to_double("null")) %}
+        {% do sizes.append("count(" ~ value ~ ")" if value else "count(*)") %}
+        {% do described.append([loop.index, sitecover.literal(column.name)]) %}
+    {% endfor %}
+    with
+        packed as (
+            select
+                {{ sitecover.as_id(site) }} as site_id,
+                {{ sitecover.array_of(constants or [sitecover.double(0)]) }} as constants,
+                {{ sitecover.array_of(sizes or ["count(*)"]) }} as sizes
+            from {{ stays }}
+            group by 1
+        ),
+        sites as (
+            select
+                site_id,
+                column_name,
+                {{ sitecover.array_item("constants", "place") }} as number,
+                {{ sitecover.array_item("sizes", "place") }} as n_at_site
+            from packed
+            cross join {{ sitecover.rows(described, ["place", "column_name"], "described") }}
+            where place > 0 and site_id is not null
+        ),
+        spreads as (
+            select column_name, sum(n) as n_all
+            from {{ counts }}
+            where number is not null
+            group by column_name
+            having count(*) > 2
+        ),
+        judged as (
+            select
+                *,
+                number is not null
+                and n_at_site >= 10
+                and n_at_site * ln((coalesce(n, 0) + 1e0) / (n_all + 1)) < ln(1e-6)
+                and bool_or(number is null and n_at_site > 0) over (partition by column_name) as is_stuck
+            from sites
+            inner join spreads using (column_name)
+            left join {{ counts }} using (column_name, number)
+        )
+    select
+        {{ sitecover.finding(
+            "constant_at_site",
+            subject="column_name",
+            n_affected=sitecover.tally(1, "is_stuck"),
+            n_checked="count(*)",
+            detail=sitecover.first_names("case when is_stuck then site_id || ' has ' || regexp_replace(cast(number as " ~ dbt.type_string() ~ "), '[.]0$', '') end"),
+        ) }}
+    from judged
+    group by column_name
+{% endmacro %}
+
+{# A measurement whose geometric mean at a site is twice the middle site's or half of it, and also three times the usual
+   spread within a site away from it. #}
+{% macro check_scale_at_site(site_counts) %}
+    {% set total = sitecover.total %}
+    with
+        sites as (
+            select
+                column_name,
+                site_id,
+                sum(n) as n,
+                {{ total("n * ln(number)") }} / sum(n) as centre,
+                {{ total("n * ln(number) * ln(number)") }} / sum(n) as mean_square
+            from {{ site_counts }}
+            where number > 0 and site_id is not null
+            group by column_name, site_id
+            having sum(n) >= 8
+        ),
+        ranked as (
+            select
+                *,
+                row_number() over (partition by column_name order by centre, n) as place,
+                count(*) over (partition by column_name) as n_sites
+            from sites
+        ),
+        usual as (
+            select
+                column_name,
+                max(case when 2 * place in (n_sites, n_sites + 1) then centre end) as usual_centre,
+                sqrt(greatest({{ total("n * (mean_square - centre * centre)") }} / sum(n), 0)) as spread
+            from ranked
+            group by column_name
+        ),
+        judged as (
+            select
+                *,
+                spread > 1e-6 and abs(centre - usual_centre) > greatest(ln(2e0), 3 * spread) as is_far,
+                cast(exp(least(abs(centre - usual_centre), 30)) as decimal(18, 1)) as factor
+            from sites
+            inner join usual using (column_name)
+        )
+    select
+        {{ sitecover.finding(
+            "scale_at_site",
+            subject="column_name",
+            n_affected=sitecover.tally(1, "is_far"),
+            n_checked="count(*)",
+            detail=sitecover.first_names(
+                "case when is_far then site_id || ' is ' || " ~ sitecover.to_text("factor")
+                ~ " || case when centre > usual_centre then ' times as high' else ' times as low' end end"
+            ),
+        ) }}
+    from judged
+    group by column_name
+{% endmacro %}

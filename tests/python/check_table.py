@@ -1,0 +1,30 @@
+"""The table in docs/checks.md. `make format` writes it from the catalogue."""
+
+import re
+from pathlib import Path
+
+import jinja2
+
+ROOT = Path(__file__).parents[2]
+
+
+def catalogue():
+    found = []
+    source = (ROOT / "macros" / "checks" / "catalogue.sql").read_text()
+    jinja2.Environment().from_string(source).make_module({"return": found.append}).catalogue()
+    return found[0]
+
+
+def check_table():
+    lines = ["| Code | `check_name` | Severity | So many of these | ... |", "|---|---|---|---|---|"]
+    for code, check in catalogue().items():
+        name, message = check.get("name", code), re.sub(r"<(\w+)>", r"[\1]", check["message"])
+        lines.append(
+            f"| `{code}` | {f'`{name}`' * (name != code)} | {check['severity']} | {check['unit']} | {message} |"
+        )
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    page = ROOT / "docs" / "checks.md"
+    page.write_text(re.sub(r"\| Code \|.*\n(\|.*\n)*", lambda _: check_table(), page.read_text()))
