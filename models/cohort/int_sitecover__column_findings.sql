@@ -18,6 +18,10 @@
         ) }}
 {% endset %}
 
+{% set ids = ["''"] %}
+{% for column in sitecover.named_like_ids(others, "stay") + sitecover.named_like_ids(others, "patient") %}
+    {% do ids.append(sitecover.literal(column.name)) %}
+{% endfor %}
 {% set leaks %}
     select *
     from ({{ sitecover.check_leaks("all_counts") }}) as leaks
@@ -27,7 +31,7 @@ with
     predictors as (select column_name, is_measurement from {{ ref("sitecover__columns") }}),
     all_counts as ({{ sitecover.value_counts(sampled) }}),
     value_counts as (select * from all_counts inner join predictors using (column_name)),
-    measurements as (select * from {{ sampled }} inner join predictors using (column_name) where is_measurement)
+    measurements as (select * from {{ sampled }} inner join predictors using (column_name) where is_measurement and column_name not in ({{ ids | join(", ") }}))
     {{ sitecover.union_checks([
     sitecover.check_sentinels("value_counts"),
     sitecover.check_constant_at_site(input, columns.roles.site, features, "value_counts"),

@@ -4,6 +4,7 @@ The tests of the command line, the starter and the other engines run dbt in a pr
 """
 
 import gc
+import threading
 
 import jinja2
 from dbt_common.events.base_types import EventLevel
@@ -11,14 +12,16 @@ from dbt_common.events.event_manager import EventManager
 from dbt_common.tests import enable_test_caching
 
 COMPILED, compile_afresh, fire_any = {}, jinja2.Environment.compile, EventManager.fire_event
+COMPILING = threading.RLock()
 
 
 def compile_once(environment, source, *args, **kwargs):
     if args or kwargs or not isinstance(source, str) or not type(environment).__module__.startswith("dbt"):
         return compile_afresh(environment, source, *args, **kwargs)
     key = type(environment), environment.undefined.__name__, source
-    if key not in COMPILED:
-        COMPILED[key] = compile_afresh(environment, source)
+    with COMPILING:  # Python 3.11.7 can fail when two threads parse a number at once (CPython issue 106905).
+        if key not in COMPILED:
+            COMPILED[key] = compile_afresh(environment, source)
     return COMPILED[key]
 
 

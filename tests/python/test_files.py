@@ -101,7 +101,7 @@ def test_xlsx(load):
 def test_a_late_bound_is_a_measurement_and_is_counted(load):
     column = load("id,lab\n" + "1,2.5\n" * 30_000 + "2,<0.5\n3,> 89\n").columns["lab"]
     assert (column.values.null_count, column.values[-2:].to_pylist()) == (0, [0.5, 89])
-    assert column.notes == ["2 such as '<0.5' read as the bound"]
+    assert column.notes == ["2 such as '<0.5' read as the bound, 0.5"]
 
 
 def test_declared_codes_are_counted_and_spare_the_ids(load):

@@ -61,7 +61,7 @@ def test_ids_dates_units_and_weights_are_named(user):
     stays.loc[:29, "admitted"] = ["1899-12-30", "1970-01-01 00:00:00", "9999-12-31"] * 10
     stays.loc[30:36, "admitted"] = "2180-05-06"
     user.put("stays", stays)
-    found = failed(user.build(*CHECKS, patient_id="mrn", test_from="2025-01-01"))
+    found = failed(user.build(*CHECKS, patient_id="mrn"))
     assert found["local_patient_ids", "mrn"][0] == 400
 
     found = failed(user.build(*CHECKS, patient_id="mrn", patient_ids="site", test_from="2025-01-01"))

@@ -121,6 +121,8 @@ def test_a_database_is_only_read_and_its_names_need_no_quotes(tmp_path):
 def test_connecting_creates_nothing(monkeypatch, driver, url):
     """Ibis's own backend runs, on a stand-in for the driver."""
     package = MagicMock()
+    package.sql.connect().cursor().__enter__().fetchall.return_value = [("main",)]
+    package.reset_mock()
     for name, module in {driver.split(".")[0]: package, driver: getattr(package, driver.split(".")[1])}.items():
         monkeypatch.setitem(sys.modules, name, module)
     database._from_url(url, may_write=False)

@@ -63,7 +63,7 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
             ) from None
         notes.append("The file is not UTF-8, and was read as Windows-1252. If accents look wrong, give --encoding.")
     if "\0" in text.rstrip("\0"):
-        raise InputError("The file is not text. Give CSV, TSV, xlsx, Parquet, Feather, Stata or SAS.")
+        raise InputError("The file is not text. Give CSV, TSV, xlsx, Parquet, Feather, Stata, SAS or SPSS.")
     return text.lstrip("\ufeff").rstrip("\0\x1a")
 
 
