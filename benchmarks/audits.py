@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -34,17 +35,20 @@ def audit(args: argparse.Namespace) -> None:
 
 
 def small_file(args: argparse.Namespace) -> None:
-    path, out = args.work / "small.csv", args.work / "small"
+    path, out, cache = args.work / "small.csv", args.work / "small", args.work / "cache"
     duckdb.sql(f"copy (from '{simulated_file(args.work, 12_000, 36, 68)}') to '{path}'")
+    os.environ["XDG_CACHE_HOME"], floor = str(cache), one_model(args)
 
-    def run() -> Cost:
-        shutil.rmtree(out, ignore_errors=True)
+    def run(*emptied: Path) -> Cost:
+        for folder in emptied:
+            shutil.rmtree(folder, ignore_errors=True)
         command = [Path(sys.executable).with_name("sitecover"), "run", path, "--risk", "supplied_risk", "--out", out]
         return measure([*command, "--stay-id", "stay_id", "--patient-id", "patient_id"], args.work, "small.txt")
 
-    say("sitecover run on 12,000 stays, with its report")
-    ours = median(run, args)
-    say(f"  ours: {ours}; ours / one-model build: {ours.seconds / one_model(args).seconds:.1f}")
+    for title, emptied in (("an empty cache", (out, cache)), ("the cache of the last run", (out,))):
+        say(f"sitecover run on 12,000 stays, with its report and {title}")
+        ours = median(partial(run, *emptied), args)
+        say(f"  ours: {ours}; ours / one-model build: {ours.seconds / floor.seconds:.1f}")
 
 
 def monitor(args: argparse.Namespace) -> None:

@@ -27,8 +27,8 @@
     {% endfor %}
 {% endmacro %}
 
-{# Up to ten failed findings, a line each. #}
-{% macro finding_lines(failures) %}
+{# The first failed findings, a line each. #}
+{% macro finding_lines(failures, most=10) %}
     {% set lines = [] %}
     {% set query %}
         select
@@ -36,12 +36,12 @@
             count(*) over () as n_lines
         from ({{ failures }}) as failures
         order by check_name, subject
-        limit 10
+        limit {{ most }}
     {% endset %}
     {% for line, n_lines in (run_query(query) if sitecover.is_running() else []) %}
         {% do lines.append(line) %}
-        {% if loop.last and n_lines > 10 %}
-            {% do lines.append("and " ~ (n_lines - 10) ~ " more like these") %}
+        {% if loop.last and n_lines > most %}
+            {% do lines.append("and " ~ (n_lines - most) ~ " more like these") %}
         {% endif %}
     {% endfor %}
     {{ return(lines) }}

@@ -45,7 +45,7 @@ def make_project(folder):
         outcome=stays.outcome.where(stays.index % 97 > 0),
     )
     stays.loc[(stays.site_id == "h05") & (stays.index % 120 > 30), "sodium"] = None  # For an alarm.
-    return Project(folder, VARIABLES, has_analyses=True, stays=stays)
+    return Project(folder, VARIABLES, is_as_shipped=True, stays=stays)
 
 
 def run_on(engine, project, *args, environment, **variables):

@@ -1,7 +1,6 @@
 """Real dbt builds in this process, and the small simulated cohorts that they run on."""
 
 import json
-import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import dbtRunner
 from scipy.special import expit
 
-from sitecover.cli import project
+from sitecover.cli import project, scratch
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT.parent / "shared" / "data"
@@ -37,17 +36,17 @@ class Run:
 
 
 class Project:
-    """A user's project with the package installed. Frames become its models. The analyses are left out, to save
-    their parsing, unless a test asks for them."""
+    """A user's project with the package installed. Frames become its models. It is simplified as `sitecover run`'s
+    is, to save time, unless a test asks for the package as it ships."""
 
-    def __init__(self, folder, variables=None, has_analyses=False, **frames):
+    def __init__(self, folder, variables=None, is_as_shipped=False, **frames):
         self.folder = Path(folder)
         self.writes_manifest = False
         self.variables = {"stays": "stays", **(variables or {})}
         (self.folder / "models").mkdir(parents=True)
         project.write_project(self.folder, {})
-        if not has_analyses:
-            shutil.rmtree(self.folder / "dbt_packages" / "sitecover" / "analyses")
+        if not is_as_shipped:
+            scratch.simplify(self.folder)
         profile = self.folder / "profiles.yml"
         profile.write_text(profile.read_text().replace("warehouse.duckdb", str(self.warehouse)))
         for name, frame in frames.items():
@@ -79,6 +78,7 @@ class Project:
 
         folder = str(self.folder)
         options = ["--project-dir", folder, "--profiles-dir", folder, "--log-level-file", "none", "--no-use-colors"]
+        options += ["--no-static-parser"]
         options += [] if self.writes_manifest else ["--no-write-json"]
         if "--select" in args:
             options += ["--indirect-selection", "cautious"]

@@ -131,7 +131,7 @@ def test_a_failed_run_leaves_earlier_results(done, capfd):
 
 
 def test_an_interrupted_run_leaves_earlier_results(done, monkeypatch):
-    def interrupted(stage, _):
+    def interrupted(dbt, stage, *_):
         (stage / "warehouse.duckdb").write_text("half written")
         raise KeyboardInterrupt
 

@@ -24,7 +24,7 @@ def configure(user, text):
 
 @pytest.fixture(scope="module")
 def user(tmp_path_factory):
-    user = Project(tmp_path_factory.mktemp("guest"), has_analyses=True, stays=STAYS)
+    user = Project(tmp_path_factory.mktemp("guest"), is_as_shipped=True, stays=STAYS)
     user.writes_manifest = True
     return user
 

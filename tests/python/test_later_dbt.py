@@ -25,7 +25,7 @@ def run(version, command, folder, **variables):
     (next(home.glob("lib/*/site-packages")) / "sitecover.pth").write_text(
         f"{ROOT / 'src'}\n{site.getsitepackages()[0]}\n"
     )
-    user = Project(folder, variables, has_analyses=True, stays=simulated_stays(12, 200))
+    user = Project(folder, variables, is_as_shipped=True, stays=simulated_stays(12, 200))
     options = ["--profiles-dir", folder, "--vars", user.arguments()]
     result = subprocess.run(
         [home / "bin" / "dbt", command, *options],

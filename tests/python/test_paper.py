@@ -35,7 +35,7 @@ def paper(tmp_path_factory, stays):
         "clinical_measurement": "lactate",
         "matched_stays": 300,
     }
-    return Project(tmp_path_factory.mktemp("paper"), variables, has_analyses=True, stays=stays, roles=ROLES).build()
+    return Project(tmp_path_factory.mktemp("paper"), variables, is_as_shipped=True, stays=stays, roles=ROLES).build()
 
 
 @pytest.fixture(scope="module")

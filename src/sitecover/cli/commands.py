@@ -1,27 +1,23 @@
-"""The `sitecover` command."""
+"""What each command does."""
 
 import argparse
-import importlib
-import io
+import subprocess
 import sys
 import threading
 from pathlib import Path
 from typing import Any
 
-import duckdb
-
-from sitecover import InputError, without_passwords
+from sitecover import InputError
 from sitecover.cli import brief, folder, project, runner, transfer
-from sitecover.cli.arguments import parser
 from sitecover.cli.console import coverage_summary
 from sitecover.cli.database import Place, read_table
 from sitecover.cli.files import reader, staging
 from sitecover.cli.files.options import Options
 from sitecover.cli.files.summary import file_notes, file_summary
-from sitecover.cli.report import marts
+from sitecover.cli.report import marts, templating
 from sitecover.cli.report.write import write_report
 from sitecover.cli.score import score_file
-from sitecover.names import loosely
+from sitecover.names import loosely, suggestion
 
 # Options that set the variable of the same name.
 VARIABLES = (
@@ -32,7 +28,7 @@ DEFAULT_COLUMNS = {"site": "site_id", "outcome": "outcome"}
 LINES_AFTER_A_RUN = 36  # With the lines that say where the rest is, 40.
 
 
-def run(args: argparse.Namespace) -> int:
+def run(args: argparse.Namespace, dbt: subprocess.Popen[str]) -> int:
     variables, staged, notes = _variables(args), None, []
     if args.path is None and args.source != "demo":
         raise InputError("Give the file of stays, or --source and the folder that holds that cohort.")
@@ -59,10 +55,9 @@ def run(args: argparse.Namespace) -> int:
                 if staged:
                     staged.write(stage)
                     staged = None  # dbt needs the memory.
-                project.write_project(stage, {f"sitecover_{name}": value for name, value in variables.items()})
-                # The report needs Ibis, which loads on another core while dbt parses.
-                threading.Thread(target=importlib.import_module, args=["ibis.backends.duckdb"]).start()
-                outcome = runner.build(stage, runner.Log(args.out / "logs", args.verbose))
+                named = {f"sitecover_{name}": value for name, value in variables.items()}
+                threading.Thread(target=_prepare_report).start()
+                outcome = runner.build(dbt, stage, named, runner.Log(args.out / "logs", args.verbose))
                 folder.drop_stale(stage, outcome.built)
         except InputError:
             print(*notes, sep="\n")  # How the file was read may be the cause.
@@ -132,6 +127,15 @@ def score(args: argparse.Namespace) -> int:
     return 0
 
 
+def _prepare_report() -> None:
+    """On another core, while dbt works."""
+    import ibis
+
+    ibis.duckdb.connect().list_tables()
+    for name in templating.environment().list_templates():
+        templating.environment().get_template(name)
+
+
 def _write_report(built: marts.Marts, path: Path, limit: int, csv_folder: Path | None = None) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--out {path} must name an .html file.")
@@ -157,6 +161,8 @@ def _variables(args: argparse.Namespace) -> dict[str, Any]:
         name: value for name in VARIABLES if (value := getattr(args, name, None)) not in (None, [])
     }
     lone = {name: given[name][0] for name in ("event", "non_event") if len(given.get(name, ())) == 1}
+    for name in (name for name, _ in args.var if name not in project.variable_names()):
+        raise InputError(f"unknown variable sitecover_{name}.{suggestion(name, project.variable_names())}")
     return given | lone | dict(args.var)
 
 
@@ -178,29 +184,3 @@ def _options(args: argparse.Namespace, variables: dict[str, Any]) -> Options:
         banded=tuple(staging.group_column(group) for group in variables.get("groups", []) if isinstance(group, dict)),
         expected=tuple(variables[name] for name in ("site", "outcome") if name in variables),
     )
-
-
-def main(argv: list[str] | None = None) -> int:
-    args = parser().parse_args(argv)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # A site's name may not fit the terminal's encoding.
-        sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        commands = {
-            command.__name__.rstrip("_"): command
-            for command in (run, inspect, report, init, show, export, import_, score)
-        }
-        return commands[args.command](args)
-    except (
-        duckdb.IOException,
-        duckdb.InternalException,
-        duckdb.SerializationException,
-        duckdb.FatalException,
-    ) as error:
-        print(f"sitecover: {project.explained('The warehouse', error)}", file=sys.stderr)
-        return 1
-    except (InputError, OSError) as error:
-        print(f"sitecover: {without_passwords(str(error))}", file=sys.stderr)
-        return 1
-    except KeyboardInterrupt:
-        print("sitecover: interrupted. Any earlier results are unchanged.", file=sys.stderr)
-        return 130

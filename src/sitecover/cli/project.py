@@ -23,6 +23,11 @@ def package_root() -> Path:
     return bundled if bundled.is_dir() else Path(__file__).parents[3]
 
 
+def variable_names() -> list[str]:
+    source = (package_root() / "macros" / "settings" / "variables.sql").read_text(encoding="utf-8")
+    return re.findall(r'^\s+"(\w+)": \[', source.partition("endmacro")[0], re.MULTILINE)
+
+
 def copy_package(destination: Path) -> None:
     destination.mkdir(parents=True)
     for part in PACKAGE_PARTS:
@@ -48,6 +53,11 @@ def as_text(value: Any) -> Any:
 
 
 def write_project(folder: Path, variables: dict[str, Any]) -> None:
+    write_settings(folder, variables)
+    install_package(folder)
+
+
+def write_settings(folder: Path, variables: dict[str, Any]) -> None:
     project = {
         "name": "sitecover_run",
         "version": "1.0.0",
@@ -57,7 +67,6 @@ def write_project(folder: Path, variables: dict[str, Any]) -> None:
     }
     (folder / "dbt_project.yml").write_text(MARKER + yaml.safe_dump(project, sort_keys=False), encoding="utf-8")
     shutil.copyfile(package_root() / "dbt_project" / "profiles.yml", folder / "profiles.yml")
-    install_package(folder)
 
 
 def is_a_run(folder: Path) -> bool:

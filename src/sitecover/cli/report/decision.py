@@ -5,11 +5,10 @@ from operator import itemgetter
 from types import SimpleNamespace
 from typing import Any
 
-import jinja2
-
 from sitecover.cli.report.marts import Marts
 from sitecover.cli.report.rows import Index, Row, Rows
-from sitecover.cli.report.words import FILTERS, is_short, outcome_words
+from sitecover.cli.report.templating import environment
+from sitecover.cli.report.words import outcome_words
 
 # The published tables that it reads.
 TABLES = (
@@ -54,12 +53,7 @@ def decisions(rows: dict[str, Rows], marts: Marts) -> list[Decision]:
     """One for each predictor and alpha, from the published `rows`. An earlier release's tables give none."""
     if "decision" in marts.lacking or not {"recommendation", "evidence", "rule_summary"} <= rows.keys():
         return []
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("sitecover.cli.report"), undefined=jinja2.StrictUndefined
-    )
-    environment.filters |= FILTERS
-    environment.tests["short"] = is_short
-    template, of = environment.get_template("decision.txt"), Index(rows).of
+    template, of = environment().get_template("decision.txt"), Index(rows).of
     shared = {
         "w": SimpleNamespace(**outcome_words(marts.settings)),
         "settings": marts.settings,

@@ -8,15 +8,14 @@ from operator import itemgetter
 from types import SimpleNamespace
 from typing import Any
 
-import jinja2
 import pandas as pd
 from markupsafe import Markup
 
 from sitecover.cli.report.decision import decisions
 from sitecover.cli.report.marts import Marts
-from sitecover.cli.report.rounding import HIDDEN
 from sitecover.cli.report.rows import Index, Rows, as_rows
-from sitecover.cli.report.words import FILTERS, OUTDATED, is_short, number, outcome_words
+from sitecover.cli.report.templating import environment
+from sitecover.cli.report.words import OUTDATED, outcome_words
 
 MAX_MEASUREMENTS = 40
 DRAWN = (
@@ -64,56 +63,54 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
         row for row in rows.get("missingness_by_site", []) if row["measurement"] in measurements
     ]
 
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("sitecover.cli.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        lstrip_blocks=True,
-    )
-    environment.filters |= FILTERS | {"by_coverage": by_coverage}
-    environment.filters["count"] = lambda value: f"\u2264{limit}" if value == HIDDEN else number(value)
-    environment.tests["short"] = is_short
-    environment.globals["of"] = Index(rows).of
-    return environment.get_template("report.html").render(
-        rows=rows,
-        choices=choices,
-        choices_by_target=[list(group) for _, group in groupby(choices, itemgetter("predictor", "alpha"))],
-        default=default,
-        rules=rules,
-        advice=advice,
-        decisions=decisions(rows, marts),
-        deployed=deployed,
-        flags=flags,
-        w=SimpleNamespace(**words),
-        selected=selected,
-        n_measurements=(len(measurements), len({row["measurement"] for row in rows.get("missingness_by_site", [])})),
-        build=marts.build,
-        settings=marts.settings,
-        shown_settings={
-            name: json.dumps(value, ensure_ascii=False)
-            for name, value in marts.settings.items()
-            if value not in (None, [], {})
-            and name not in UNSHOWN
-            and (marts.settings["predictors"] or name != "fit_settings")
-            and (marts.settings["source"] == "demo" or not name.startswith("demo_"))
-        },
-        odds_factor=marts.odds_factor,
-        lacking=marts.lacking,
-        outdated=OUTDATED,
-        limit=limit,
-        data={
-            "tables": {
-                name: {"columns": list(table[0]), "rows": [list(row.values()) for row in table]}
-                for name, table in drawn.items()
-                if table
+    return (
+        environment()
+        .get_template("report.html")
+        .render(
+            of=Index(rows).of,
+            rows=rows,
+            choices=choices,
+            choices_by_target=[list(group) for _, group in groupby(choices, itemgetter("predictor", "alpha"))],
+            default=default,
+            rules=rules,
+            advice=advice,
+            decisions=decisions(rows, marts),
+            deployed=deployed,
+            flags=flags,
+            w=SimpleNamespace(**words),
+            selected=selected,
+            n_measurements=(
+                len(measurements),
+                len({row["measurement"] for row in rows.get("missingness_by_site", [])}),
+            ),
+            build=marts.build,
+            settings=marts.settings,
+            shown_settings={
+                name: json.dumps(value, ensure_ascii=False)
+                for name, value in marts.settings.items()
+                if value not in (None, [], {})
+                and name not in UNSHOWN
+                and (marts.settings["predictors"] or name != "fit_settings")
+                and (marts.settings["source"] == "demo" or not name.startswith("demo_"))
             },
-            "oddsFactor": marts.odds_factor,
-            "selected": selected,
-            "measurements": measurements,
-            "rules": order,
-            "words": words,
-        },
-        plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
+            odds_factor=marts.odds_factor,
+            lacking=marts.lacking,
+            outdated=OUTDATED,
+            limit=limit,
+            data={
+                "tables": {
+                    name: {"columns": list(table[0]), "rows": [list(row.values()) for row in table]}
+                    for name, table in drawn.items()
+                    if table
+                },
+                "oddsFactor": marts.odds_factor,
+                "selected": selected,
+                "measurements": measurements,
+                "rules": order,
+                "words": words,
+            },
+            plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
+        )
     )
 
 
@@ -142,11 +139,6 @@ def _opening_choice(choices: Rows, deployed: Rows, advice: dict[Any, Any], rows:
         ),
         default={},
     )
-
-
-def by_coverage(rows: Rows, name: str = "coverage") -> Rows:
-    """Those that fall short come first, and then the lowest by their upper bounds."""
-    return sorted(rows, key=lambda row: (not is_short(row), 2 if (most := row[f"{name}_at_most"]) is None else most))
 
 
 def _measurements(marts: Marts, selected: list[str]) -> list[str]:

@@ -1,0 +1,73 @@
+"""The process that runs `dbt build` for `sitecover run`, in the project's folder.
+
+It starts dbt before the project exists, and builds when a line of JSON arrives on its input.
+"""
+
+import gc
+import json
+import os
+import signal
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+RESULTS = Path("target", "sitecover_results.json")
+OPTIONS = ["--profiles-dir", ".", "--no-use-colors", "--no-write-json", "--no-static-parser"]
+
+
+def follow_parent() -> None:
+    """dbt and its workers end as soon as the parent does, even if that is killed."""
+    os.read(0, 1)
+    os.killpg(0, signal.SIGKILL) if hasattr(os, "killpg") else os._exit(1)
+
+
+def manifest_from(path: str | None) -> Any:
+    from dbt.contracts.graph.manifest import Manifest
+    from dbt.parser.manifest import extended_mashumuro_decoder
+
+    with suppress(Exception):  # dbt then parses the project.
+        manifest = Manifest.from_msgpack(Path(path or "").read_bytes(), decoder=extended_mashumuro_decoder)
+        manifest.build_flat_graph()
+        return manifest
+    return None
+
+
+def main() -> None:
+    # Nearly all that dbt allocates lives to the end, so looking for garbage would be a tenth of its time.
+    gc.disable()
+    os.umask(0o077)
+    import dbt.adapters.duckdb
+    import dbt.task.build  # noqa: F401
+    from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+    from dbt.cli.main import dbtRunner
+
+    if not (line := sys.stdin.readline()):
+        os._exit(1)
+    threading.Thread(target=follow_parent, daemon=True).start()
+    order = json.loads(line)
+    os.chdir(order["folder"])
+    manifest = manifest_from(order["manifest"])
+    gc.freeze()
+    gc.set_threshold(500_000)
+    gc.enable()
+
+    result = dbtRunner(manifest).invoke(
+        ["build", *OPTIONS, "--log-path", order["logs"], "--log-level-file", order["log_level"]]
+    )
+    nodes = getattr(result.result, "results", [])
+    if result.exception:
+        print(result.exception)
+    RESULTS.parent.mkdir(exist_ok=True)
+    RESULTS.write_text(json.dumps([[node.node.name, str(node.status), node.message] for node in nodes]))
+    DuckDBConnectionManager.close_all_connections()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    if "joblib" in sys.modules:  # Its workers need an orderly end.
+        sys.exit(not result.success)
+    os._exit(not result.success)
+
+
+if __name__ == "__main__":
+    main()
