@@ -31,7 +31,12 @@ with
     predictors as (select column_name, is_measurement from {{ ref("sitecover__columns") }}),
     all_counts as ({{ sitecover.value_counts(sampled) }}),
     value_counts as (select * from all_counts inner join predictors using (column_name)),
-    measurements as (select * from {{ sampled }} inner join predictors using (column_name) where is_measurement and column_name not in ({{ ids | join(", ") }}))
+    measurements as (
+        select *
+        from {{ sampled }}
+        inner join predictors using (column_name)
+        where is_measurement and column_name not in ({{ ids | join(", ") }})
+    )
     {{ sitecover.union_checks([
     sitecover.check_sentinels("value_counts"),
     sitecover.check_constant_at_site(input, columns.roles.site, features, "value_counts"),

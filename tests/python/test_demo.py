@@ -18,7 +18,7 @@ from sitecover.library.sources.demo import simulate
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
-    built = Project(tmp_path_factory.mktemp("demo"), {"stays": None})
+    built = Project(tmp_path_factory.mktemp("demo"), {"stays": None}, is_as_shipped=True)
     shutil.rmtree(built.folder / "dbt_packages")
     (built.folder / "packages.yml").unlink()
     project.copy_package(built.folder / "package")

@@ -283,6 +283,6 @@ def test_a_sound_score_is_supported(tmp_path, test_from):
         user.build("--select", "+sitecover__recommendation", risk_columns=list(scores), test_from=test_from)
         decisions += user.table("recommendation").decision.tolist()
     shares = pd.Series(decisions).value_counts(normalize=True)
-    print(test_from, shares.to_dict())
+    print("decisions", test_from, shares.to_dict())
     assert shares["supported"] >= 0.9
     assert shares.get("not_supported", 0) <= 0.01

@@ -30,7 +30,7 @@ def make_project(folder, **variables):
         "new_stays": "new",
         "jobs": 1,
     }
-    return Project(folder, common | variables, stays=STAYS, roles=roles_frame("tsscxx"), new=STAYS)
+    return Project(folder, common | variables, is_as_shipped=True, stays=STAYS, roles=roles_frame("tsscxx"), new=STAYS)
 
 
 def stored(built):
