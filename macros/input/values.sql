@@ -131,13 +131,16 @@
 {% endmacro %}
 
 {# The same, as the number that was meant. Four bytes store 0.35 as 0.3499999940, so a value that four bytes hold exactly
-   is read as its shortest decimal. A risk under 1e-30 is 0, so that no product underflows. #}
+   is read as its shortest decimal, unless it is a plain fraction such as a forest's 257/512.
+   A risk under 1e-30 is 0, so that no product underflows. #}
 {% macro as_risk(column) %}
     {% set risk = sitecover.as_stored_risk(column) %}
     case
         when {{ risk }} >= 0 and {{ risk }} < 1e-30
         then {{ sitecover.double(0) }}
         when {{ risk }} not between 0 and 1
+        then {{ risk }}
+        when {{ risk }} * 4096 = floor({{ risk }} * 4096)
         then {{ risk }}
         when {{ sitecover.to_double("cast(" ~ risk ~ " as real)") }} = {{ risk }}
         then {{ sitecover.to_double(sitecover.to_text("cast(" ~ risk ~ " as real)")) }}

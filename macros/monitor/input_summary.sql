@@ -50,8 +50,9 @@
     end
 {% endmacro %}
 
-{# One scan judges every input that a calibrator reads. A fault counts if it has 5% of the values, or most at one site. #}
-{% macro check_new_values(stays, site, calibrator, subject_suffix) %}
+{# One scan judges every input that a calibrator reads. A fault counts if it has 5% of the values, or most at one site.
+   A long history would hide a new fault, so the latest month with 20 stays is also judged alone. #}
+{% macro check_new_values(stays, roles, calibrator, subject_suffix) %}
     {% set tests = [] %}
     {% for name, feature in calibrator.features.items() if feature.is_read %}
         {% do tests.append(["empty_input", name, "1", feature.value ~ " is null", 0.999999]) %}
@@ -76,23 +77,39 @@
     with
         packed as (
             select
-                {{ sitecover.as_id(site) }} as site_id,
+                {{ sitecover.as_id(roles.site) }} as site_id,
+                cast(
+                    {{ "date_trunc('month', " ~ sitecover.as_time(roles.admitted_at) ~ ")" if roles.admitted_at else "null" }}
+                    as date
+                ) as month,
+                count(*) as n_stays,
                 {{ sitecover.array_of(sizes or ["count(*)"]) }} as sizes,
                 {{ sitecover.array_of(faults or ["count(*)"]) }} as faults
             from {{ stays }}
-            group by 1
+            group by 1, 2
+        ),
+        latest as (
+            select
+                case
+                    when max(case when n_stays >= 20 then month end) > min(month)
+                    then max(case when n_stays >= 20 then month end)
+                end as latest_month
+            from (select month, sum(n_stays) as n_stays from packed group by month) as months
         ),
         sites as (
             select
                 site_id,
                 test,
-                input,
+                input || period as input,
                 most,
-                {{ sitecover.array_item("sizes", "place") }} as n,
-                {{ sitecover.array_item("faults", "place") }} as n_faults
+                sum({{ sitecover.array_item("sizes", "place") }}) as n,
+                sum({{ sitecover.array_item("faults", "place") }}) as n_faults
             from packed
+            cross join latest
             cross join {{ sitecover.rows(described, ["place", "test", "input", "most"], "described") }}
-            where place > 0
+            cross join (values (''), (' in the latest month')) as periods(period)
+            where place > 0 and (period = '' or month >= latest_month)
+            group by 1, 2, 3, 4
         ),
         inputs as (
             select

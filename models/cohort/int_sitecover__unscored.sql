@@ -7,7 +7,6 @@ with
         select
             *,
             outcome * n as n_events,
-            site_id is not null and is_later = {{ sitecover.setting("test_from") is not none }} as is_testable,
             {{ (fitted | length) + risks | length }}
             {% for _ in risks %} - cast(lacks_risk_{{ loop.index }} as int) {% endfor %} as n_scores
         from {{ ref("int_sitecover__exclusions") }}

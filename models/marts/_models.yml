@@ -502,7 +502,7 @@ models:
       - sitecover.no_findings:
           name: sitecover_gate_decision
           arguments: {check: gate_decision}
-          config: {enabled: "{{ ('decision' in var('sitecover_gates', {})) | as_bool }}"}
+          config: {enabled: "{{ ('decision' in (var('sitecover_gates', none) or {})) | as_bool }}"}
       - sitecover.no_findings:
           name: sitecover_gate_site_coverage
           arguments: {check: gate_site_coverage}

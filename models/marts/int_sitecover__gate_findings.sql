@@ -17,9 +17,11 @@
     {% for condition in conditions if condition.startswith(("predictor", "alpha")) %}
         {% do narrowed.append(condition) %}
     {% endfor %}
+    {% set freeze = sitecover.freeze_settings() %}
+    {% set is_frozen = "predictor = " ~ sitecover.literal(freeze.predictor) ~ " and alpha = " ~ sitecover.double(freeze.alpha) if freeze else "false" %}
     {% do checks.append(sitecover.gate_decision(
-        "(select * from " ~ ref("sitecover__recommendation") ~ " where " ~ narrowed | join(" and ") ~ ") as results",
-        gates.decision, (sitecover.freeze_settings() or gates).rule,
+        "(select * from " ~ ref("sitecover__recommendation") ~ " where " ~ narrowed | join(" and ") ~ " or " ~ is_frozen ~ ") as results",
+        gates.decision, (freeze or gates).rule,
     )) %}
 {% endif %}
 {% if sitecover.setting("gates") and not checks %}

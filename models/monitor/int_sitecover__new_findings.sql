@@ -56,7 +56,7 @@
 {% endfor %}
 {% for calibrator in columns.calibrators %}
     {% set suffix = " under " ~ calibrator.name ~ " version " ~ calibrator.version if columns.calibrators | length > 1 else "" %}
-    {% do checks.append(sitecover.check_new_values(stays, columns.roles.site, calibrator, suffix)) %}
+    {% do checks.append(sitecover.check_new_values(stays, columns.roles, calibrator, suffix)) %}
     {% if calibrator.unread %}
         {% do checks.append("select " ~ sitecover.finding(
             "unread_input",

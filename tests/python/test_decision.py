@@ -93,7 +93,7 @@ def test_the_console_leads_with_five_decisions_on_one_screen(run):
 def test_what_does_not_fit_is_counted(run, n_lines):
     lines = brief.on_one_screen(marts.read(marts.Place(run[0])), ["A long note. " * 15] * 30, n_lines).splitlines()
     assert len(lines) <= n_lines
-    n_named, rest = sum("at a target" in line for line in lines), re.search(r"and (\d) more predictors", str(lines))
+    n_named, rest = sum("at a target" in line for line in lines), re.search(r"and (\d) more decisions", str(lines))
     assert n_named + int(rest[1] if rest else 0) == 5
     assert sum(line.startswith("A long") for line in lines) + int(lines[-1].split()[1]) == 31
 
@@ -187,13 +187,14 @@ def test_a_score_that_fades_is_not_supported_and_its_gate_stops_a_freeze(user):
         assert sites[f"is_within_margin{suffix}"].tolist() == is_shown
     assert sites.is_within_margin_1.nunique() == 2
 
-    # The decision on a good score clears its advised rule, and no other.
+    # The decision on a good score clears its advised rule, and no other rule or score.
     again, gates = (
         ["build", "--select", "int_sitecover__gate_findings+"],
         {"decision": "supported", "predictor": "good"},
     )
     good = freeze | {"predictor": "good"}
     assert not user.dbt(*again, **settings | {"freeze": good | {"rule": "label"}}, gates=gates).success
+    assert not user.dbt(*again, **settings, gates=gates).success
     assert user.dbt(*again, **settings | {"freeze": good}, gates=gates).success
     assert user.table("calibrators").predictor.tolist() == ["good"]
 
@@ -277,7 +278,12 @@ def test_deaths_with_no_score_are_a_limit(user):
     stays, _, rng = network([1000] * 10, 5)
     (score,) = sound_scores(stays.outcome, stays.outcome.mean(), 1, rng).values()
     is_unscored = (stays.outcome == 1) & (stays.index % 3 == 0)
-    user.put("stays", stays.assign(score=np.where(is_unscored, np.nan, score)))
+    user.put(
+        "stays",
+        stays.assign(
+            score=np.where(is_unscored, np.nan, score), site_id=stays.site_id.mask(is_unscored & (stays.index % 2 == 0))
+        ),
+    )
     user.build(*ADVICE, risk_columns=["score"], rules=["new_site_label"])
     assert f"predictor score: {is_unscored.sum()} of {stays.outcome.sum()} events" in user.run.output
     assert user.table("recommendation").decision[0] == "supported_with_limits"

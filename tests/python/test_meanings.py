@@ -42,7 +42,9 @@ def test_percentages_among_bare_numbers_are_refused_as_risks(load):
 
 
 def test_a_bound_falls_on_its_own_side_of_a_cut(load):
-    assert column(load(csv(89, "> 89", "90+", ">=90")), "x") == [89, 90, 90, 90]
+    ages = csv(89, "> 89", "90+", ">=90")
+    assert column(load(ages.replace("x", "age_years")), "age_years") == [89, 90, 90, 90]
+    assert column(load(ages), "x") == [89, 89, 90, 90]
     under, at, over = column(load(csv("<0.5", "0.5", ">0.5"), banded=("x",)), "x")
     assert 0.499 < under < at < over < 0.501
     assert (
@@ -78,6 +80,20 @@ def test_spss_missing_ranges_and_sas_dates(load, tmp_path):
     for version in (5, 8):
         pyreadstat.write_xport(frame, tmp_path / "xpt", file_format_version=version)
         assert column(load((tmp_path / "xpt").read_bytes()), "seen") == [date(2024, 3, 11), None]
+
+
+@pytest.mark.parametrize(
+    ("write", "display", "stored"),
+    [
+        (pyreadstat.write_dta, "%tdnn/dd/CCYY", 23436),
+        (pyreadstat.write_dta, "%tcDDmonCCYY_HH:MM:SS", 23436 * 86_400_000),
+        (pyreadstat.write_dta, "%tm", 770),
+        (pyreadstat.write_xport, "WORDDATE18.", 23436),
+    ],
+)
+def test_a_date_is_one_under_any_display_format(load, tmp_path, write, display, stored):
+    write(pd.DataFrame({"seen": [float(stored)]}), tmp_path / "file", variable_format={"seen": display})
+    assert str(column(load((tmp_path / "file").read_bytes()), "seen")[0])[:10] == "2024-03-01"
 
 
 def test_half_converted_dates_are_refused_and_hidden_rows_counted(load):
@@ -121,13 +137,15 @@ def test_a_database_is_only_read_and_its_names_need_no_quotes(tmp_path):
 def test_connecting_creates_nothing(monkeypatch, driver, url):
     """Ibis's own backend runs, on a stand-in for the driver."""
     package = MagicMock()
-    package.sql.connect().cursor().__enter__().fetchall.return_value = [("main",)]
-    package.reset_mock()
+    cursor = package.sql.connect.return_value.cursor.return_value
+    cursor.__enter__.return_value = cursor.execute.return_value = cursor
+    cursor.fetchall.return_value = [("main",)]
     for name, module in {driver.split(".")[0]: package, driver: getattr(package, driver.split(".")[1])}.items():
         monkeypatch.setitem(sys.modules, name, module)
     database._from_url(url, may_write=False)
     calls = str(package.mock_calls).upper()
     assert "CONNECT(" in calls
+    assert "EXECUTE(" in calls
     assert "CREATE " not in calls
 
 

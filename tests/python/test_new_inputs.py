@@ -97,8 +97,15 @@ def test_another_unit_is_refused(built, tmp_path, capsys, factor):
     with pytest.raises(InputError, match="Is it in another unit"):
         Calibrator(built.folder / "c.json").predict_all(pa.Table.from_pandas(new))
     if factor > 1:
+        months = pd.Timestamp("2024-01-01") + pd.to_timedelta(NEW.index * 730 // len(NEW), "D")
+        is_changed = months >= "2025-11-01"  # Under a tenth of the history.
+        new = NEW.assign(
+            admitted=months.where(~is_changed, "2025-11-15"), sodium=new.sodium.where(is_changed, NEW.sodium)
+        )
         built.put("new", new)
-        assert built.dbt("build", *MONITOR).having("fail") == {"sitecover_new_scale"}
+        stopped = built.dbt("build", *MONITOR, admitted_at="admitted")
+        assert stopped.having("fail") == {"sitecover_new_scale"}
+        assert "sodium in the latest month" in stopped.output
 
 
 def test_each_format_keeps_its_reading_of_four_byte_risks(tmp_path):

@@ -121,10 +121,11 @@ class Contents:
 
 
 def as_meant(values: np.ndarray) -> np.ndarray:
-    """Those that four bytes hold exactly, as their shortest decimals."""
+    """Those that four bytes hold exactly, as their shortest decimals. A plain fraction such as 257/512 stays."""
     with np.errstate(over="ignore"):
         short = values.astype(np.float32)
     values, is_short = values.copy(), (short == values) & np.isfinite(values)
+    is_short[is_short] = values[is_short] * 4096 % 1 != 0
     values[is_short] = pa.array(short[is_short]).cast(pa.string()).cast(pa.float64()).to_numpy()
     return values
 

@@ -25,13 +25,13 @@ def in_full(built: Marts) -> str:
 
 def on_one_screen(built: Marts, remarks: Sequence[str], n_lines: int) -> str:
     """Detail gives way until the decisions fit, with some room for the `remarks`. What is left out is counted."""
-    head, decisions = _cautions(built), _decisions(built)
+    head, decisions = _cautions(built), _without_repeats(_decisions(built))
     rest = [*(_wrapped(remark) for remark in remarks), *([line] for line in _cohort(built))]
     room = n_lines - len(head) - min(LINES_FOR_REMARKS, sum(map(len, rest)))
     fits = (lines for detail in (FULL, FAULTS, OUTLINE, ONE_LINE) if len(lines := _blocks(decisions, detail)) <= room)
     shown = next(fits, None)
     if shown is None:
-        shown = [*_blocks(decisions, ONE_LINE)[: room - 2], f"and {len(decisions) - room + 2} more predictors", ""]
+        shown = [*_blocks(decisions, ONE_LINE)[: room - 2], f"and {len(decisions) - room + 2} more decisions", ""]
     lines = [*head, *shown]
     if len(lines) + sum(map(len, rest)) > n_lines:
         while rest and len(lines) + len(rest[0]) < n_lines:
@@ -46,12 +46,19 @@ def _wrapped(text: str, indent: str = "", later: str = "  ") -> list[str]:
 
 
 def _decisions(built: Marts) -> list[Decision]:
-    """Each predictor's at the alpha nearest 0.1, from exact figures. Tables that may not belong together give none."""
+    """From exact figures, with the alpha nearest 0.1 first. Tables that may not belong together give none."""
     if built.problem:
         return []
     found = decision.decisions(as_rows(publishable(built.tables, 0, decision.TABLES)), built)
-    alpha = min((one.alpha for one in found), key=lambda alpha: abs(alpha - 0.1), default=None)
-    return [one for one in found if one.alpha == alpha]
+    return sorted(found, key=lambda one: (abs(one.alpha - 0.1), one.alpha))
+
+
+def _without_repeats(decisions: list[Decision]) -> list[Decision]:
+    """A predictor's other alphas matter only where their decision differs."""
+    first: dict[tuple[str, str], Decision] = {}
+    for one in decisions:
+        first.setdefault((one.predictor, one.code), one)
+    return list(first.values())
 
 
 def _blocks(decisions: list[Decision], detail: int) -> list[str]:

@@ -12,8 +12,7 @@ from typing import Any
 from sitecover.cli import project
 
 MACROS = """
-{% materialization table, adapter="duckdb", supported_languages=["sql", "python"] %}
-    {% if model.language == "python" %} {{ return(dbt.materialization_table_duckdb()) }} {% endif %}
+{% materialization in_place, adapter="duckdb" %}
     {% set relation, columns = this.incorporate(type="table"), [] %}
     {% for column in (model.columns.values() if config.get("contract").enforced else []) %}
         {% do columns.append('cast("' ~ column.name ~ '" as ' ~ column.data_type ~ ') as "' ~ column.name ~ '"') %}
@@ -87,6 +86,9 @@ def simplify(folder: Path) -> None:
     for path in [package / "dbt_project.yml", *package.glob("*models/**/*.yml")]:
         text = re.sub(r".*-hook:.*\n", "", path.read_text(encoding="utf-8"))
         path.write_text(re.sub(r'"\{\{ .double precision. if .*?\}\}"', "double", text), encoding="utf-8")
+    settings = package / "dbt_project.yml"
+    in_python = "".join(f"    {path.stem}: {{+materialized: table}}\n" for path in sorted(package.glob("*/*.py")))
+    settings.write_text(settings.read_text().replace("+materialized: table", "+materialized: in_place") + in_python)
     (folder / "macros").mkdir()
     (folder / "macros" / "in_place.sql").write_text(MACROS)
 

@@ -23,6 +23,7 @@ MISSING |= {"#null!", "#div/0!", "#value!", "#ref!", "#name?", "#num!"}  # A spr
 MISSING_NUMBERS = {"none", "nil", "missing", "unknown", "n.a.", "?", "-", "--", "\u2013", "\u2014"}
 MISSING_NUMBERS |= {sign + word for sign in ("", "+", "-") for word in ("inf", "infinity")}
 FLAGS = {"true": 1.0, "false": 0.0, "yes": 1.0, "no": 0.0, "y": 1.0, "n": 0.0, "t": 1.0, "f": 0.0}
+AGE_NAME = re.compile(r"((?<![a-zA-Z])(age|AGE)|Age)(?![a-z])")
 CODE_NAME = re.compile(
     r"(.*[_ ])?(icd[-_ ]?(\d+([-_ ]?cm)?|code)|drg|cpt|zip|postcode)([_ ]?code)?([_ ]?\d)?", re.IGNORECASE
 )
@@ -173,14 +174,13 @@ class TextColumn:
         return self._column("number", values, pa.float64(), *notes)
 
     def _read_bounds(self, values: dict[str, float], is_banded: bool) -> list[str]:
-        """Among whole numbers, > 89 is 90. Where bands are cut, any strict bound must fall on its own side of a cut."""
+        """An age over 89 is 90. Where bands are cut, another strict bound moves a hair to its own side."""
         bounds = [text for text in values if self.numbers[text].is_bound]
-        is_whole = all(value.is_integer() for value in values.values())
         for text in bounds:
             side = {">": 1, "<": -1}.get(self.numbers[text].bound, 0)
-            if is_whole and (side > 0 or is_banded):
-                values[text] += side
-            elif is_banded and side:
+            if side > 0 and AGE_NAME.search(self.name) and values[text].is_integer():
+                values[text] += 1
+            elif is_banded:
                 values[text] += side * 1e-6 * abs(values[text] or 1)
         return [f"{self._count(bounds)} such as {text!r} read as the bound, {values[text]:g}" for text in bounds[:1]]
 

@@ -3,6 +3,8 @@
 import io
 import re
 import warnings
+from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,12 @@ PACKAGES = {
     rb"\0{12}\xc2\xea\x81\x60": ("SAS", "read_sas7bdat"),
     rb"\$FL[23]": ("SPSS", "read_sav"),
 }
+# Display formats that mark days and times. pyreadstat knows only the commonest.
+TIMES = re.compile(r"%-?t[cC]|DATETIME|DATEAMPM|DT|MDYAMPM|NLDATM|(E|B|IS)8601D[TZNX]")
+DAYS = re.compile(
+    r"%-?t?d|DATE|DAY|DDMMYY|MMDDYY|MMYY|YY|MONYY|MONTH|YEAR|QTR|WORDDAT|WEEKDAT|JULIAN|NLDATE|EURDF|(E|B|IS)8601DA"
+)
+MONTHS_IN = {"m": 1, "q": 3, "h": 6}  # Stata's longer periods count from 1960.
 NO_VALUE = re.compile(
     r"missing|unknown|refused|declined|no (answer|data|response)|n/?a|don.?t know|"
     r"not (assessed|applicable|asked|available|done|known|measured|recorded|stated|tested)",
@@ -58,9 +66,14 @@ def _load(content: bytes, function: str, encoding: str | None) -> tuple[Any, Any
     import pyreadstat
 
     def load(encoding: str | None) -> tuple[Any, Any]:
-        options = {"user_missing": True} if function == "read_sav" else {}
+        read = partial(getattr(pyreadstat, function), encoding=encoding)
         with warnings.catch_warnings(action="ignore"):
-            return getattr(pyreadstat, function)(io.BytesIO(content), encoding=encoding, **options)
+            if function == "read_sav":
+                return read(io.BytesIO(content), user_missing=True)
+            formats = {*filter(None, read(io.BytesIO(content), metadataonly=True)[1].original_variable_types.values())}
+            times = [name for name in formats if TIMES.match(name)]
+            days = [name for name in formats if DAYS.match(name) and name not in times]
+            return read(io.BytesIO(content), extra_datetime_formats=times, extra_date_formats=days)
 
     if function == "read_xport" and len(content) % 80:
         raise ValueError("cut short")
@@ -73,6 +86,8 @@ def _load(content: bytes, function: str, encoding: str | None) -> tuple[Any, Any
 def _column(name: str, given: Any, about: Any, notes: list[str]) -> pa.Array:
     """Value labels replace the codes if every code has one. Among numbers, a code labelled as no value is missing."""
     values, stored = pa.array(given, from_pandas=True), about.readstat_variable_types[name]
+    if period := re.match("%-?t([wmqh])", about.original_variable_types.get(name) or ""):
+        return pa.array([None if n is None else _first_day(int(n), period[1]) for n in values.to_pylist()], pa.date32())
     if stored == "float" and pa.types.is_floating(values.type):
         values = values.cast(pa.float32())
     labels, spans = about.variable_value_labels.get(name, {}), about.missing_ranges.get(name, [])
@@ -94,3 +109,10 @@ def _column(name: str, given: Any, about: Any, notes: list[str]) -> pa.Array:
         listed = ", ".join(f"{code} ({labels[code]!r})" for code in sorted(kept)[:5])
         notes.append(f"{name!r}: only some codes have labels, and were read as values: {listed}. See --missing.")
     return values
+
+
+def _first_day(number: int, period: str) -> date:
+    if period == "w":
+        return date(1960 + number // 52, 1, 1) + timedelta(weeks=number % 52)
+    years, month = divmod(number * MONTHS_IN[period], 12)
+    return date(1960 + years, month + 1, 1)
