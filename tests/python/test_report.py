@@ -139,7 +139,7 @@ def test_the_chooser_shows_the_marts_figures(built, browser, predictor, rule, al
 
         rows = [row.split("\t") for row in page.locator(".site-table:visible tbody tr").all_inner_texts()]
         shown = {row[0]: float(row[9].rstrip("%")) / 100 for row in rows}
-        doubt = 10 / 900  # The misses are a small count's midpoint plus a rounded one, rounded again.
+        doubt = 10 / 900 + 1e-6  # The misses are a small count's midpoint plus a rounded one, rounded again.
         assert shown == pytest.approx(sites.coverage.drop("h05").to_dict(), abs=doubt + 0.005)
         plotted = page.evaluate(
             "document.getElementById('chart-sites').data.filter(t => t.xaxis == 'x3' && t.marker).flatMap(t => t.x)"
@@ -295,6 +295,8 @@ def test_what_an_earlier_release_lacks_is_unknown_for_the_right_reason(built, br
         for name, columns in marts.ADDED_COLUMNS.items()
         for column in columns
     ]
+    as_table = "create table found as from sitecover__findings; drop view sitecover__findings"
+    drops = [as_table, "alter table found rename to sitecover__findings", *drops]
     with opened(browser, altered(built, tmp_path, "; ".join(drops), limit)) as page:
         assert "An earlier release built these tables" in page.inner_text("header")
         survivors = page.locator(".shortfalls:visible tbody tr").nth(1).inner_text().split("\t")

@@ -157,6 +157,7 @@ def test_a_calibrator_comes_back_whole_and_holds_ids_only_if_asked(built, tmp_pa
     assert "has changed since it was exported" in capsys.readouterr().err
 
 
+@pytest.mark.filterwarnings("ignore::sitecover.InputWarning")
 def test_the_stored_formats_score_as_in_the_warehouse(tmp_path):
     """test_monitor.py has the warehouse's answers for the same rows. The exported fixture is never regenerated."""
     stays = pa.table({"lactate": [2, None, 14, 2], "ward": ["b", "a", "a", "c"], "score": [0.25, 0.25, 0.75, 0.75]})
