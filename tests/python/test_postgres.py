@@ -156,6 +156,7 @@ def test_over_100_measurements_and_groups_are_frozen_and_monitored(postgres, ser
 
 
 def test_the_usual_variables_and_unquoted_names_reach_a_table(postgres, server, monkeypatch):
+    monkeypatch.setenv("PGPASSWORD", postgres_server.PASSWORD)
     assert read_table("postgres://", "PUBLIC.Given").num_rows > 0
     monkeypatch.setenv("PGPORT", "1")
     with pytest.raises(InputError, match=r"PGSQL\.1\b"):

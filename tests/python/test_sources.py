@@ -9,7 +9,7 @@ import pytest
 from harness import DATA, Project, needs_data
 
 pytestmark = [needs_data, pytest.mark.slow]
-COHORT = ["--select", "+sitecover__site_roles", "sitecover__cohort_flow", "+sitecover__missingness_by_site"]
+COHORT = ["--select", "+sitecover__site_roles", "+sitecover__cohort_flow", "+sitecover__missingness_by_site"]
 
 
 def cohort(folder, source, **variables):

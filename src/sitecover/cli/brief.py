@@ -15,12 +15,26 @@ from sitecover.cli.report.words import OUTDATED
 WIDTH = 120
 FULL, FAULTS, OUTLINE, ONE_LINE = range(4)
 LINES_FOR_REMARKS = 8
+# These checks fail often, and seldom change a decision.
+ROUTINE = ("never_recorded", "no_deaths", "small_calibration_cell", "no_measurement", "new_site", "unused_column")
 
 
 def in_full(built: Marts) -> str:
     lines = [*_cautions(built), *_alarms(built), *_blocks(_decisions(built), FULL), *_cohort(built)]
     warnings = _warnings(built.tables.get("findings"))
     return "\n".join([*lines, *[""] * bool(warnings), *warnings]).strip()
+
+
+def remarks(built: Marts, logged: Sequence[str], notes: Sequence[str]) -> list[str]:
+    """What the build said, and the notes on the file, with routine findings last."""
+    findings = built.tables.get("findings")
+    routine = () if findings is None else set(findings["message"][findings["check_name"].isin(ROUTINE)])
+    last = [line for line in logged if any(message in line for message in routine)]
+    return [
+        *(f"Finding: {line}" for line in logged if line not in last),
+        *notes,
+        *(f"Finding: {line}" for line in last),
+    ]
 
 
 def on_one_screen(built: Marts, remarks: Sequence[str], n_lines: int) -> str:

@@ -60,12 +60,11 @@ def run(args: argparse.Namespace, dbt: subprocess.Popen[str]) -> int:
                 outcome = runner.build(dbt, stage, named, runner.Log(args.out / "logs", args.verbose))
                 folder.drop_stale(stage, outcome.built)
         except InputError:
-            print(*notes, sep="\n")  # How the file was read may be the cause.
+            for note in notes:  # How the file was read may be the cause.
+                print(note)
             raise
         built = marts.read(Place(args.out / project.WAREHOUSE))
-        print(
-            brief.on_one_screen(built, [*(f"Finding: {line}" for line in outcome.findings), *notes], LINES_AFTER_A_RUN)
-        )
+        print(brief.on_one_screen(built, brief.remarks(built, outcome.findings, notes), LINES_AFTER_A_RUN))
         (args.out / folder.REPORT).unlink(missing_ok=True)
         _write_report(built, args.out / folder.REPORT, args.suppress)
         print("`sitecover show` on its folder gives all the evidence, and coverage by site and group.")
