@@ -89,6 +89,15 @@ def test_the_console_leads_with_five_decisions_on_one_screen(run):
     assert "wrong at h00; h01; h02; h03; h04; and 4 more. Show people its zones, and no" in one_line(run[1])
 
 
+def test_show_does_not_call_a_note_a_failure():
+    failing = {"status": "fail", "n_affected": 1, "n_checked": 2, "unit": "cells", "message": "are thin.", "detail": ""}
+    findings = pd.DataFrame([failing | {"subject": kind, "severity": kind} for kind in ("error", "warn", "note")])
+    assert brief._warnings(findings) == [
+        "Failed: error: 1 of 2 cells are thin.",
+        "Warning: warn: 1 of 2 cells are thin.",
+    ]
+
+
 @pytest.mark.parametrize("n_lines", [36, 24, 18, 13])
 def test_what_does_not_fit_is_counted(run, n_lines):
     lines = brief.on_one_screen(marts.read(marts.Place(run[0])), ["A long note. " * 15] * 30, n_lines).splitlines()

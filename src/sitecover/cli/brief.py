@@ -133,7 +133,7 @@ def _warnings(findings: pd.DataFrame | None) -> list[str]:
     if findings is None:
         return []
     lines = []
-    for row in as_rows({"failed": findings.query("status == 'fail' and severity != 'info'")})["failed"]:
+    for row in as_rows({"failed": findings.query("status == 'fail' and severity != 'note'")})["failed"]:
         kind, detail = "Warning" if row["severity"] == "warn" else "Failed", f" ({row['detail']})" * bool(row["detail"])
         counted = f"{row['n_affected']} of {row['n_checked']} {row['unit']}"
         lines += _wrapped(f"{kind}: {row['subject']}: {counted} {row['message']}{detail}")
