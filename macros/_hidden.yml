@@ -173,7 +173,6 @@ macros:
   - {name: jackknife, config: *hidden}
   - {name: joined, config: *hidden}
   - {name: key, config: *hidden}
-  - {name: largest_threshold, config: *hidden}
   - {name: later_fold, config: *hidden}
   - {name: least_sample, config: *hidden}
   - {name: lending_roles, config: *hidden}
@@ -183,6 +182,7 @@ macros:
   - {name: local_ranks, config: *hidden}
   - {name: logistic_calibration, config: *hidden}
   - {name: logit, config: *hidden}
+  - {name: lookup_bin, config: *hidden}
   - {name: lookup_number, config: *hidden}
   - {name: mask_bit, config: *hidden}
   - {name: mask_weighting_thresholds, config: *hidden}
@@ -208,9 +208,10 @@ macros:
   - {name: outcome_of, config: *hidden}
   - {name: outcome_values, config: *hidden}
   - {name: pack_masks, config: *hidden}
-  - {name: panel_bits, config: *hidden}
+  - {name: packed_counts, config: *hidden}
   - {name: paper_defaults, config: *hidden}
   - {name: percent, config: *hidden}
+  - {name: plain_id, config: *hidden}
   - {name: poisson_deviate, config: *hidden}
   - {name: population, config: *hidden}
   - {name: population_columns, config: *hidden}
@@ -258,7 +259,6 @@ macros:
   - {name: rule_risk_missingness, config: *hidden}
   - {name: rule_thresholds, config: *hidden}
   - {name: rules, config: *hidden}
-  - {name: rules_met, config: *hidden}
   - {name: same_id, config: *hidden}
   - {name: say, config: *hidden}
   - {name: score_histogram, config: *hidden}
@@ -303,7 +303,6 @@ macros:
   - {name: t_quantile, config: *hidden}
   - {name: tally, config: *hidden}
   - {name: tested_risks, config: *hidden}
-  - {name: threshold_columns, config: *hidden}
   - {name: to_double, config: *hidden}
   - {name: to_text, config: *hidden}
   - {name: total, config: *hidden}
@@ -311,6 +310,7 @@ macros:
   - {name: try_number, config: *hidden}
   - {name: try_time, config: *hidden}
   - {name: union_checks, config: *hidden}
+  - {name: unpacked_counts, config: *hidden}
   - {name: untrained_sites, config: *hidden}
   - {name: unused_roles, config: *hidden}
   - {name: value_counts, config: *hidden}

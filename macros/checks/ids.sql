@@ -41,6 +41,14 @@
     from {{ stays }}
 {% endmacro %}
 
+{# An id without its case, spaces and leading zeros. #}
+{% macro plain_id(id) %}
+    trim(
+        leading '0'
+        from lower(replace(replace(replace(replace({{ id }}, ' ', ''), chr(9), ''), chr(13), ''), chr(160), ''))
+    )
+{% endmacro %}
+
 {# `ids` has the column id, each once. A site's are named; a patient's or a stay's never are. #}
 {% macro check_alike_ids(ids, subject, is_named) %}
     with
@@ -48,7 +56,7 @@
             select count(*) as n {{ ", min(" ~ sitecover.in_byte_order("id") ~ ") as id" if is_named }}
             from {{ ids }}
             where id is not null
-            group by trim(leading '0' from lower(translate(id, concat(' ', chr(9), chr(13), chr(160)), '')))
+            group by {{ sitecover.plain_id("id") }}
         )
     select
         {{ sitecover.finding(
@@ -165,9 +173,18 @@
 
 {# The checks on ids that the study and the monitor share. `roles` are the columns that the user named. #}
 {% macro id_checks(stays, roles) %}
-    {% set checks, named = [sitecover.check_stay_ids(stays, roles.stay_id)], [roles.stay_id, roles.site, roles.get("patient_id")] | select | unique(attribute="name") | list %}
+    {% set checks, named = [], [roles.stay_id, roles.site, roles.get("patient_id")] | select | unique(attribute="name") | list %}
+    {# Where no two rows have even alike stay ids, as is usual, one count passes both checks on them. #}
+    {% set counts %}
+        select count(*), count(distinct {{ sitecover.plain_id(sitecover.as_id(roles.stay_id)) }}) from {{ stays }}
+    {% endset %}
+    {% set n_rows, n_ids = run_query(counts)[0] | map("int") if sitecover.is_running() and roles.stay_id.type == "text" else [1, 0] %}
+    {% for code in (["stay_ids", "alike_ids"] if n_rows == n_ids else []) %}
+        {% do checks.append("select " ~ sitecover.finding(code, sitecover.literal(roles.stay_id.name), n_affected=0, n_checked=n_rows)) %}
+    {% else %} {% do checks.append(sitecover.check_stay_ids(stays, roles.stay_id)) %}
+    {% endfor %}
     {% for column in named %} {% do checks.append(sitecover.check_rounded_ids(stays, column)) %} {% endfor %}
-    {% for column in named if column.type == "text" and column.name != roles.site.name %}
+    {% for column in named if column.type == "text" and column.name != roles.site.name and (n_rows != n_ids or column.name != roles.stay_id.name) %}
         {% set ids = "(select distinct " ~ sitecover.as_id(column) ~ " as id from " ~ stays ~ ") as ids" %}
         {% do checks.append(sitecover.check_alike_ids(ids, sitecover.literal(column.name), is_named=false)) %}
     {% endfor %}

@@ -64,15 +64,29 @@
     )
 {% endmacro %}
 
-{# Aggregates, by index: how many rows have each bit set. Two bits 30 apart share one sum, which halves the work and is
-   exact for groups of up to a billion rows. #}
-{% macro missing_counts(n_features) %}
+{# Aggregates that count the rows with each bit set, several bits to a sum. The bits of a sum lie `width` apart, which
+   divides 60, and no count may reach 2 ^ width. #}
+{% macro packed_counts(n_bits, width) %}
+    {% set sums, lanes = [], (2 ** 60 - 1) // (2 ** width - 1) %}
+    {% for i in range([n_bits, 1] | max) if i % 60 < width %}
+        {% do sums.append("cast(sum(" ~ sitecover.shift_right("mask_" ~ i // 60, i % 60) ~ " & " ~ lanes ~ ") as bigint)") %}
+    {% endfor %}
+    {{ return(sums) }}
+{% endmacro %}
+
+{# The counts in such `sums`, by index. #}
+{% macro unpacked_counts(sums, n_bits, width) %}
     {% set counts = [] %}
-    {% for i in range([n_features, 1] | max) %}
-        {% set both = "cast(sum(" ~ sitecover.shift_right("mask_" ~ i // 60, i % 30) ~ " & " ~ (2 ** 30 + 1) ~ ") as bigint)" %}
-        {% do counts.append("(" ~ both ~ " & " ~ (2 ** 30 - 1) ~ ")" if i % 60 < 30 else sitecover.shift_right(both, 30)) %}
+    {% for i in range([n_bits, 1] | max) %}
+        {% set lane = sitecover.shift_right(sums[i // 60 * width + i % width], i % 60 // width * width) %}
+        {% do counts.append("(" ~ lane ~ " & " ~ (2 ** width - 1) ~ ")") %}
     {% endfor %}
     {{ return(counts) }}
+{% endmacro %}
+
+{# Aggregates, by index: how many rows have each bit set, in groups of up to a billion rows. #}
+{% macro missing_counts(n_bits) %}
+    {{ return(sitecover.unpacked_counts(sitecover.packed_counts(n_bits, 30), n_bits, 30)) }}
 {% endmacro %}
 
 {# The same for some `bits` alone. The others keep their places, as zeros. #}

@@ -5,7 +5,7 @@
    by          any of risk_half, risk_tercile and label
    groups      a family of int_sitecover__groups: all (the default), selected, random, clinical or panel
    thresholds  a macro of (name, sample), if a cell's threshold is not simply its conformal quantile; see calibration_sample
-   is_by_site  true if that macro gives each test site thresholds of its own
+   is_by_site  true if that macro gives each test site thresholds of its own; its groups must be all
    needs_test_stays  true if its thresholds depend on the stays that it is applied to, so that it cannot be frozen
    is_cautious true if it covers more than the target by design, so that a selected_gap gate judges it only by name
    requires    a variable without which it cannot run

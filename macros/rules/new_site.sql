@@ -13,19 +13,41 @@
    stays in the state has an infinite threshold, which sorts last and so needs no row. #}
 {% macro new_site_thresholds(name, sample) %}
     {% set by = "assignment, predictor, odds_factor, is_missing" %}
+    {% set same = "risk_source, predictor, odds_factor, selected_index, is_missing, site_id, folds" %}
     with
-        -- One number sorts far faster than the five columns that it stands for.
+        folds as (
+            select assignment, site_id, selected_index, sum(pow(2, fold)) as folds
+            from {{ ref("int_sitecover__fold_roles") }}
+            inner join {{ ref("int_sitecover__groupings") }} using (assignment)
+            where {{ sample.is_calibrating }}
+            group by assignment, site_id, selected_index
+        ),
+        -- Assignments that calibrate on the same scores at a site share a sample, which is sorted once, by one number.
         samples as (
-            select {{ by }}, site_id, sum(n) as n, row_number() over (order by {{ by }}, site_id) as sample_number
-            from {{ ref("sitecover__populations") }}
-            inner join {{ sample.scorings }} using (assignment)
-            where {{ sample.is_calibrating }} and population = 'site and state'
-            group by {{ by }}, site_id
+            select
+                {{ by }},
+                site_id,
+                n,
+                dense_rank() over (order by {{ same }}) as sample_number,
+                assignment = min(assignment) over (partition by {{ same }}) as is_first
+            from
+                (
+                    select assignment, site_id, is_missing, sum(n) as n
+                    from {{ ref("sitecover__populations") }}
+                    where {{ sample.is_calibrating }} and population = 'site and state'
+                    group by assignment, site_id, is_missing
+                ) as sizes
+            inner join folds using (assignment, site_id)
+            inner join
+                (select assignment, risk_source, predictor, odds_factor from {{ sample.scorings }}) as used using (
+                    assignment
+                )
         ),
         ranked_scores as (
             select sample_number, score, row_number() over (partition by sample_number order by score) as place
             from {{ sample.scores }}
             inner join samples using ({{ by }}, site_id)
+            where is_first
         ),
         site_ranks as (
             select {{ by }}, alpha, sample_number, cast({{ sitecover.conformal_rank("n", "alpha") }} as bigint) as place

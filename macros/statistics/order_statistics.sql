@@ -1,5 +1,7 @@
 {# The histogram bin of a value in [0, 1]. The square root spreads the many small risks over more bins. #}
-{% macro bin_of(value) %} {{ return("cast(floor(sqrt(" ~ value ~ ") * 512) as int)") }} {% endmacro %}
+{% macro bin_of(value, n_bins=512) %}
+    {{ return("cast(floor(sqrt(" ~ value ~ ") * " ~ n_bins ~ ") as int)") }}
+{% endmacro %}
 
 {# Exact weighted order statistics that never sort the sample: a histogram finds the bin that holds each rank, and
    only that bin is sorted.
@@ -33,7 +35,8 @@
             select {{ by }}, rank_in_bin, value, sum(weight) as mass
             from (select *, {{ value }} as value, {{ sitecover.bin_of(value) }} as bin from {{ sample }}) as binned
             inner join holding_bins using ({{ on | join(", ") }}, bin)
-            where {{ is_member }}
+            -- The bin alone turns most of the sample away, more quickly than the join can.
+            where bin in (select bin from holding_bins) and {{ is_member }}
             group by {{ by }}, rank_in_bin, value
         ),
         running as (

@@ -26,6 +26,7 @@ with
 select
     assignment,
     rule,
+    family,
     bit_index,
     bit,
     column_name,

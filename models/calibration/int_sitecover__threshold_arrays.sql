@@ -1,13 +1,14 @@
--- A row an assignment, predictor, alpha, odds factor, site ('' for all) and risk band, with an array of thresholds by
--- group for each SQL rule and candidate label. A place with no group has -1, which no score meets.
+-- A row a scoring, alpha, site ('' for all) and risk band, with an array of thresholds by group for each candidate
+-- label and each rule that depends on the site or on a panel. A place with no group has -1, which no score meets.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set by = "assignment, predictor, alpha, odds_factor, site_id, risk_band" %}
+{% set by, rules = "scoring, alpha, site_id, risk_band", sitecover.sql_rules() %}
 with
     thresholds as (
         select {{ by }}, rule, outcome, place, threshold
         from {{ ref("int_sitecover__rule_thresholds") }}
+        inner join {{ ref("int_sitecover__scorings") }} using (assignment, predictor, odds_factor)
         inner join {{ ref("int_sitecover__rule_cells") }} using (assignment, rule, cell)
-        where site_id is not null
+        where site_id <> '' or (site_id = '' and family = 'panel')
     ),
     places as (
         select rule, {{ sitecover.series(1, "n_places") }} as place
@@ -18,7 +19,7 @@ with
     )
 select
     {{ by }}
-    {% for rule in sitecover.sql_rules() %}
+    {% for rule in rules if rule.is_by_site or rule.groups == "panel" %}
         {% for label in [0, 1] %}
             ,
             {{ sitecover.ordered_array("coalesce(threshold, -1)", "place", "rule = '" ~ rule.name ~ "' and outcome = " ~ label) }}

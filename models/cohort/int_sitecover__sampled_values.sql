@@ -1,6 +1,5 @@
--- A row a column, site and value, in a seeded sample of about 10,000 input stays. The columns are the predictors, and
--- any
--- excluded one that is named like a stay's id.
+-- A row a column, site and value, in a seeded sample of about 10,000 input stays. The columns are the predictors,
+-- and any excluded one that is named like a stay's id.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set columns, input, counted = sitecover.input_columns(), ref("stg_sitecover__input"), [] %}
 {% set ids = sitecover.named_like_ids(columns.excluded, "stay") %}

@@ -1,38 +1,36 @@
--- A row an assignment, predictor, alpha, odds factor and test stay. rules_with_0, rules_with_1 and covering_rules have
--- a bit for each rule whose set holds that label, or the true one. One pass over the stays so serves every rule.
+-- A row an assignment, predictor, alpha, odds factor and test stay. rules_with_0 and rules_with_1 have a bit for each
+-- rule whose set holds that label. One pass over the stays so serves every rule.
 {{ config(enabled=sitecover.is_studying(), materialized="view") }}
-{% set rules, panel_bits, is_learning = sitecover.sql_rules(), sitecover.panel_bits(), sitecover.has_python_rules() %}
-{% set arrays = ref("int_sitecover__threshold_arrays").include(database=false) %}
-{% set by = "assignment, predictor, alpha, odds_factor, risk_band" %}
-{# No CTE is read twice, which would keep DuckDB from dropping the columns that a query does not use. #}
-{% set lookups %}
-    (
-        select {{ by }}, selected_bit, random_bit, clinical_bit, outcome, {{ sitecover.lookup_number() }} as lookup
-        from {{ ref("int_sitecover__scorings").include(database=false) }}
-        cross join {{ sitecover.list_setting("alphas", "alpha") }}
-        cross join {{ sitecover.numbers(1, 4, "risk_band") }}
-        {% for name in ["selected_bit", "random_bit", "clinical_bit", "outcome"] %} cross join {{ sitecover.numbers(0, 1, name) }} {% endfor %}
-    ) as lookups
-{% endset %}
+{% set site_rules = sitecover.sql_rules() | selectattr("is_by_site") | list %}
+{% set panel_rules = sitecover.sql_rules() | selectattr("groups", "eq", "panel") | list %}
+{% set panel_bits = sitecover.whole_numbers(
+    "select distinct bit_index from " ~ ref("int_sitecover__groups") ~ " where family = 'panel' order by 1"
+) %}
 with
-    everywhere as (
-        select cast(lookup as int) as lookup, alpha {{ sitecover.threshold_columns(rules | rejectattr("is_by_site")) }}
-        from {{ lookups }}
-        left join (select * from {{ arrays }} where site_id = '') as arrays using ({{ by }})
-    ),
-    by_site as (
-        select
-            cast(lookup as int) as lookup,
-            alpha,
-            site_id {{ sitecover.threshold_columns(rules | selectattr("is_by_site")) }}
-        from {{ lookups }}
-        inner join {{ arrays }} using ({{ by }})
-        where site_id <> ''
-    ),
     stays as (
-        select *, {{ sitecover.lookup_number() }} as lookup
+        select *, {{ sitecover.lookup_number(sitecover.lookup_bin("score_0")) }} as lookup
         from {{ ref("int_sitecover__scores").include(database=false) }}
         where role = 'test'
+    ),
+    sites as (
+        select
+            scoring,
+            alpha,
+            site_id,
+            risk_band
+            {% for rule in site_rules %}
+                ,
+                {{ sitecover.array_item(rule.name ~ "_0", 1) }} as {{ rule.name }}_0,
+                {{ sitecover.array_item(rule.name ~ "_1", 1) }} as {{ rule.name }}_1
+            {% endfor %}
+        from {{ ref("int_sitecover__threshold_arrays").include(database=false) }}
+        where site_id <> ''
+    ),
+    panels as (
+        select
+            scoring, alpha, risk_band {% for rule in panel_rules %}, {{ rule.name }}_0, {{ rule.name }}_1 {% endfor %}
+        from {{ ref("int_sitecover__threshold_arrays").include(database=false) }}
+        where site_id = ''
     )
 select
     assignment,
@@ -45,18 +43,38 @@ select
     risk_tercile,
     outcome,
     {% for label in [0, 1] %}
-        {{ sitecover.rules_met("score_" ~ label, label, rules, panel_bits) }} {{ "+ coalesce(learned_with_" ~ label ~ ", 0)" if is_learning }}
-        as rules_with_{{ label }},
+        steps.rules_with_{{ label }}
+        {% for rule in site_rules %}
+            + case when score_{{ label }} <= {{ rule.name }}_{{ label }} then {{ rule.bit }} else 0 end
+        {% endfor %}
+        {# A stay meets the largest threshold of its groups. Each bit of the panel has two places in the array. #}
+        {% for rule in panel_rules %}
+            + case
+                when
+                    score_{{ label }} <= greatest(
+                        -1
+                        {% for bit in panel_bits %}
+                            ,
+                            {{ sitecover.array_item(rule.name ~ "_" ~ label, (2 * loop.index - 1) ~ " + " ~ sitecover.mask_bit(bit, [])) }}
+                        {% endfor %}
+                    )
+                then {{ rule.bit }}
+                else 0
+            end
+        {% endfor %}
+        {% if sitecover.has_python_rules() %}
+            + coalesce(learned_with_{{ label }}, 0)
+        {% endif %} as rules_with_{{ label }},
     {% endfor %}
-    {{ sitecover.rules_met("score", "true", rules, panel_bits) }} {{ "+ coalesce(case outcome when 1 then learned_with_1 else learned_with_0 end, 0)" if is_learning }}
-    as covering_rules,
     {{ sitecover.mask_words_of(ref("int_sitecover__scores")) | join(", ") }}
 from stays
-inner join everywhere using (lookup)
-left join by_site using (lookup, alpha, site_id)
-{% if is_learning %}
+inner join {{ ref("int_sitecover__set_steps").include(database=false) }} as steps using (lookup)
+{% if site_rules %} left join sites using (scoring, alpha, site_id, risk_band) {% endif %}
+{% if panel_rules %} left join panels using (scoring, alpha, risk_band) {% endif %}
+{% if sitecover.has_python_rules() %}
     left join
         {{ ref("int_sitecover__learned_sets").include(database=false) }} using (
             assignment, predictor, alpha, odds_factor, stay_id
         )
 {% endif %}
+where score_0 > above_0 and score_0 <= up_to_0 and score_1 > above_1 and score_1 <= up_to_1
