@@ -16,13 +16,15 @@
     {{ return(words or ["mask_0"]) }}
 {% endmacro %}
 
-{# Select-list items: the words of a mask that has a bit for each of `conditions`, set unless it holds. #}
-{% macro pack_masks(conditions) %}
-    {% for word in sitecover.mask_words(conditions | length) %}
-        cast(0 as bigint)
-        {% for condition in conditions[loop.index0 * 60 : loop.index * 60] %}
-            + case when {{ condition }} then 0 else {{ 2 ** loop.index0 }} end
-        {% endfor %} as {{ word }}
+{# Select-list items: the words of a mask that has a bit for each of `conditions`, set unless it holds. Its first `n_packed`
+   bits are those of missing_0, missing_1, ... #}
+{% macro pack_masks(conditions, name="mask", n_packed=0) %}
+    {% set bits = [none] * n_packed + conditions %}
+    {% for word in range(sitecover.mask_words(bits | length) | length) %}
+        {{ "missing_" ~ word if 60 * word < n_packed else "cast(0 as bigint)" }}
+        {% for condition in bits[60 * word : 60 * (word + 1)] %}
+            {% if condition %} + case when {{ condition }} then 0 else {{ 2 ** loop.index0 }} end {% endif %}
+        {% endfor %} as {{ name }}_{{ word }}
         {{ "," if not loop.last }}
     {% endfor %}
 {% endmacro %}

@@ -4,7 +4,6 @@
 {% set n_features, risks = sitecover.n_features(), sitecover.setting("risk_columns") %}
 {% set test_from = sitecover.setting("test_from") %}
 {% set bits, listed = [], "select column_number, level from " ~ ref("int_sitecover__levels") ~ " order by bit_index" %}
-{% for index in range(1, n_features + 1) %} {% do bits.append("x_" ~ index ~ " is not null") %} {% endfor %}
 {% for number, level in (run_query(listed) if sitecover.is_running() else []) %}
     {% do bits.append("level_" ~ number ~ " <> " ~ sitecover.literal(level or "")) %}
 {% endfor %}
@@ -35,7 +34,7 @@ with
             cast(admitted_at as date) as admitted_on,
             unusable,
             {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
-            {{ sitecover.pack_masks(bits) }}
+            {{ sitecover.pack_masks(bits, n_packed=n_features) }}
         from usable
     ),
     sized as (
@@ -81,5 +80,5 @@ select
         else cast({{ sitecover.draw("fold", ["coalesce(patient_id, stay_id)"]) }} % 10 as int)
     end as fold,
     {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
-    {{ sitecover.mask_words(bits | length) | join(", ") }}
+    {{ sitecover.mask_words(n_features + bits | length) | join(", ") }}
 from sized

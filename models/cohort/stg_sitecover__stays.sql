@@ -1,10 +1,13 @@
--- A row an input stay, typed, with missing values as null and features named by index.
+-- A row an input stay, typed, with missing values as null and features named by index. missing_0, missing_1, ...
+-- are the features' part of the mask.
 {{ config(enabled=sitecover.is_studying(), materialized="view") }}
 {% set columns, codes = sitecover.input_columns(), sitecover.setting("missing_codes") %}
 {% set described = sitecover.describe(ref("stg_sitecover__input")) if codes is mapping %}
 {% for name in (codes if codes is mapping else []) %}
     {% do sitecover.column_named(described, name, "sitecover_missing_codes") %}
 {% endfor %}
+{% set recorded = [] %}
+{% for feature in columns.features %} {% do recorded.append(sitecover.is_recorded(feature, codes)) %} {% endfor %}
 select
     {{ sitecover.as_id(columns.roles.stay_id) }} as stay_id,
     {{ sitecover.as_patient_id(columns.roles, sitecover.setting("patient_ids")) }} as patient_id,
@@ -17,6 +20,7 @@ select
     {% for feature in columns.features %}
         {{ sitecover.as_feature(feature, codes) }} as x_{{ feature.index }},
     {%- endfor %}
+    {{ sitecover.pack_masks(recorded, name="missing") }},
     cast(
         {{ "exclusion" if sitecover.source_defaults().exclusions else "null" }} as {{ dbt.type_string() }}
     ) as exclusion
