@@ -1,6 +1,7 @@
 # Written by `make format`.
 macros:
   - {name: active_rules, config: &hidden {docs: {show: false}}}
+  - {name: admissions, config: *hidden}
   - {name: advised_odds_factor, config: *hidden}
   - {name: after_model, config: *hidden}
   - {name: alarm_flags, config: *hidden}
@@ -10,7 +11,9 @@ macros:
   - {name: applied_features, config: *hidden}
   - {name: applied_groups, config: *hidden}
   - {name: applied_header, config: *hidden}
+  - {name: applied_inputs, config: *hidden}
   - {name: applied_part, config: *hidden}
+  - {name: applied_risks, config: *hidden}
   - {name: applied_versions, config: *hidden}
   - {name: array_item, config: *hidden}
   - {name: array_of, config: *hidden}
@@ -21,7 +24,9 @@ macros:
   - {name: as_outcome, config: *hidden}
   - {name: as_patient_id, config: *hidden}
   - {name: as_risk, config: *hidden}
+  - {name: as_seconds, config: *hidden}
   - {name: as_stored_risk, config: *hidden}
+  - {name: as_text, config: *hidden}
   - {name: as_time, config: *hidden}
   - {name: as_written_time, config: *hidden}
   - {name: auroc, config: *hidden}
@@ -45,8 +50,10 @@ macros:
   - {name: check_convergence, config: *hidden}
   - {name: check_cost_of_scores, config: *hidden}
   - {name: check_empty_roles, config: *hidden}
+  - {name: check_follow_up, config: *hidden}
   - {name: check_group_levels, config: *hidden}
   - {name: check_id_like, config: *hidden}
+  - {name: check_ids_join, config: *hidden}
   - {name: check_leaks, config: *hidden}
   - {name: check_left_out, config: *hidden}
   - {name: check_left_out_differ, config: *hidden}
@@ -56,26 +63,32 @@ macros:
   - {name: check_new_values, config: *hidden}
   - {name: check_no_deaths, config: *hidden}
   - {name: check_numbers_as_text, config: *hidden}
+  - {name: check_omop_visits, config: *hidden}
   - {name: check_one_outcome, config: *hidden}
   - {name: check_outcome, config: *hidden}
   - {name: check_patient_ids, config: *hidden}
   - {name: check_private_schema, config: *hidden}
   - {name: check_probability, config: *hidden}
+  - {name: check_readings, config: *hidden}
   - {name: check_repeated_stays, config: *hidden}
   - {name: check_role_names, config: *hidden}
   - {name: check_rounded_ids, config: *hidden}
   - {name: check_scale, config: *hidden}
   - {name: check_scale_at_site, config: *hidden}
+  - {name: check_scores, config: *hidden}
   - {name: check_sentinels, config: *hidden}
   - {name: check_site_roles, config: *hidden}
   - {name: check_stay_ids, config: *hidden}
   - {name: check_times, config: *hidden}
   - {name: check_unscored_events, config: *hidden}
   - {name: check_untested_sites, config: *hidden}
+  - {name: check_unused_rows, config: *hidden}
   - {name: check_weak_predictor, config: *hidden}
   - {name: check_weak_sites, config: *hidden}
+  - {name: check_zones, config: *hidden}
   - {name: checked, config: *hidden}
   - {name: chi_squared, config: *hidden}
+  - {name: choices_made, config: *hidden}
   - {name: claim, config: *hidden}
   - {name: codes_of, config: *hidden}
   - {name: column_counts, config: *hidden}
@@ -88,7 +101,10 @@ macros:
   - {name: default__array_item, config: *hidden}
   - {name: default__array_of, config: *hidden}
   - {name: default__double_type, config: *hidden}
+  - {name: default__epoch, config: *hidden}
+  - {name: default__first_by, config: *hidden}
   - {name: default__first_names, config: *hidden}
+  - {name: default__from_zone, config: *hidden}
   - {name: default__hex_to_bigint, config: *hidden}
   - {name: default__identifier, config: *hidden}
   - {name: default__in_byte_order, config: *hidden}
@@ -98,6 +114,7 @@ macros:
   - {name: default__is_nan, config: *hidden}
   - {name: default__literal, config: *hidden}
   - {name: default__ordered_array, config: *hidden}
+  - {name: default__row_key, config: *hidden}
   - {name: default__series, config: *hidden}
   - {name: default__shift_right, config: *hidden}
   - {name: default__some_rows, config: *hidden}
@@ -105,6 +122,7 @@ macros:
   - {name: default__try_time, config: *hidden}
   - {name: default_rules, config: *hidden}
   - {name: describe, config: *hidden}
+  - {name: described, config: *hidden}
   - {name: design_later_stays, config: *hidden}
   - {name: design_random_sites, config: *hidden}
   - {name: design_rotate_sites, config: *hidden}
@@ -113,17 +131,22 @@ macros:
   - {name: double, config: *hidden}
   - {name: double_type, config: *hidden}
   - {name: draw, config: *hidden}
+  - {name: epoch, config: *hidden}
+  - {name: event_columns, config: *hidden}
   - {name: evidence_row, config: *hidden}
   - {name: expit, config: *hidden}
   - {name: fail, config: *hidden}
   - {name: failures_of, config: *hidden}
   - {name: finding, config: *hidden}
   - {name: finding_lines, config: *hidden}
+  - {name: first_by, config: *hidden}
   - {name: first_names, config: *hidden}
   - {name: fit_settings, config: *hidden}
   - {name: fit_variables, config: *hidden}
   - {name: flagged_places, config: *hidden}
+  - {name: follow_up, config: *hidden}
   - {name: freeze_settings, config: *hidden}
+  - {name: from_zone, config: *hidden}
   - {name: frozen_calibrator, config: *hidden}
   - {name: frozen_stays, config: *hidden}
   - {name: frozen_thresholds, config: *hidden}
@@ -136,23 +159,30 @@ macros:
   - {name: gate_settings, config: *hidden}
   - {name: gate_site_coverage, config: *hidden}
   - {name: gate_threshold, config: *hidden}
+  - {name: given_columns, config: *hidden}
+  - {name: given_stays, config: *hidden}
   - {name: group_columns, config: *hidden}
   - {name: has_calibrators, config: *hidden}
   - {name: has_python_rules, config: *hidden}
+  - {name: has_records, config: *hidden}
   - {name: has_several_predictors, config: *hidden}
+  - {name: has_zone, config: *hidden}
   - {name: hex_to_bigint, config: *hidden}
   - {name: id_checks, config: *hidden}
   - {name: identifier, config: *hidden}
   - {name: implied_default, config: *hidden}
   - {name: in_byte_order, config: *hidden}
+  - {name: in_seconds, config: *hidden}
   - {name: in_zone, config: *hidden}
   - {name: includes, config: *hidden}
   - {name: infinity, config: *hidden}
   - {name: input_columns, config: *hidden}
+  - {name: input_materialization, config: *hidden}
   - {name: instant_type, config: *hidden}
   - {name: is_above, config: *hidden}
   - {name: is_applied, config: *hidden}
   - {name: is_applying, config: *hidden}
+  - {name: is_before_admission, config: *hidden}
   - {name: is_below, config: *hidden}
   - {name: is_configured, config: *hidden}
   - {name: is_covered, config: *hidden}
@@ -161,6 +191,7 @@ macros:
   - {name: is_freezing, config: *hidden}
   - {name: is_frozen_key, config: *hidden}
   - {name: is_member, config: *hidden}
+  - {name: is_midnight, config: *hidden}
   - {name: is_nan, config: *hidden}
   - {name: is_other_than, config: *hidden}
   - {name: is_placeholder, config: *hidden}
@@ -168,11 +199,15 @@ macros:
   - {name: is_running, config: *hidden}
   - {name: is_studying, config: *hidden}
   - {name: is_supported, config: *hidden}
+  - {name: is_tidying, config: *hidden}
   - {name: is_varying, config: *hidden}
   - {name: is_version, config: *hidden}
   - {name: jackknife, config: *hidden}
   - {name: joined, config: *hidden}
+  - {name: judged_readings, config: *hidden}
+  - {name: judged_scores, config: *hidden}
   - {name: key, config: *hidden}
+  - {name: key_columns, config: *hidden}
   - {name: later_fold, config: *hidden}
   - {name: least_sample, config: *hidden}
   - {name: lending_roles, config: *hidden}
@@ -184,16 +219,20 @@ macros:
   - {name: logit, config: *hidden}
   - {name: lookup_bin, config: *hidden}
   - {name: lookup_number, config: *hidden}
+  - {name: made_readings, config: *hidden}
   - {name: mask_bit, config: *hidden}
   - {name: mask_weighting_thresholds, config: *hidden}
   - {name: mask_words, config: *hidden}
   - {name: mask_words_of, config: *hidden}
+  - {name: matched_events, config: *hidden}
+  - {name: matched_rows, config: *hidden}
   - {name: matches, config: *hidden}
   - {name: mean, config: *hidden}
   - {name: memberships, config: *hidden}
   - {name: missing_counts, config: *hidden}
   - {name: missingness_shares, config: *hidden}
   - {name: monitored_months, config: *hidden}
+  - {name: most_reading_names, config: *hidden}
   - {name: n_features, config: *hidden}
   - {name: named_like_ids, config: *hidden}
   - {name: new_columns, config: *hidden}
@@ -203,8 +242,12 @@ macros:
   - {name: normal_quantile, config: *hidden}
   - {name: number_setting, config: *hidden}
   - {name: numbers, config: *hidden}
+  - {name: omop_column, config: *hidden}
+  - {name: omop_table, config: *hidden}
+  - {name: on_clock, config: *hidden}
   - {name: order_statistics, config: *hidden}
   - {name: ordered_array, config: *hidden}
+  - {name: outcome_codes, config: *hidden}
   - {name: outcome_of, config: *hidden}
   - {name: outcome_values, config: *hidden}
   - {name: pack_masks, config: *hidden}
@@ -217,6 +260,7 @@ macros:
   - {name: population_columns, config: *hidden}
   - {name: postgres__array_of, config: *hidden}
   - {name: postgres__double_type, config: *hidden}
+  - {name: postgres__first_by, config: *hidden}
   - {name: postgres__first_names, config: *hidden}
   - {name: postgres__hex_to_bigint, config: *hidden}
   - {name: postgres__in_byte_order, config: *hidden}
@@ -232,15 +276,23 @@ macros:
   - {name: raised_alpha, config: *hidden}
   - {name: rates_differ, config: *hidden}
   - {name: ratio, config: *hidden}
+  - {name: reading_columns, config: *hidden}
+  - {name: reading_counts, config: *hidden}
+  - {name: record_checks, config: *hidden}
+  - {name: record_choices, config: *hidden}
+  - {name: record_columns, config: *hidden}
+  - {name: record_relations, config: *hidden}
   - {name: reject_unknown_variables, config: *hidden}
   - {name: relation_setting, config: *hidden}
   - {name: require_appending, config: *hidden}
   - {name: require_lasting, config: *hidden}
+  - {name: require_one_clock, config: *hidden}
   - {name: respelled, config: *hidden}
   - {name: risk_band, config: *hidden}
   - {name: risk_bands, config: *hidden}
   - {name: risk_group, config: *hidden}
   - {name: rough_ranges, config: *hidden}
+  - {name: row_key, config: *hidden}
   - {name: rows, config: *hidden}
   - {name: rule_clinical_measurement, config: *hidden}
   - {name: rule_intervals, config: *hidden}
@@ -261,7 +313,9 @@ macros:
   - {name: rules, config: *hidden}
   - {name: same_id, config: *hidden}
   - {name: say, config: *hidden}
+  - {name: score_columns, config: *hidden}
   - {name: score_histogram, config: *hidden}
+  - {name: score_window_hours, config: *hidden}
   - {name: seen_to_vary, config: *hidden}
   - {name: selected_bit, config: *hidden}
   - {name: series, config: *hidden}
@@ -279,7 +333,9 @@ macros:
   - {name: source_text, config: *hidden}
   - {name: spark__array_item, config: *hidden}
   - {name: spark__array_of, config: *hidden}
+  - {name: spark__epoch, config: *hidden}
   - {name: spark__first_names, config: *hidden}
+  - {name: spark__from_zone, config: *hidden}
   - {name: spark__hex_to_bigint, config: *hidden}
   - {name: spark__identifier, config: *hidden}
   - {name: spark__in_zone, config: *hidden}
@@ -287,11 +343,14 @@ macros:
   - {name: spark__is_finite, config: *hidden}
   - {name: spark__literal, config: *hidden}
   - {name: spark__ordered_array, config: *hidden}
+  - {name: spark__row_key, config: *hidden}
   - {name: spark__series, config: *hidden}
   - {name: spark__shift_right, config: *hidden}
   - {name: spark__some_rows, config: *hidden}
   - {name: spark__try_time, config: *hidden}
   - {name: sql_rules, config: *hidden}
+  - {name: stay_readings, config: *hidden}
+  - {name: stay_scores, config: *hidden}
   - {name: stays_needed, config: *hidden}
   - {name: stop_on_bad_lines, config: *hidden}
   - {name: stop_on_errors, config: *hidden}
@@ -303,6 +362,7 @@ macros:
   - {name: t_quantile, config: *hidden}
   - {name: tally, config: *hidden}
   - {name: tested_risks, config: *hidden}
+  - {name: tidy_stays, config: *hidden}
   - {name: to_double, config: *hidden}
   - {name: to_text, config: *hidden}
   - {name: total, config: *hidden}
@@ -310,6 +370,7 @@ macros:
   - {name: try_number, config: *hidden}
   - {name: try_time, config: *hidden}
   - {name: union_checks, config: *hidden}
+  - {name: unmatched, config: *hidden}
   - {name: unpacked_counts, config: *hidden}
   - {name: untrained_sites, config: *hidden}
   - {name: unused_roles, config: *hidden}

@@ -3,6 +3,83 @@
    it is the code. `make format` writes docs/checks.md from this. #}
 {% macro catalogue() %}
     {{ return({
+        "empty_records": {"name": "records", "severity": "error", "unit": "tables", "message":
+            "have no row."},
+        "no_records_yet": {"name": "doubtful_records", "severity": "warn", "unit": "tables", "message":
+            "have no row that counts for a new stay. Has the feed stopped?"},
+        "no_record_counts": {"name": "records", "severity": "error", "unit": "rows", "message":
+            "are unused, which is all of them."},
+        "ids_differ": {"name": "records", "severity": "error", "unit": "values", "message":
+            "are ids that match a stay's only if case, spaces and leading zeros are ignored. Is one column a number "
+            "and the other text? Spell them alike."},
+        "mixed_zones": {"name": "records", "severity": "error", "unit": "columns", "message":
+            "hold times with a zone, and others have none. Say in sitecover_time_zone, or with --var "
+            "time_zone=Europe/Paris, which zone those are in."},
+        "varying_in_stay": {"name": "records", "severity": "error", "unit": "stays", "message":
+            "have rows that differ in their outcome, patient, or time of admission or event. Each must be the same "
+            "on all of a stay's rows. If the rows are no log of scores, the stay ids repeat."},
+        "mostly_tied_scores": {"name": "records", "severity": "error", "unit": "stays", "message":
+            "have two different scores at one time. Does the log hold two models, or dates without times? Give each "
+            "model a column, and each score its time."},
+        "tied_scores": {"name": "doubtful_records", "severity": "warn", "unit": "stays", "message":
+            "have two different scores at one time. The higher is used."},
+        "no_event_time": {"name": "doubtful_records", "severity": "warn", "unit": "tables", "message":
+            "may hold rows from after the event, which would flatter the model. Name its time in "
+            "sitecover_event_at, or with --event-at."},
+        "no_lead_time": {"name": "doubtful_records", "severity": "warn", "unit": "tables", "message":
+            "count scores up to the moment of the event, when they soar and it is too late to act. Say how much "
+            "warning you need with --lead-hours."},
+        "last_score": {"name": "doubtful_records", "severity": "warn", "unit": "tables", "message":
+            "give each stay its last score. Nobody at the bedside knows which will be the last, so the results "
+            "flatter the model. Prefer first or max."},
+        "undated_events": {"name": "doubtful_records", "severity": "warn", "unit": "events", "message":
+            "have no time. None of their scores counts, their readings may be from after them, and within a time "
+            "limit their outcome is unknown. If a row with no time means no event, remove it."},
+        "events_disagree": {"name": "doubtful_records", "severity": "warn", "unit": "stays", "message":
+            "have an outcome of their own that differs from the events'. The events are used."},
+        "stays_without_events": {"name": "doubtful_records", "severity": "warn", "unit": "stays", "message":
+            "were admitted well before the first event or after the last, and count as having none. Do the events "
+            "cover the same period as the stays?"},
+        "unmatched_rows": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
+            "match no stay, and are not used."},
+        "early_events": {"name": "doubtful_records", "severity": "warn", "unit": "events", "message":
+            "come before admission, and do not count. Unless the stay has a later event or an outcome column, its "
+            "outcome is unknown."},
+        "untimed_rows": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
+            "have no time that can be read, or their stay has no time of admission, and are not used."},
+        "two_units": {"name": "doubtful_records", "severity": "warn", "unit": "columns", "message":
+            "have readings in more than one unit, so their least and greatest values mean little. Convert them, or "
+            "give each unit a name."},
+        "many_readings": {"name": "doubtful_records", "severity": "warn", "unit": "columns", "message":
+            "are past the limit of <most> names of readings, and are not made. The commonest are kept. List those "
+            "that you need in sitecover_measurements."},
+        "deaths_in_other_visits": {"name": "doubtful_records", "severity": "warn", "unit": "events", "message":
+            "are in visits that are no stays. If they should be, add their concepts to sitecover_omop_visits."},
+        "unlisted_readings": {"name": "unused_records", "severity": "note", "unit": "columns", "message":
+            "are names of readings that are not in sitecover_measurements, or that no calibrator reads, and are not "
+            "made."},
+        "no_omop_readings": {"name": "doubtful_records", "severity": "warn", "unit": "tables", "message":
+            "are absent, or have no measurement in any stay's window."},
+        "other_visits": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
+            "are visits whose concept is not in sitecover_omop_visits."},
+        "few_unmatched_rows": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
+            "match no stay, and are not used."},
+        "other_period": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
+            "match no stay, and are from before the first admission or after the last."},
+        "not_events": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
+            "are not the event."},
+        "late_events": {"name": "unused_records", "severity": "note", "unit": "events", "message":
+            "come after the stay or the time limit, and do not count."},
+        "empty_rows": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
+            "have no number, or no name."},
+        "after_event": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
+            "are from after the event, and do not count."},
+        "inside_lead": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
+            "are inside the lead time, and do not count."},
+        "outside_window": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
+            "are outside the window, or from after the outcome was settled, and do not count."},
+        "unchosen_scores": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
+            "are in time, but another of the stay's scores is its <choice>."},
         "probability": {"severity": "error", "unit": "values", "message":
             "are not probabilities in [0, 1]."},
         "labels_as_risks": {"name": "labels", "severity": "warn", "unit": "values", "message":
@@ -21,7 +98,8 @@
             "hold tables with a row a stay beside the aggregate marts, so access cannot be granted apart. Look at "
             "+schema and generate_schema_name in your project."},
         "stay_ids": {"severity": "error", "unit": "rows", "message":
-            "have a stay id that is null or repeated. Give one row a stay, each with an id of its own."},
+            "have a stay id that is null or repeated. Give one row a stay, each with an id of its own. If the "
+            "rows are a log of scores, name their time in sitecover_scored_at, or with --scored-at."},
         "rounded_ids": {"severity": "error", "unit": "values", "message":
             "are ids that have lost digits, as 4.00120E+11 has. Export the column again, as text."},
         "alike_ids": {"severity": "warn", "unit": "values", "message":
@@ -29,10 +107,10 @@
             "they are one, spell them alike."},
         "rows_are_stays": {"severity": "error", "unit": "rows", "message":
             "repeat a value of what looks like a stay id. If it is one, the rows are not stays: keep one row a "
-            "stay. If it is not, rename it."},
+            "stay, or name a score's time with --scored-at. If it is not, rename it."},
         "repeated_stays": {"severity": "warn", "unit": "rows", "message":
             "repeat a value of what looks like a stay id. If it is one, the rows are not stays: keep one row a "
-            "stay. If it is not, rename it."},
+            "stay, or name a score's time with --scored-at. If it is not, rename it."},
         "patient_id": {"severity": "warn", "unit": "values", "message":
             "repeat in what looks like a patient id, so a patient may be in both calibration and test. If it is "
             "one, name it in sitecover_patient_id, or with --patient-id."},
@@ -48,8 +126,8 @@
         "unlisted_outcome": {"name": "binary_outcome", "severity": "error", "unit": "rows", "message":
             "have an outcome that is in neither sitecover_event nor sitecover_non_event."},
         "outcome_is_a_time": {"name": "binary_outcome", "severity": "error", "unit": "rows", "message":
-            "have a date for their outcome. Make a column that is 1 where the event happened within the time that "
-            "you study, and 0 elsewhere, and name that as the outcome."},
+            "have a date for their outcome. Name the column in sitecover_event_at, or with --event-at, and say with "
+            "--event-within-hours how long after admission an event still counts."},
         "other_outcomes": {"severity": "warn", "unit": "rows", "message":
             "have one of several other values, and all count as no event. List them in sitecover_non_event, or with"
             " --non-event, so that a stray one is refused."},
@@ -182,6 +260,9 @@
         "other_outcome_names": {"name": "unmonitored", "severity": "warn", "unit": "calibrators", "message":
             "were frozen with other words for the outcomes. Set sitecover_outcome_names to them, or the sets are "
             "misnamed."},
+        "other_records": {"name": "unmonitored", "severity": "warn", "unit": "calibrators", "message":
+            "were frozen on a table with one row a stay, and this build makes its rows from records. The sets hold "
+            "only if both were made in the same way."},
         "unmonitored": {"severity": "warn", "unit": "stays", "message":
             "have no probability, site or admission time, and are not monitored."},
     }) }}

@@ -25,6 +25,16 @@
 
 {% macro default__in_zone(time, zone) %} {{ return("timezone(" ~ zone ~ ", " ~ time ~ ")") }} {% endmacro %}
 
+{% macro default__from_zone(time, zone) %} {{ return("timezone(" ~ zone ~ ", " ~ time ~ ")") }} {% endmacro %}
+
+{% macro default__epoch(time) %} {{ return("date_part('epoch', " ~ time ~ ")") }} {% endmacro %}
+
+{% macro default__first_by(value, place) %}
+    {{ return("min_by(" ~ value ~ ", case when " ~ value ~ " is not null then " ~ place ~ " end)") }}
+{% endmacro %}
+
+{% macro default__row_key() %} {{ return("row_number() over ()") }} {% endmacro %}
+
 {% macro default__try_time(text, has_zone) %}
     {{ return("try_cast(" ~ text ~ " as timestamp" ~ ("tz)" if has_zone else ")")) }}
 {% endmacro %}

@@ -39,6 +39,18 @@
 
 {% macro in_zone(time, zone) %} {{ return(adapter.dispatch("in_zone", "sitecover")(time, zone)) }} {% endmacro %}
 
+{# The reverse: the instant at which those clocks show `time`. #}
+{% macro from_zone(time, zone) %} {{ return(adapter.dispatch("from_zone", "sitecover")(time, zone)) }} {% endmacro %}
+
+{# Seconds since 1970, as a double. A time with no zone counts as UTC. #}
+{% macro epoch(time) %} {{ return(adapter.dispatch("epoch", "sitecover")(time)) }} {% endmacro %}
+
+{# An aggregate: the value with the least `place`, among those that are not null. #}
+{% macro first_by(value, place) %} {{ return(adapter.dispatch("first_by", "sitecover")(value, place)) }} {% endmacro %}
+
+{# A whole number that differs from row to row, in no order. Spark would number rows in one partition. #}
+{% macro row_key() %} {{ return(adapter.dispatch("row_key", "sitecover")()) }} {% endmacro %}
+
 {# Text as a time or as a double; null if it is none. #}
 {% macro try_time(text, has_zone) %}
     {{ return(adapter.dispatch("try_time", "sitecover")(text, has_zone)) }}

@@ -19,6 +19,10 @@
 
 {% macro postgres__shift_right(word, bits) %} {{ return("(" ~ word ~ " >> cast(" ~ bits ~ " as int))") }} {% endmacro %}
 
+{% macro postgres__first_by(value, place) %}
+    {{ return("(array_agg(" ~ value ~ " order by " ~ place ~ ") filter (where " ~ value ~ " is not null))[1]") }}
+{% endmacro %}
+
 {# PostgreSQL 15 has no cast that may fail. A day that its month lacks is still an error. #}
 {% macro postgres__try_time(text, has_zone) %}
     {% set shape = "^ *[0-9]{4}[-/](0?[1-9]|1[0-2])[-/][0-3]?[0-9]([ T][0-2]?[0-9]:[0-5][0-9].*)?$" %}

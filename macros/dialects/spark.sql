@@ -39,6 +39,12 @@
     {{ return("cast(convert_timezone(" ~ zone ~ ", cast(" ~ time ~ " as timestamp_ntz)) as timestamp)") }}
 {% endmacro %}
 
+{% macro spark__from_zone(time, zone) %} {{ return("to_utc_timestamp(" ~ time ~ ", " ~ zone ~ ")") }} {% endmacro %}
+
+{% macro spark__epoch(time) %} {{ return("(unix_micros(cast(" ~ time ~ " as timestamp)) / 1e6)") }} {% endmacro %}
+
+{% macro spark__row_key() %} {{ return("monotonically_increasing_id()") }} {% endmacro %}
+
 {% macro spark__try_time(text, has_zone) %} {{ return("try_cast(" ~ text ~ " as timestamp)") }} {% endmacro %}
 
 {% macro spark__is_finite(number) %} {{ return("abs(" ~ number ~ ") < " ~ sitecover.infinity()) }} {% endmacro %}

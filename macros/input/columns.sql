@@ -1,7 +1,11 @@
 {# A relation's columns by lower-case name: {name, sql, type, dtype}, where type is number, boolean, text or other. #}
 {% macro describe(relation) %}
+    {{ return(sitecover.described(adapter.get_columns_in_relation(relation) if execute else [])) }}
+{% endmacro %}
+
+{% macro described(listed) %}
     {% set columns = {} %}
-    {% for column in (adapter.get_columns_in_relation(relation) if execute else []) %}
+    {% for column in listed %}
         {% set dtype = column.dtype | lower | replace("double precision", "double") | replace("numeric", "decimal") | replace("character varying", "varchar") %}
         {% if modules.re.fullmatch("u?(tiny|small|big|huge)?int(eger)?|float|real|double|decimal(\\([0-9, ]*\\))?", dtype) %}
             {% set type = "number" %}
@@ -17,10 +21,10 @@
 {% endmacro %}
 
 {# The described column called `name`, or an error that says who asked for it. #}
-{% macro column_named(columns, name, asked_by) %}
+{% macro column_named(columns, name, asked_by, table="stays") %}
     {% if columns and name | lower not in columns %}
         {% do sitecover.fail(
-            asked_by ~ " names the column " ~ name ~ ", which is missing from the stays. "
+            asked_by ~ " names the column " ~ name ~ ", which is missing from the " ~ table ~ ". "
             ~ sitecover.suggestion(name, columns.values() | map(attribute="name")) ~ "Their columns are: "
             ~ columns.values() | map(attribute="name") | join(", ") | truncate(600)
         ) %}
@@ -58,7 +62,7 @@
     {% if (sitecover.setting("outcome_at") or "") | lower in columns %}
         {% do taken.setdefault(columns[sitecover.setting("outcome_at") | lower].name, "sitecover_outcome_at") %}
     {% endif %}
-    {% for name in source.get("never_predictors", []) + (["exclusion"] if source else []) %}
+    {% for name in source.get("never_predictors", []) + (["exclusion"] if source else []) + ["sitecover_is_pending"] %}
         {% do taken.setdefault(name, "the built-in cohort") %}
     {% endfor %}
 

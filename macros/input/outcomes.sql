@@ -45,9 +45,25 @@
     end
 {% endmacro %}
 
-{# The same, as this build's variables code it. #}
-{% macro outcome_of(column) %}
-    {{ sitecover.as_outcome(column, sitecover.setting("event"), sitecover.setting("non_event")) }}
+{# How the input's outcome is coded: as the variables say, unless it was worked out from records, and is 1 or 0. #}
+{% macro outcome_codes(is_given=false) %}
+    {{ return([sitecover.setting("event"), sitecover.setting("non_event")] if is_given or not sitecover.has_records() else [none, none]) }}
+{% endmacro %}
+
+{% macro outcome_of(column) %} {{ sitecover.as_outcome(column, *sitecover.outcome_codes()) }} {% endmacro %}
+
+{# In new stays where blank stands for an outcome, a blank one is still pending until it has a time. #}
+{% macro new_outcome(roles, is_given=false) %}
+    {% set event, non_event = sitecover.outcome_codes(is_given) %}
+    {% if "" in sitecover.outcome_values(event) + sitecover.outcome_values(non_event) and roles.outcome_at %}
+        case
+            when
+                {{ sitecover.as_time(roles.outcome_at) }} is not null
+                or {{ sitecover.as_outcome(roles.outcome) }} is not null
+            then {{ sitecover.as_outcome(roles.outcome, event, non_event) }}
+        end
+    {% else %} {{ sitecover.as_outcome(roles.outcome, event, non_event) }}
+    {% endif %}
 {% endmacro %}
 
 {# One event and no list of its absence allow one other value. Several events allow more, with a warning. #}

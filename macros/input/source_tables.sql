@@ -1,9 +1,9 @@
 {# A built-in cohort's table, from a file under sitecover_source_path or from one of sitecover_source_schemas. `pattern`
-   matches its name in any case, and it must have the column `key`. Gives {sql, columns}, or none if it is absent and not
-   required. DuckDB only. #}
+   matches its name in any case, and it must have the column `key`. Gives {sql, columns}, with the columns as `describe` gives
+   them, or none if it is absent and not required. Files need DuckDB. #}
 {% macro source_table(name, key, pattern=none, is_required=true) %}
-    {% if not execute %} {{ return({"sql": name, "columns": []}) }} {% endif %}
-    {% set path, found = sitecover.setting("source_path"), [] %}
+    {% if not execute %} {{ return({"sql": name, "columns": {}}) }} {% endif %}
+    {% set path, schemas, found = sitecover.setting("source_path"), sitecover.setting("source_schemas") | map("lower") | list, [] %}
     {% if path %}
         {% set folder = modules.re.sub("([*?\\[])", "[\\1]", path) %}
         {% set globs = [sitecover.literal(folder), sitecover.literal(folder ~ "/*"), sitecover.literal(folder ~ "/*/*")] %}
@@ -20,13 +20,17 @@
                 }) %}
             {% endif %}
         {% endfor %}
+    {% elif target.type == "spark" %}
+        {% for schema in schemas %}
+            {% set relation = adapter.get_relation(none, schema, name) %}
+            {% do found.append({"place": relation | string, "sql": relation | string, "relation": relation}) if relation %}
+        {% endfor %}
     {% else %}
-        {% set schemas = sitecover.setting("source_schemas") | map("lower") | list %}
         {% for database, schema, table in run_query("select table_catalog, table_schema, table_name from information_schema.tables")
             if (schema | lower in schemas or (database ~ "." ~ schema) | lower in schemas)
             and modules.re.fullmatch(pattern or name, table, modules.re.I) %}
             {% set sql = [sitecover.identifier(database), sitecover.identifier(schema), sitecover.identifier(table)] | join(".") %}
-            {% do found.append({"place": sql, "sql": sql}) %}
+            {% do found.append({"place": sql, "sql": sql, "relation": api.Relation.create(database, schema, table)}) %}
         {% endfor %}
     {% endif %}
 
@@ -41,7 +45,11 @@
     {% elif not found %} {{ return(none) }}
     {% endif %}
     {% if found[0].csv %} {% do sitecover.stop_on_bad_lines(name, found[0].csv) %} {% endif %}
-    {% set columns = run_query("describe select * from " ~ found[0].sql).columns[0].values() | map("lower") | list %}
+    {% set listed = [] %}
+    {% for row in (run_query("describe select * from " ~ found[0].sql) if target.type == "duckdb" else []) %}
+        {% do listed.append({"name": row[0], "dtype": row[1]}) %}
+    {% endfor %}
+    {% set columns = sitecover.described(listed) or sitecover.describe(found[0].relation) %}
     {% if key not in columns %}
         {% do sitecover.fail("the table " ~ name ~ " has no column " ~ key ~ ". A file must begin with the release's header.") %}
     {% endif %}
@@ -76,4 +84,19 @@
 
 {% macro same_id(left, right, key) %}
     {{ return(sitecover.source_id(left ~ "." ~ key) ~ " = " ~ sitecover.source_id(right ~ "." ~ key)) }}
+{% endmacro %}
+
+{# A column of an OMOP `table`, by the first of its `names` that it has, as an id, a number, a time or text. The model makes
+   most columns optional, so one that is absent is null. #}
+{% macro omop_column(table, names, kind) %}
+    {% set present = ([names] if names is string else names) | select("in", table.columns) | list %}
+    {% set column = table.columns[present[0]] if present else {"name": "", "sql": sitecover.to_text("null"), "type": "text"} %}
+    {{ {"id": sitecover.as_id, "number": sitecover.as_number, "time": sitecover.as_time, "text": sitecover.as_text}[kind](column) }}
+{% endmacro %}
+
+{% macro as_text(column) %} nullif(trim({{ sitecover.to_text(column.sql) }}), '') {% endmacro %}
+
+{# An OMOP table. An optional one that is absent has no row. #}
+{% macro omop_table(name, key, is_required=false) %}
+    {{ return(sitecover.source_table(name, key, is_required=is_required) or {"sql": "(select 1 as nothing where false)", "columns": {}}) }}
 {% endmacro %}

@@ -64,11 +64,15 @@
         cast({{ column.sql }} as timestamp)
     {% else %}
         case
-            when {{ sitecover.matches("upper(trim(" ~ text ~ "))", ".*:[0-9.]+ ?(Z|[-+][0-9:]+|[A-Z][A-Z_/]+)") }}
+            when {{ sitecover.has_zone(text) }}
             then {{ sitecover.in_zone(sitecover.try_time(text, has_zone=true), zone) }}
             else {{ sitecover.try_time(text, has_zone=false) }}
         end
     {% endif %}
+{% endmacro %}
+
+{% macro has_zone(text) %}
+    {{ return(sitecover.matches("upper(trim(" ~ text ~ "))", ".*:[0-9.]+ ?(Z|[-+][0-9:]+|[A-Z][A-Z_/]+)")) }}
 {% endmacro %}
 
 {# The declared missing-value codes of a column. #}

@@ -57,6 +57,13 @@
     {% for name in ["event", "non_event"] if sitecover.outcome_values(frozen.get(name)) != sitecover.outcome_values(sitecover.setting(name)) %}
         {% do sitecover.fail(title ~ " was frozen with sitecover_" ~ name ~ " " ~ tojson(frozen.get(name)) ~ ". Keep that, or outcomes could be read the other way.") %}
     {% endfor %}
+    {% for name, value in sitecover.record_choices().items() if name in sitecover.choices_made(frozen) and frozen[name] != value
+        and (name != "window_hours" or sitecover.setting("readings")) %}
+        {% do sitecover.fail(
+            title ~ " was frozen with sitecover_" ~ name | replace("score_window", "window") ~ " " ~ tojson(frozen[name]) ~ ", and this build has "
+            ~ tojson(value) ~ ". Its thresholds hold only for scores, readings and outcomes that are chosen as the study's were."
+        ) %}
+    {% endfor %}
     {{ return(dict(
         version, title=title, frozen=frozen, predictor=header.predictor, is_fitted=header.is_fitted, measurement=header.measurement,
         format_version=header.format_version,
@@ -138,18 +145,4 @@
         {% endif %}
     {% endfor %}
     {{ return({"has_patient_groups": levels | length > 0, "conditions": conditions, "other_levels": others}) }}
-{% endmacro %}
-
-{# Where blank stands for an outcome, a blank one is still pending until it has a time. #}
-{% macro new_outcome(roles) %}
-    {% set declared = sitecover.outcome_values(sitecover.setting("event")) + sitecover.outcome_values(sitecover.setting("non_event")) %}
-    {% if "" in declared and roles.outcome_at %}
-        case
-            when
-                {{ sitecover.as_time(roles.outcome_at) }} is not null
-                or {{ sitecover.as_outcome(roles.outcome) }} is not null
-            then {{ sitecover.outcome_of(roles.outcome) }}
-        end
-    {% else %} {{ sitecover.outcome_of(roles.outcome) }}
-    {% endif %}
 {% endmacro %}

@@ -34,6 +34,18 @@
             "measurement_pattern": ".*_(min|max|mean)|urineoutput",
             "exclusions": ["not known to be an adult"],
         },
+        "omop": {
+            "model": "stg_sitecover__omop",
+            "new_stays": "sitecover.stg_sitecover__omop",
+            "readings": "sitecover.stg_sitecover__omop_readings",
+            "reading_columns": {"unit": "unit"},
+            "patient_id": "patient_id",
+            "admitted_at": "admitted_at",
+            "event_at": "died_at",
+            "outcome_at": "discharged_at",
+            "never_predictors": ["died_at"],
+            "measurement_pattern": ".*_(min|max)",
+        },
         "eicu": {
             "model": "stg_sitecover__eicu",
             "patient_id": "patient_id",

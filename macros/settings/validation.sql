@@ -94,6 +94,7 @@
     {% set given = [] %}
     {% for name in s if var("sitecover_" ~ name, none) is not none %} {% do given.append(name) %} {% endfor %}
     {% do s.update({"fit_settings": sitecover.fit_settings(), "rules": sitecover.active_rules() | list}) %}
+    {% do s.update({"score_window_hours": sitecover.score_window_hours()}) %}
     {% for is_wrong, message in [
         [not sitecover.is_configured() and given,
             "set sitecover_stays to your model with one row a stay, or sitecover_source to a built-in cohort."],
@@ -102,6 +103,15 @@
             "sitecover_source " ~ s.source ~ " needs sitecover_source_path, the folder that holds its files"
             ~ ("." if s.source == "physionet2012" else ", or sitecover_source_schemas, the schemas that hold its tables.")],
         [s.source_path and s.source_schemas, "set sitecover_source_path or sitecover_source_schemas, not both."],
+        [s.site_name is not none and "site" in given, "set sitecover_site or sitecover_site_name, not both."],
+        [s.scored_at and not s.score_by, "sitecover_scored_at needs sitecover_score_by, or --score-by: first, max or last. It says which of a stay's scores counts."],
+        [(s.scores or s.score_by or s.lead_hours) and not s.scored_at,
+            "sitecover_scores, sitecover_score_by and sitecover_lead_hours need sitecover_scored_at, or --scored-at: the column of the scores' times."],
+        [s.scored_at and sitecover.is_studying() and not s.risk_columns, "sitecover_scored_at needs sitecover_risk_columns, or --risk: the column of the scores."],
+        [(s.lead_hours or s.event_within_hours) and not s.event_at,
+            "sitecover_lead_hours and sitecover_event_within_hours need sitecover_event_at, or --event-at: the column of the events' times."],
+        [s.reading_columns and not s.readings, "sitecover_reading_columns needs sitecover_readings, or --readings."],
+        [not s.omop_visits, "sitecover_omop_visits is empty."],
         [s.roles and s.design != "auto", "set sitecover_roles or sitecover_design, not both."],
         [s.test_from and (s.roles or s.design != "auto"), "sitecover_test_from gives the roles, so leave out sitecover_roles and sitecover_design."],
         [s.test_from and not s.admitted_at, "sitecover_test_from needs sitecover_admitted_at, or --admitted-at: the column of admission times."],
@@ -128,7 +138,7 @@
         {% do sitecover.fail(message) %}
     {% endfor %}
     {% for name, is_python in {
-        "source": s.source, "predictors": s.predictors, "rules": sitecover.has_python_rules(), "intervals": s.intervals, "examples": s.examples,
+        "source": s.source and (s.source != "omop" or s.source_path), "predictors": s.predictors, "rules": sitecover.has_python_rules(), "intervals": s.intervals, "examples": s.examples,
     }.items() if is_python and target.type != "duckdb" and sitecover.is_supported() and sitecover.is_configured() %}
         {% do sitecover.fail(
             "sitecover_" ~ name ~ " needs a Python model" ~ (" or a file reader" if name == "source") ~ ", and those run only on DuckDB. On "

@@ -2,9 +2,10 @@
 {% macro variables() %}
     {{ return({
         "stays": [none, "relation"],
-        "source": [none, "choice", ["demo", "physionet2012", "eicu", "gossis_eicu", "mimic_iv"]],
+        "source": [none, "choice", ["demo", "physionet2012", "eicu", "gossis_eicu", "mimic_iv", "omop"]],
         "source_path": [none, "text"],
         "source_schemas": [[], "list of text"],
+        "omop_visits": [[9201, 262], "list of whole", [0, 2147483647]],
         "window_hours": [24, "number", [0.01, 100000]],
         "simulated": [false, "flag"],
         "demo_stays": [12000, "whole", [1, 1000000000]],
@@ -30,6 +31,17 @@
         "groups": [[], "list of group"],
         "min_site_stays": [1, "whole", [1, 1000000000]],
         "keep_stay": ["random", "choice", ["first", "random"]],
+
+        "site_name": [none, "scalar"],
+        "scores": [none, "relation"],
+        "scored_at": [none, "text"],
+        "score_by": [none, "choice", ["first", "max", "last"]],
+        "lead_hours": [0, "number", [0, 100000]],
+        "events": [none, "relation"],
+        "event_at": [none, "text"],
+        "event_within_hours": [none, "number", [0.01, 1000000]],
+        "readings": [none, "relation"],
+        "reading_columns": [{}, "mapping"],
 
         "design": ["auto", "choice", ["auto", "random_sites", "rotate_sites", "split_patients"]],
         "roles": [none, "relation"],
@@ -129,6 +141,8 @@
         {{ return(sitecover.is_studying() and (sitecover.setting("predictors") | length > 0 or sitecover.setting("paper"))) }}
     {% elif name in sitecover.paper_defaults() and sitecover.setting("paper") %}
         {{ return(sitecover.paper_defaults()[name]) }}
+    {% elif name == "event_at" and sitecover.setting("events") %} {{ return(none) }}
+    {% elif name == "new_stays" and not sitecover.is_applying() %} {{ return(none) }}
     {% elif name == "keep_stay" and sitecover.setting("admitted_at") %}
         {{ return(sitecover.source_defaults().get(name, "first")) }}
     {% endif %}

@@ -3,7 +3,7 @@
 {% set columns, stays = sitecover.input_columns(), ref("stg_sitecover__input") %}
 {% set checks = sitecover.id_checks(stays, columns.roles) + [
     sitecover.check_private_schema(),
-    sitecover.check_outcome(stays, columns.roles.outcome, sitecover.setting("event"), sitecover.setting("non_event")),
+    sitecover.check_outcome(stays, columns.roles.outcome, *sitecover.outcome_codes()),
 ] %}
 {% for risk in columns.risks %} {% do checks.append(sitecover.check_probability(stays, risk)) %} {% endfor %}
 {% for group in columns.groups %} {% do checks.append(sitecover.check_group_levels(stays, group)) %} {% endfor %}

@@ -1,7 +1,7 @@
 -- A row a step from the input to the cohort.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set steps = [] %}
-{% for step in ["input"] + sitecover.source_defaults().get("exclusions", [])
+{% for step in ["input"] + sitecover.source_defaults().get("exclusions", []) + (["outcome pending"] if sitecover.has_records() else [])
     + ["no site", "no outcome", "no supplied probability"] + (["no admission time"] if sitecover.setting("test_from") else [])
     + ["site too small", "another stay of the patient kept"] %}
     {% do steps.append([loop.index, sitecover.literal(step)]) %}

@@ -1,7 +1,9 @@
--- The stays as given. Nothing else in the study touches the hospital's tables.
-{{ config(enabled=sitecover.is_studying(), materialized="view") }}
+-- A row a stay, as given or as put together from records. Nothing after it touches the hospital's tables.
+{{ config(enabled=sitecover.is_studying(), materialized=sitecover.input_materialization()) }}
 -- depends_on: {{ ref("sitecover__settings") }}
 {% do sitecover.all_settings() %}
-select *
-from
-    {{ sitecover.relation_setting("stays") if sitecover.setting("stays") else ref(sitecover.source_defaults().model) if sitecover.setting("source") }}
+{% do sitecover.stop_on_errors(ref("int_sitecover__record_findings")) if sitecover.has_records() %}
+{% if sitecover.is_tidying() %}
+    {{ sitecover.tidy_stays(ref("stg_sitecover__given_stays"), sitecover.record_relations(is_new=false), sitecover.setting("risk_columns")) }}
+{% else %} select * from {{ sitecover.given_stays() }}
+{% endif %}

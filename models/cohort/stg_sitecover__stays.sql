@@ -22,6 +22,9 @@ select
     {%- endfor %}
     {{ sitecover.pack_masks(recorded, name="missing") }},
     cast(
-        {{ "exclusion" if sitecover.source_defaults().exclusions else "null" }} as {{ dbt.type_string() }}
+        coalesce(
+            {{ "exclusion" if sitecover.source_defaults().exclusions else "null" }},
+            case when {{ "sitecover_is_pending" if sitecover.has_records() else "false" }} then 'outcome pending' end
+        ) as {{ dbt.type_string() }}
     ) as exclusion
 from {{ ref("stg_sitecover__input") }}

@@ -2,7 +2,7 @@
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set columns, stays = sitecover.new_columns(), ref("stg_sitecover__new_input") %}
 {% set checks = sitecover.id_checks(stays, columns.roles) + [
-    sitecover.check_outcome(stays, columns.roles.outcome, sitecover.setting("event"), sitecover.setting("non_event"), may_lack_events=true),
+    sitecover.check_outcome(stays, columns.roles.outcome, *sitecover.outcome_codes(), may_lack_events=true),
 ] %}
 {% for risk in columns.calibrators | map(attribute="risk") | select | unique(attribute="name") %}
     {% do checks.append(sitecover.check_probability(stays, risk)) %}
@@ -53,6 +53,14 @@
         n_checked=1,
         detail=sitecover.literal(calibrator.frozen.outcome_names | join(", ")),
     )) %}
+{% endfor %}
+{% for calibrator in columns.calibrators if calibrator.frozen %}
+    {% set added = sitecover.choices_made(dict(sitecover.record_choices(), readings=sitecover.setting("readings"))) | reject("in", sitecover.choices_made(calibrator.frozen)) | list %}
+    {% if added %}
+        {% do checks.append("select " ~ sitecover.finding(
+            "other_records", subject=sitecover.literal(calibrator.title), n_affected=1, n_checked=1, detail=sitecover.literal(added | join(", ")),
+        )) %}
+    {% endif %}
 {% endfor %}
 {% for calibrator in columns.calibrators %}
     {% set suffix = " under " ~ calibrator.name ~ " version " ~ calibrator.version if columns.calibrators | length > 1 else "" %}

@@ -41,4 +41,5 @@
     left join {{ ref("int_sitecover__current_stays") }} using (name, version)
     group by name, version
 {% endset %}
-{{ sitecover.with_status(sitecover.union_checks(["select * from " ~ ref("int_sitecover__new_findings"), alarms, unmonitored])) }}
+{% set records = ["select * from " ~ ref("int_sitecover__new_record_findings")] if sitecover.has_records() else [] %}
+{{ sitecover.with_status(sitecover.union_checks(records + ["select * from " ~ ref("int_sitecover__new_findings"), alarms, unmonitored])) }}

@@ -1,5 +1,8 @@
--- The new stays as given. Nothing else in the monitor touches the hospital's tables.
-{{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized="view") }}
+-- A row a new stay, as given or as put together from records. Nothing after it touches the hospital's tables.
+{{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized=sitecover.input_materialization()) }}
 -- depends_on: {{ ref("sitecover__settings") }}
-select *
-from {{ sitecover.relation_setting("new_stays") if sitecover.setting("new_stays") }}
+{% do sitecover.stop_on_errors(ref("int_sitecover__new_record_findings")) if sitecover.has_records() %}
+{% if sitecover.is_tidying() %}
+    {{ sitecover.tidy_stays(ref("stg_sitecover__given_new_stays"), sitecover.record_relations(is_new=true), sitecover.applied_risks()) }}
+{% else %} select * from {{ sitecover.relation_setting("new_stays") if sitecover.setting("new_stays") }}
+{% endif %}

@@ -6,7 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import duckdb
 import pandas as pd
+import simulated_records
 from harness import ROOT, Project, simulated_stays
 
 CALIBRATOR = {"name": "it's ${x}", "version": 1}
@@ -46,6 +48,37 @@ def make_project(folder):
     )
     stays.loc[(stays.site_id == "h05") & (stays.index % 120 > 30), "sodium"] = None  # For an alarm.
     return Project(folder, VARIABLES, is_as_shipped=True, stays=stays)
+
+
+def make_omop_project(folder):
+    """Reads the schema cdm, which the caller fills from the folder's Parquet files of the tables that this names."""
+    records = simulated_records.simulate(600)
+    tables = simulated_records.as_omop(records)
+    log = records.log.rename(columns={"visit": "stay_id"})
+    variables = {"events": "deaths", "event_at": "death_datetime", "event_within_hours": 200, "lead_hours": 1.5}
+    variables |= {"time_zone": "America/New_York", "assignments": 1}
+    project = Project(folder, simulated_records.OMOP_VARIABLES | variables, True, log=log, deaths=tables["death"])
+    for name, table in tables.items():
+        table.to_parquet(project.folder / f"{name}.parquet", index=False)
+    return project, list(tables)
+
+
+def omop_on_duckdb(folder, *args):
+    project, tables = make_omop_project(folder)
+    with duckdb.connect(project.warehouse) as db:
+        db.execute("create schema cdm")
+        for name in tables:
+            db.read_parquet(str(project.folder / f"{name}.parquet")).create(f"cdm.{name}")
+    return project.build(*args)
+
+
+def assert_same_stays(duck, found):
+    expected = duck.query("from stg_sitecover__input")
+    assert (
+        expected.score.notna().any() and expected.Lactate_max.notna().any() and set(expected.outcome.dropna()) == {0, 1}
+    )
+    found, expected = (table.sort_values("stay_id", ignore_index=True) for table in (found, expected))
+    pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=0, atol=1e-9)
 
 
 def run_on(engine, project, *args, environment, **variables):

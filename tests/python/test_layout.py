@@ -7,6 +7,7 @@ from harness import ROOT
 STAGES = [
     "",
     "sources",
+    "records",
     "cohort",
     "design",
     "prediction",
@@ -27,7 +28,7 @@ def test_the_folders_of_models_form_one_line():
     texts = dict(re.findall(r"{% macro (?!rule_(?!thresholds|intervals))(\w+)\((.*?){% endmacro", source, re.DOTALL))
     texts |= {name: path.read_text() for name, path in files.items()}
     stage = {
-        name: STAGES.index(path.parent.name.removeprefix("models"))
+        name: STAGES.index("".join(path.relative_to(ROOT).parent.parts[1:2]))
         for name, path in files.items()
         if path.suffix == ".sql"
     }

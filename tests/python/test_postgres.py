@@ -11,7 +11,16 @@ import pandas as pd
 import postgres_server
 import pyarrow.parquet as pq
 import pytest
-from engines import CALIBRATOR, assert_same_tables, make_project, run_on, statuses
+from engines import (
+    CALIBRATOR,
+    assert_same_stays,
+    assert_same_tables,
+    make_omop_project,
+    make_project,
+    omop_on_duckdb,
+    run_on,
+    statuses,
+)
 from harness import ROOT, query
 from sql_export import awkward
 
@@ -191,3 +200,26 @@ def test_a_run_on_a_table_keeps_the_password_out_of_everything(postgres, server,
     ]
     assert b"password authentication failed" in texts[0]
     assert not any(re.search(b"not-for-logs", text) for text in texts)
+
+
+def test_omop_with_scores_and_events_gives_the_same_tables(server, tmp_path):
+    (project, tables), db = make_omop_project(tmp_path / "postgres"), connect(server)
+    db.create_database("cdm")
+    for name in (*tables, "log", "deaths"):
+        table = pq.read_table(project.folder / f"{name}.parquet")
+        db.create_table(
+            name.upper(), table.rename_columns([name.upper() for name in table.column_names]), database="cdm"
+        )
+    for name in ("log", "deaths"):
+        project.model(name, f'select * from cdm."{name.upper()}"')
+    profile = (ROOT / "dbt_project" / "postgres" / "profiles.yml").read_text()
+    (project.folder / "profiles.yml").write_text(re.sub(r"schema: .*", "schema: omop", profile))
+    result = run_on(project.folder, project, "build", environment=server)
+    assert result.returncode == 0, result.stdout[-6000:]
+    duck = omop_on_duckdb(tmp_path / "duck")
+    assert_same_stays(duck, read(db, "omop_sitecover_private", "stg_sitecover__input"))
+    names = ["sitecover__site_roles", "sitecover__thresholds", "sitecover__lead_times", "sitecover__cohort_flow"]
+    assert_same_tables(duck, names, partial(read, db, "omop"))
+    for schema in ("omop", "omop_sitecover_private"):
+        db.con.execute(f"drop schema {schema} cascade")
+    db.con.commit()

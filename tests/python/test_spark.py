@@ -14,7 +14,16 @@ import duckdb
 import pyarrow.parquet as pq
 import pyspark
 import pytest
-from engines import CALIBRATOR, assert_same_tables, make_project, run_on, statuses
+from engines import (
+    CALIBRATOR,
+    assert_same_stays,
+    assert_same_tables,
+    make_omop_project,
+    make_project,
+    omop_on_duckdb,
+    run_on,
+    statuses,
+)
 from harness import ROOT
 from sql_export import awkward
 
@@ -145,3 +154,21 @@ def test_a_python_model_is_refused_at_once(spark):
     assert result.returncode != 0
     assert "sitecover_predictors needs a Python model, and those run only on DuckDB" in result.stdout
     assert "START" not in result.stdout
+
+
+def test_omop_with_scores_and_events_gives_the_same_stays(tmp_path):
+    project, tables = make_omop_project(tmp_path / "spark")
+    hooks = ["create schema cdm"]
+    hooks += [f"create table cdm.{name} using parquet location '{project.folder / name}.parquet'" for name in tables]
+    with (project.folder / "dbt_project.yml").open("a") as settings:
+        settings.write(f"on-run-start: {json.dumps(hooks)}\n")
+    for name in ("log", "deaths"):
+        project.model(name, f"select * from parquet.`{project.folder / name}.parquet`")
+    project.model("tidy", """{{ config(materialized="table") }} select * from {{ ref("stg_sitecover__input") }}""")
+    (project.folder / "events").mkdir()
+    result = spark_dbt(project, "run", "--select", os.environ.get("SEL", "+tidy"))
+    assert result.returncode == 0, result.stdout[-6000:]
+    found = duckdb.sql(f"from '{project.folder}/spark-warehouse/main.db/tidy/*.parquet'").df()
+    for name in ("admitted_at", "discharged_at"):
+        found[name] = found[name].dt.tz_localize(None)
+    assert_same_stays(omop_on_duckdb(tmp_path / "duck", "--select", "+stg_sitecover__input"), found)

@@ -1,6 +1,7 @@
 """The command line's options."""
 
 import argparse
+import re
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -9,7 +10,7 @@ import yaml
 from sitecover import __version__, without_passwords
 from sitecover.names import suggestion
 
-SOURCES = ["demo", "physionet2012", "eicu", "gossis_eicu", "mimic_iv"]
+SOURCES = ["demo", "physionet2012", "eicu", "gossis_eicu", "mimic_iv", "omop"]
 
 
 class Parser(argparse.ArgumentParser):
@@ -46,6 +47,20 @@ def _group(text: str) -> str | dict[str, list[float]]:
         return {name: [float(cut) for cut in cuts.split(",")]}
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not COL or COL=CUTS, such as age=45,65") from None
+
+
+def _reading_columns(text: str) -> dict[str, str]:
+    pairs = [part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", text)]
+    columns = {role.strip(): name.strip() for role, _, name in pairs}
+    if columns.keys() - {"time", "name", "value", "unit"} or not all(columns.values()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form time=A,name=B,value=C,unit=D")
+    return columns
+
+
+def _hours(text: str) -> float:
+    if not re.fullmatch(r"\d+\.?\d*|\.\d+", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of hours, 0 or more")
+    return int(text) if text.isdecimal() else float(text)
 
 
 def _variable(text: str) -> tuple[str, Any]:
@@ -86,6 +101,7 @@ def parser() -> argparse.ArgumentParser:
     study = Parser(add_help=False)
     add = study.add_argument_group("the stays").add_argument
     add("--site", metavar="COL", help="default: site_id")
+    add("--site-name", metavar="NAME", help="all stays are from one site, with this name")
     add("--outcome", metavar="COL", help="default: outcome")
     add("--event", **many | {"metavar": "VALUE"}, help="an outcome value that is the event; repeatable")
     add("--non-event", **many | {"metavar": "VALUE"}, help='one that is its absence, or "" for blank; repeatable')
@@ -97,10 +113,28 @@ def parser() -> argparse.ArgumentParser:
     add("--exclude", **many, help="never use this column as a predictor; repeatable")
     grouping = many | {"dest": "groups", "type": _group, "metavar": "COL[=CUTS]"}
     add("--group", **grouping, help="patient groups, such as sex or age=45,65; repeatable")
-    add("--connect", metavar="URL", help="read FILE as a table of this database, such as postgres://user@host/db")
+    add("--connect", metavar="URL", help="read each FILE as a table of this database, such as postgres://user@host/db")
     add("--clinical-measurement", metavar="COL", help="the prespecified control, such as lactate")
     add("--min-site-stays", type=int, metavar="N", help="leave out smaller sites")
     add("--var", type=_variable, **many | {"metavar": "NAME=VALUE"}, help="any other variable; repeatable")
+
+    add = study.add_argument_group("scores, events and readings as rows").add_argument
+    hours: dict[str, Any] = {"type": _hours, "metavar": "N"}
+    add("--scored-at", metavar="COL", help="the time of a score, in --scores or in stays with many rows each")
+    add("--scores", type=Path, metavar="FILE", help="a log of scores kept apart from the stays")
+    add("--score-by", choices=["first", "max", "last"], help="which of a stay's scores counts")
+    add("--lead-hours", **hours, help="a score counts only this long before the event, or longer (0)")
+    add("--events", type=Path, metavar="FILE", help="outcomes as rows: a stay with none did not have the event")
+    add("--event-at", metavar="COL", help="when the event happened, in --events or the stays")
+    add("--event-within-hours", **hours, help="how long after admission an event still counts")
+    add("--readings", type=Path, metavar="FILE", help="a long table of labs and vital signs")
+    add(
+        "--reading-columns",
+        type=_reading_columns,
+        metavar="time=A,name=B,value=C,unit=D",
+        help="default: time, code, numeric_value and no unit",
+    )
+    add("--window-hours", **hours, help="readings count this long after admission (24); scores do if it is given")
 
     locating = Parser(add_help=False)
     add = locating.add_argument_group("finding the warehouse").add_argument
@@ -118,7 +152,7 @@ def parser() -> argparse.ArgumentParser:
     parents = [study, reading, privacy]
     command = commands.add_parser("run", parents=parents, help="write a dbt project, build it, print the decision")
     add = command.add_argument
-    add("path", type=Path, nargs="?", metavar="FILE", help="a row a stay; with --source, that cohort's folder")
+    add("path", type=Path, nargs="?", metavar="FILE", help="a row a stay; with --source, its folder or schema")
     add("--out", required=True, type=Path, metavar="DIR", help="the folder for the project and its warehouse")
     add("--source", choices=SOURCES, help="a built-in cohort")
     add("--verbose", action="store_true", help="show dbt's output, which is also in DIR/logs")

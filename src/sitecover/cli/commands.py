@@ -5,57 +5,30 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
-from typing import Any
 
 from sitecover import InputError
-from sitecover.cli import brief, folder, project, runner, transfer
+from sitecover.cli import brief, folder, inputs, project, runner, transfer
 from sitecover.cli.console import coverage_summary
-from sitecover.cli.database import Place, read_table
-from sitecover.cli.files import reader, staging
-from sitecover.cli.files.options import Options
-from sitecover.cli.files.summary import file_notes, file_summary
+from sitecover.cli.database import Place
 from sitecover.cli.report import marts, templating
 from sitecover.cli.report.write import write_report
 from sitecover.cli.score import score_file
-from sitecover.names import loosely, suggestion
 
-# Options that set the variable of the same name.
-VARIABLES = (
-    *("stay_id", "site", "outcome", "patient_id", "admitted_at", "risk_columns", "exclude", "groups"),
-    *("event", "non_event", "clinical_measurement", "min_site_stays", "source", "test_from"),
-)
-DEFAULT_COLUMNS = {"site": "site_id", "outcome": "outcome"}
 LINES_AFTER_A_RUN = 36  # With the lines that say where the rest is, 40.
 
 
 def run(args: argparse.Namespace, dbt: subprocess.Popen[str]) -> int:
-    variables, staged, notes = _variables(args), None, []
-    if args.path is None and args.source != "demo":
-        raise InputError("Give the file of stays, or --source and the folder that holds that cohort.")
-    if args.source and args.connect:
-        raise InputError("Give --source or --connect, not both.")
-    if args.path is not None and not args.connect and not args.path.exists():
-        raise InputError(f"{args.path} does not exist.")
-    if args.source and (args.missing or args.category or args.not_missing):
-        raise InputError("--missing and --category are for a file. With --source, use --var 'missing_codes=[...]'.")
+    variables = inputs.variables_of(args)
+    inputs.require_sources(args, variables)
     folder.require_ours(args.out)
-
-    if not args.source:
-        variables = DEFAULT_COLUMNS | variables
-        file = _read(args, variables)
-        staged = staging.stage(file, variables)
-        variables, notes = staged.variables, [*file_notes(file), *staged.notes]
-        del file
-    elif args.path:
-        variables["source_path"] = str(args.path.resolve())
+    given = inputs.read(args, variables)
+    notes = given.notes
 
     with folder.private_files():
         try:
             with folder.staged(args.out) as stage:
-                if staged:
-                    staged.write(stage)
-                    staged = None  # dbt needs the memory.
-                named = {f"sitecover_{name}": value for name, value in variables.items()}
+                named = {f"sitecover_{name}": value for name, value in given.write(stage).items()}
+                del given  # dbt needs the memory.
                 threading.Thread(target=_prepare_report).start()
                 outcome = runner.build(dbt, stage, named, runner.Log(args.out / "logs", args.verbose))
                 folder.drop_stale(stage, outcome.built)
@@ -74,12 +47,7 @@ def run(args: argparse.Namespace, dbt: subprocess.Popen[str]) -> int:
 
 
 def inspect(args: argparse.Namespace) -> int:
-    """Unlike `run`, this does without a site and an outcome."""
-    variables = _variables(args)
-    file = _read(args, variables)
-    print(file_summary(file))
-    for note in staging.stage(file, variables or {"predictors": []}).notes:
-        print(note)
+    print(inputs.summary(args))
     return 0
 
 
@@ -121,7 +89,7 @@ def import_(args: argparse.Namespace) -> int:
 
 
 def score(args: argparse.Namespace) -> int:
-    options = _options(args, {"stay_id": args.stay_id} if args.stay_id else {})
+    options = inputs.options_of(args, {"stay_id": args.stay_id} if args.stay_id else {})
     print(score_file(args.file, args.path, options, args.stay_id, args.out))
     return 0
 
@@ -147,39 +115,3 @@ def _place(args: argparse.Namespace) -> Place:
     if args.path is None and not args.connect:
         raise InputError("Give the folder of a dbt project, a DuckDB file, or --connect.")
     return Place(args.path or Path(), args.connect, args.schema, args.target, args.profiles_dir)
-
-
-def _read(args: argparse.Namespace, variables: dict[str, Any]) -> reader.StayFile:
-    options, outcome = _options(args, variables), variables.get("outcome")
-    usual = {role: name for role, name in DEFAULT_COLUMNS.items() if role not in variables}
-    return reader.read(read_table(args.connect, str(args.path)) if args.connect else args.path, options, outcome, usual)
-
-
-def _variables(args: argparse.Namespace) -> dict[str, Any]:
-    given: dict[str, Any] = {
-        name: value for name in VARIABLES if (value := getattr(args, name, None)) not in (None, [])
-    }
-    lone = {name: given[name][0] for name in ("event", "non_event") if len(given.get(name, ())) == 1}
-    for name in (name for name, _ in args.var if name not in project.variable_names()):
-        raise InputError(f"unknown variable sitecover_{name}.{suggestion(name, project.variable_names())}")
-    return given | lone | dict(args.var)
-
-
-def _options(args: argparse.Namespace, variables: dict[str, Any]) -> Options:
-    groups = [staging.group_column(group) for group in variables.get("groups", [])]
-    read = {loosely(name) for name in (*variables.get("risk_columns", []), *groups)}
-    return Options(
-        encoding=args.encoding,
-        sheet=args.sheet,
-        decimal=args.decimal,
-        date_order=args.date_order,
-        missing=tuple(args.missing),
-        kept=tuple(args.not_missing),
-        outcomes=tuple(str(value) for name in ("event", "non_event") for value in staging.listed(variables.get(name))),
-        ids=tuple(variables[name] for name in ("stay_id", "site", "patient_id") if name in variables),
-        risks=tuple(variables.get("risk_columns", [])),
-        categories=tuple(args.category),
-        unused=tuple(name for name in variables.get("exclude", []) if loosely(name) not in read),
-        banded=tuple(staging.group_column(group) for group in variables.get("groups", []) if isinstance(group, dict)),
-        expected=tuple(variables[name] for name in ("site", "outcome") if name in variables),
-    )

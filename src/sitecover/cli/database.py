@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, chdir, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -210,26 +210,48 @@ def _rendered(value: Any) -> Any:
 
 def read_table(url: str, name: str) -> pa.Table:
     """`name` is TABLE, SCHEMA.TABLE or CATALOG.SCHEMA.TABLE. As in SQL, a part in no quotes may be in any case."""
-    *given, table_name = re.findall(r'"[^"]*"|[^.]+', name) or [""]
+    *given, table_name = _parts(name)
     with opened(Place(Path(), url)) as db:
-        location: list[str] = []
-        if len(given) > 1:
-            location.append(_spelled(given[0], getattr(db.backend, "list_catalogs", list)))
-        if given:
-            in_catalog = {"catalog": location[0]} if location else {}
-            location.append(_spelled(given[-1], lambda: db.backend.list_databases(**in_catalog)))
-        database = tuple(location) if len(location) > 1 else "".join(location) or None
+        database = _location(db, given)
         table_name = _spelled(table_name, lambda: db.backend.list_tables(database=database))
-        table = db.backend.table(table_name, database=database)
-        n_cells = int(table.count().execute()) * len(table.columns)
-        require_memory(Path(name), 8 * n_cells, n_cells)
-        # A decimal of no stated size would be rounded. Its text keeps every digit.
-        loose = {
-            name: "string"
-            for name, type_ in table.schema().items()
-            if type_.is_uuid() or (type_.is_decimal() and type_.precision is None)
-        }
-        return (table.cast(loose) if loose else table).to_pyarrow()
+        return _fetched(db.backend.table(table_name, database=database), name)
+
+
+def read_tables(
+    url: str, schema: str, names: Collection[str], columns: re.Pattern[str]
+) -> Iterator[tuple[str, pa.Table]]:
+    """Those of the tables that the schema has, in any case, with their `columns` alone."""
+    with opened(Place(Path(), url)) as db:
+        database = _location(db, _parts(schema))
+        for name in (name for name in db.backend.list_tables(database=database) if name.lower() in names):
+            table = db.backend.table(name, database=database)
+            yield name.lower(), _fetched(table.select(*filter(columns.fullmatch, table.columns)), name)
+
+
+def _parts(name: str) -> list[str]:
+    return re.findall(r'"[^"]*"|[^.]+', name) or [""]
+
+
+def _location(db: Database, given: list[str]) -> tuple[str, ...] | str | None:
+    location: list[str] = []
+    if len(given) > 1:
+        location.append(_spelled(given[0], getattr(db.backend, "list_catalogs", list)))
+    if given:
+        in_catalog = {"catalog": location[0]} if location else {}
+        location.append(_spelled(given[-1], lambda: db.backend.list_databases(**in_catalog)))
+    return tuple(location) if len(location) > 1 else "".join(location) or None
+
+
+def _fetched(table: Any, name: str) -> pa.Table:
+    n_cells = int(table.count().execute()) * len(table.columns)
+    require_memory(Path(name), 8 * n_cells, n_cells)
+    # A decimal of no stated size would be rounded. Its text keeps every digit.
+    loose = {
+        name: "string"
+        for name, type_ in table.schema().items()
+        if type_.is_uuid() or (type_.is_decimal() and type_.precision is None)
+    }
+    return (table.cast(loose) if loose else table).to_pyarrow()
 
 
 def _spelled(part: str, listing: Callable[[], list[str]]) -> str:

@@ -14,11 +14,12 @@ import duckdb
 from sitecover import InputError
 from sitecover.cli.files.staging import STAYS_MODEL
 from sitecover.cli.project import WAREHOUSE, connect, is_a_run
+from sitecover.cli.records import FOLDER as RECORDS
 
 REPORT, STAGE = "report.html", ".building"
 OUTPUTS = (
     *("dbt_project.yml", "profiles.yml", "packages.yml", "packages/sitecover", "dbt_packages/sitecover"),
-    *("models/stays.sql", "data/stays.parquet", WAREHOUSE),
+    *("models/stays.sql", "data/stays.parquet", f"models/{RECORDS}", f"data/{RECORDS}", WAREHOUSE),
 )
 # Written once, since they may then hold the user's own settings.
 EDITABLE = ("profiles.yml", "packages.yml")
@@ -151,7 +152,7 @@ def _relations(db: duckdb.DuckDBPyConnection) -> list[tuple[str, str, str]]:
         from information_schema.tables
         where table_schema in ('main', 'main_sitecover_private')
             and (regexp_full_match(table_name, '(int_|stg_)?sitecover__\\w+')
-                or (table_name = 'stays' and table_schema <> 'main'))
+                or (regexp_full_match(table_name, 'stays|given_(scores|events|readings)') and table_schema <> 'main'))
     """).fetchall()
 
 

@@ -36,6 +36,8 @@ def score_file(file_name: Path, path: Path, options: Options, stay_id: str | Non
     with private_files():
         out.write_bytes(as_csv(sets.to_pandas()))
     done = f"The sets of {file.n_rows:,} stays are in {out}. {sets['risk'].null_count:,} have no probability."
+    if choice := calibrator.settings.get("score_by"):
+        done += f" The calibrator's promise is for each stay's {choice} score, and each row was scored as it stands."
     return "\n".join([*file_notes(file), *doubts, done])
 
 

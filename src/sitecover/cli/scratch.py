@@ -60,7 +60,11 @@ SWITCHED_BY = {
         "freeze",
         "apply",
     ),
-    ("models/sources",): ("source",),
+    (
+        *("models/records", "models/marts/records", "models/monitor/records", "macros/checks/records.sql"),
+        *(f"macros/records/{name}.sql" for name in ("columns", "times", "matching", "outcomes", "scores", "readings")),
+    ): ("source", "site_name", "scored_at", "events", "event_at", "readings", "scores"),
+    ("models/sources", "macros/input/source_tables.sql"): ("source",),
     ("models/examples",): ("examples", "paper"),
     ("python_models",): ("source", "examples", "paper", "predictors", "intervals", "rules", "is_fitting"),
 }

@@ -113,7 +113,10 @@ class TextColumn:
         return self._column(kind, {text: text for text in self._present}, pa.large_string(), *notes)
 
     def typed(self, decimal: str | None, date_order: str | None, role: str = "") -> Column:
-        """`decimal` is the mark to assume where the column shows none. `role` is outcome, risk, banded or empty."""
+        """`decimal` is the mark to assume where the column shows none.
+
+        `role`, if any, is outcome, risk, banded or result.
+        """
         if self.numbers or not self._judged:
             return self._as_numbers(decimal, role)
         words = {text.lower() for text in self._judged}
@@ -145,7 +148,8 @@ class TextColumn:
         return self._column("date", dict(zip(self._judged, times, strict=True)), type_, *notes)
 
     def _as_numbers(self, decimal: str | None, role: str) -> Column:
-        if others := [text for text in self._judged if text not in self.numbers]:
+        others = [text for text in self._judged if text not in self.numbers]
+        if others and role != "result":
             raise self._error(
                 others,
                 "not a number, in a column of numbers. Correct it, declare it with --missing, "
@@ -171,7 +175,8 @@ class TextColumn:
             grouped := [text for text in values if self.numbers[text].is_ambiguous and str(mark) not in text]
         ):
             notes.append(f"{self._count(grouped)} such as {grouped[0]!r} read as thousands; see --decimal")
-        return self._column("number", values, pa.float64(), *notes)
+        notes += [f"{self._count(others)} are words, and not used"] * bool(others)  # They may be comments.
+        return self._column("number", values | dict.fromkeys(others), pa.float64(), *notes)
 
     def _read_bounds(self, values: dict[str, float], is_banded: bool) -> list[str]:
         """An age over 89 is 90. Where bands are cut, another strict bound moves a hair to its own side."""

@@ -12,7 +12,8 @@ class Options:
     """`missing` and `kept` hold VALUE or COLUMN=VALUE. `ids`, `categories` and `unused` name columns that stay text.
 
     `expected` names columns by which to know the header. `outcomes` are the values declared for the outcome.
-    `banded` names the columns that are cut into bands. If there are `only` columns, no other is read.
+    `banded` names the columns that are cut into bands. If there are `only` or `optional` columns, no other is
+    read. In the columns of `results`, text among the numbers is missing.
     """
 
     encoding: str | None = None
@@ -29,3 +30,5 @@ class Options:
     expected: tuple[str, ...] = ()
     banded: tuple[str, ...] = ()
     only: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    results: tuple[str, ...] = ()

@@ -22,10 +22,13 @@ TEXT_TYPES = (pa.string(), pa.large_string())
 
 @dataclass(frozen=True)
 class StayFile:
+    """`all_names` has the columns that were not read, too."""
+
     columns: dict[str, Column]
     n_rows: int
     notes: list[str]
     missing_codes: dict[str, set[str]]
+    all_names: list[str]
 
 
 def read(
@@ -40,14 +43,16 @@ def read(
         table, lines, delimiter = (
             _read_table(source, options, notes) if isinstance(source, Path) else _named(source, "table", notes)
         )
-        if options.only:
-            wanted = [*options.only, *(name for name in (usual or {}).values() if _has(table, name))]
+        names = table.column_names
+        if options.only or options.optional:
+            maybe = (*options.optional, *(usual or {}).values())
+            wanted = [*options.only, *(name for name in maybe if _has(table, name))]
             table = table.select(list(dict.fromkeys(find_column(table.column_names, name) for name in wanted)))
         found = {role: name for role, name in (usual or {}).items() if _has(table, name)}
         options = replace(options, ids=(*options.ids, *(name for role, name in found.items() if role != "outcome")))
         outcome = outcome or found.get("outcome")
         columns, codes = _typed(table, lines, delimiter, options, outcome)
-        return StayFile(columns, table.num_rows, notes, codes)
+        return StayFile(columns, table.num_rows, notes, codes, names)
     except MemoryError:
         raise InputError(
             f"{source if isinstance(source, Path) else 'The table'} does not fit in memory. {content.TOO_LARGE}"
@@ -93,6 +98,7 @@ def _typed(
     spared = id_names | {find_column(names, name) for name in (outcome, *options.risks) if name}
     codes, kept = _by_column(names, spared, options.missing), _by_column(names, set(), options.kept)
     roles = {find_column(names, name): "banded" for name in options.banded}
+    roles |= {find_column(names, name): "result" for name in options.results}
     roles |= {find_column(names, name): "risk" for name in options.risks} | {outcome or "": "outcome"}
     verbatim = id_names | categories | unused
     verbatim |= {name for name in names if loosely(name) == "stayid"}

@@ -1,5 +1,6 @@
 """From a file that has been read to the Parquet file and variables of a dbt project."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,17 @@ ROW_NUMBER = "sitecover_row_number"
 STAYS_MODEL = """{{ config(materialized="table", schema="sitecover_private") }}
 select * from read_parquet('data/stays.parquet')
 """
-ROLES = ("stay_id", "site", "outcome", "patient_id", "admitted_at", "outcome_at", "risk_columns")
+ROLES = (
+    "stay_id",
+    "site",
+    "outcome",
+    "patient_id",
+    "admitted_at",
+    "outcome_at",
+    "risk_columns",
+    "scored_at",
+    "event_at",
+)
 LISTED = ("exclude", "clinical_measurement", "measurements", "site_descriptors")
 
 
@@ -44,8 +55,9 @@ def group_column(group: Any) -> str:
     return str(next(iter(group), "") if isinstance(group, dict) else group)
 
 
-def stage(file: StayFile, given: dict[str, Any]) -> Staged:
-    variables, needed = _with_file_names(file, given)
+def stage(file: StayFile, given: dict[str, Any], elsewhere: Collection[str] = ()) -> Staged:
+    """The variables may also name columns that come from `elsewhere`."""
+    variables, needed = _with_file_names(file, given, elsewhere)
     excluded, notes, values = list(variables.get("exclude") or []), [], {}
     is_fitting = variables.get("predictors", not variables.get("risk_columns"))
     has_role = {name for role in ROLES for name in listed(variables.get(role))}
@@ -71,7 +83,7 @@ def stage(file: StayFile, given: dict[str, Any]) -> Staged:
 
     if "stay_id" not in variables:
         values[ROW_NUMBER], variables["stay_id"] = np.arange(1, file.n_rows + 1), ROW_NUMBER
-    variables["exclude"] = [name for name in excluded if name in values]
+    variables["exclude"] = [name for name in excluded if name in values or name not in file.columns]
     if codes := {name: found for name, found in file.missing_codes.items() if name in values and name not in has_role}:
         variables["missing_codes"] = _with_codes(variables.get("missing_codes", []), codes, values.keys() - has_role)
     return Staged(pa.table(values), variables, notes)
@@ -93,26 +105,30 @@ def listed(value: Any) -> list[Any]:
     return value if isinstance(value, list) else [] if value is None else [value]
 
 
-def _with_file_names(file: StayFile, given: dict[str, Any]) -> tuple[dict[str, Any], set[str]]:
+def _with_file_names(
+    file: StayFile, given: dict[str, Any], elsewhere: Collection[str]
+) -> tuple[dict[str, Any], set[str]]:
     """Also the columns that a variable needs, even if they are excluded."""
     variables, needed = {"stays": "stays"} | given, set()
+    own = set(map(loosely, file.columns))
+    names = [*file.columns, *(name for name in elsewhere if loosely(name) not in own)]
     for name in (*ROLES, *LISTED):
         value = variables.get(name)
-        if name == "outcome_at" and loosely(str(value)) not in map(loosely, file.columns):
+        if name == "outcome_at" and loosely(str(value)) not in own:
             continue  # Only the new stays need have it.
         if value:
-            found = [find_column(file.columns, str(item)) for item in listed(value)]
+            found = [find_column(names, str(item)) for item in listed(value)]
             variables[name] = found if isinstance(value, list) else found[0]
             needed.update(found if name != "exclude" else [])
     if isinstance(groups := variables.get("groups"), list):
-        columns = [find_column(file.columns, group_column(group)) for group in groups]
+        columns = [find_column(names, group_column(group)) for group in groups]
         variables["groups"] = [
             {name: group[group_column(group)]} if isinstance(group, dict) and len(group) == 1 else name
             for name, group in zip(columns, groups, strict=True)
         ]
         needed.update(columns)
     if isinstance(codes := variables.get("missing_codes"), dict):
-        needed.update(find_column(file.columns, str(name)) for name in codes)
+        needed.update(find_column(names, str(name)) for name in codes)
     return variables, needed
 
 
@@ -124,6 +140,7 @@ def _repeats_as_id(column: Column, variables: dict[str, Any]) -> bool:
     if n_repeats and loosely(column.name) == "stayid":
         raise InputError(
             f"The column {column.name!r} has {n_values:,} values in {len(column.values):,} rows, so the rows are not "
-            "stays. Keep one row a stay, such as its first score. If the column is no stay id, rename it."
+            "stays. If they are a log of scores, give --scored-at and --score-by. If the column is no stay id, "
+            "rename it."
         )
     return n_repeats > 0 and n_values >= 20

@@ -35,6 +35,7 @@ NAMES = (
     "performance",
     "site_differences",
     "flag_metrics",
+    "lead_times",
     "predictor_pairs",
     "calibration_curve",
     "calibrators",
@@ -45,6 +46,8 @@ NAMES = (
     "findings",
 )
 MONITORING = ("calibrators", "alarms", "monitor", "monitor_by_month", "monitor_findings")
+# With its setting off, such a table was left behind by an earlier build.
+SWITCHED_BY = {"paired_intervals": "intervals", "lead_times": "scored_at"}
 REQUIRED = ("cohort_flow", "sites", "coverage_by_site", "rule_summary")
 # These tables grow with the odds factors, and the report shows them at one.
 AT_ONE_ODDS_FACTOR = (
@@ -115,7 +118,7 @@ def read(place: Place) -> Marts:
         tables = {
             name: _frame(db.table(f"sitecover__{name}", schema), name, odds_factor)
             for name in names
-            if name != "paired_intervals" or settings["intervals"]  # An earlier build may have left it behind.
+            if name not in SWITCHED_BY or settings.get(SWITCHED_BY[name])
         }
         if "coverage_by_site" in tables:  # rule_summary names the lowest site at every odds factor.
             tables["sites_at_every_factor"] = (

@@ -92,6 +92,8 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
                 and name not in UNSHOWN
                 and (marts.settings["predictors"] or name != "fit_settings")
                 and (marts.settings["source"] == "demo" or not name.startswith("demo_"))
+                and (marts.settings["source"] == "omop" or name != "omop_visits")
+                and (marts.settings.get("scored_at") or name != "lead_hours")
             },
             odds_factor=marts.odds_factor,
             lacking=marts.lacking,

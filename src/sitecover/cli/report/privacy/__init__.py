@@ -23,7 +23,7 @@ PUBLISHERS: dict[str, tuple[str, Callable[[Rounding, pd.DataFrame, Tables], pd.D
             *(coverage.coverage_by_site, coverage.coverage_by_group, coverage.coverage_by_site_state),
             *(coverage.rule_summary, coverage.rule_metrics),
             *(accuracy.site_performance, accuracy.performance, accuracy.site_differences, accuracy.flag_metrics),
-            *(accuracy.calibration_curve, accuracy.predictor_pairs),
+            *(accuracy.calibration_curve, accuracy.predictor_pairs, accuracy.lead_times),
             *(decision.recommendation, decision.evidence, decision.cutoffs, decision.zones, decision.risk_distribution),
             *(monitoring.monitor, monitoring.monitor_by_month),
         )

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sitecover.cli.report.rounding import Columns, Rounding, Tables, rounded, shown
+from sitecover.cli.report.rounding import Columns, Rounding, Tables, rounded, shown, to_digits
 
 POPULATION = ["population", "site_id", "group_column", "group_value"]
 
@@ -78,6 +78,23 @@ def flag_metrics(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFram
         net_benefit_at_least=shown(rounded(np.minimum(least / n.low, least / n.high), 1e-6, -1), n.is_small),
         net_benefit_at_most=shown(rounded(np.maximum(most / n.low, most / n.high), 1e-6, 1), n.is_small),
         net_benefit_flagging_all=shown(rounded(n_events.value / n.value * (1 + odds) - odds, 1e-6), n_events.is_small),
+    )
+
+
+def lead_times(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    """The events that were missed are the count that is rounded. A quartile is one patient's time, and is rough."""
+    n_events, flagged = r.count(table["n_events"]), r.count(table["n_flagged"])
+    missed = r.count(table["n_events"] - table["n_caught"], 0)
+    caught = r.rest(n_events, missed)
+    return table[["predictor", "alpha", "cutoff"]].assign(
+        flag_at=table["risk"].where(table["cutoff"] == "flag_at"),
+        **r.share(flagged, r.count(table["n"])).columns("flag_rate"),
+        **r.share(missed, n_events).complement().columns("share_caught"),
+        flagged_per_caught=shown(rounded(flagged.value / caught.value.where(caught.value > 0), 0.1), caught.is_small),
+        **{
+            name: shown(to_digits(table[name].round(1), 2, -1), caught.is_small)
+            for name in ("lower_quartile_hours", "median_hours", "upper_quartile_hours")
+        },
     )
 
 

@@ -1,0 +1,94 @@
+{# The columns of the hospital's tables, by what they are for. Each is as `describe` gives it, or absent. #}
+{# Those of the stays by which a patient's records find their stay. #}
+{% macro key_columns(stays) %}
+    {% set columns = sitecover.describe(stays) %}
+    {{ return({
+        "admitted_at": columns.get((sitecover.setting("admitted_at") or "") | lower),
+        "patient_id": columns.get((sitecover.setting("patient_id") or "") | lower),
+    }) }}
+{% endmacro %}
+
+{# The stays as given. With events, or an event's time, they need no outcome. #}
+{% macro given_columns(stays, events=none) %}
+    {% set columns, found = sitecover.describe(stays), {} %}
+    {% set outcome, event_at = sitecover.setting("outcome") | lower, (sitecover.setting("event_at") or "") | lower %}
+    {% set may_lack_outcome = events or (event_at and var("sitecover_outcome", none) is none) %}
+    {% for role, is_needed in {
+        "stay_id": true,
+        "admitted_at": true,
+        "patient_id": false,
+        "outcome_at": false,
+        "outcome": not may_lack_outcome,
+        "event_at": not events,
+        "scored_at": not sitecover.setting("scores"),
+    }.items() if sitecover.setting(role) and (is_needed or sitecover.setting(role) | lower in columns) %}
+        {% do found.update({role: sitecover.column_named(columns, sitecover.setting(role), "sitecover_" ~ role)}) %}
+    {% endfor %}
+    {% do found.pop("outcome", none) if outcome == event_at %}
+    {% do found.pop("scored_at", none) if sitecover.setting("scores") %}
+    {% do found.pop("event_at", none) if events and event_at in sitecover.describe(events) %}
+    {{ return(found) }}
+{% endmacro %}
+
+{# A `table` of records: its `columns`, its `time`, and the `keys` that can tie a row to one of the `stays`. #}
+{% macro record_columns(rows, table, time, stays) %}
+    {% set columns, keys = sitecover.describe(rows), {} %}
+    {% set time = sitecover.column_named(columns, time, {
+        "scores": "sitecover_scored_at", "events": "sitecover_event_at", "readings": "sitecover_reading_columns",
+    }[table], table) if time else none %}
+    {% set is_timed = time and time.type != "number" and stays.admitted_at %}
+    {% for key, usual in {"stay_id": ["visit_occurrence_id"], "patient_id": ["subject_id", "person_id"]}.items()
+        if key == "stay_id" or (is_timed and stays.patient_id and sitecover.setting("patient_ids") == "network") %}
+        {% for name in ([sitecover.setting(key) | lower] + usual) | select("in", columns) %}
+            {% do keys.setdefault(key, columns[name]) %}
+        {% endfor %}
+    {% endfor %}
+    {% if columns and not keys %}
+        {% do sitecover.fail(
+            "the " ~ table ~ " cannot be tied to the stays. Give them the column " ~ sitecover.setting("stay_id") ~ ". Or give them a time, and "
+            ~ "the column of sitecover_patient_id (--patient-id), unique in the network, and give the stays sitecover_admitted_at (--admitted-at). "
+            ~ "Their columns are: " ~ columns.values() | map(attribute="name") | join(", ") | truncate(600)
+        ) %}
+    {% endif %}
+    {{ return({"rows": rows, "columns": columns, "time": time, "keys": keys or {"stay_id": sitecover.column_named({}, "stay_id", "")}}) }}
+{% endmacro %}
+
+{# A log, with those of the `risks` that it has. #}
+{% macro score_columns(scores, risks, stays) %}
+    {% set log = sitecover.record_columns(scores, "scores", sitecover.setting("scored_at"), stays) %}
+    {% set found = [] %}
+    {% for name in risks if name | lower in log.columns %}
+        {% do found.append(dict(log.columns[name | lower], predictor=name)) %}
+    {% endfor %}
+    {% if log.columns and not risks and sitecover.is_running() %}
+        {% do sitecover.fail("sitecover_scored_at is set, but no applied calibrator reads a supplied score.") %}
+    {% endif %}
+    {{ return(dict(log, risks=found or [sitecover.column_named(log.columns if risks else {}, risks[0] | default("risk"), "sitecover_risk_columns", "scores")])) }}
+{% endmacro %}
+
+{# Events. If they have the outcome's column, or are MEDS's, only some of their rows are the event. #}
+{% macro event_columns(events, stays) %}
+    {% set table = sitecover.record_columns(events, "events", none if stays.event_at else sitecover.setting("event_at"), stays) %}
+    {% set kind = table.columns.get(sitecover.setting("outcome") | lower) if sitecover.setting("outcome") != sitecover.setting("event_at") %}
+    {% if "stay_id" not in table["keys"] and not (sitecover.setting("event_within_hours") or stays.outcome_at) %}
+        {% do sitecover.fail(
+            "the events have no stay id, so one years after a stay would count as its outcome. Set sitecover_event_within_hours "
+            ~ "(--event-within-hours), or name the time of discharge in sitecover_outcome_at."
+        ) %}
+    {% endif %}
+    {% set is_meds = "code" in table.columns and "numeric_value" in table.columns %}
+    {% set is_event = sitecover.as_outcome(kind, *sitecover.outcome_codes(is_given=true)) ~ " = 1" if kind
+        else table.columns.code.sql ~ " = 'MEDS_DEATH'" if is_meds else "true" %}
+    {{ return(dict(table, kind=kind, is_event=is_event)) }}
+{% endmacro %}
+
+{% macro reading_columns(readings, stays=none) %}
+    {% set names = sitecover.with_defaults("sitecover_reading_columns", sitecover.setting("reading_columns"), {
+        "time": ["time", "text"], "name": ["code", "text"], "value": ["numeric_value", "text"], "unit": [none, "text"],
+    }) %}
+    {% set table = sitecover.record_columns(readings, "readings", names.time, stays) if stays else {"columns": sitecover.describe(readings)} %}
+    {% for role, name in names.items() if name %}
+        {% do table.update({role: sitecover.column_named(table.columns, name, "sitecover_reading_columns", "readings")}) %}
+    {% endfor %}
+    {{ return(table) }}
+{% endmacro %}

@@ -1,0 +1,78 @@
+{# A row of a `table` of records, beside its stay's row of `follow_up`, if it has one. `values` are further select-list
+   items, and `is_dated` says that a row has a date and no time.
+
+   A row with a stay id belongs to that stay. One with a patient's id alone belongs to the last stay that began before it,
+   or on its date. Ids are respelled once each, not once a row. #}
+{% macro matched_rows(table, follow_up, values, seconds, is_dated="false", joined="") %}
+    {% for key, column in table["keys"].items() %}
+        {% set others = table["keys"].stay_id if key == "patient_id" %}
+        select
+            records.*,
+            stay_number,
+            origin,
+            outcome,
+            event_time,
+            last_time,
+            {{ sitecover.on_clock("seconds", table.time) }} as row_time
+        from
+            (
+                select
+                    {{ column.sql }} as written_id,
+                    {{ seconds }} as seconds,
+                    {{ is_dated }} as is_dated,
+                    {{ values | join(", ") }}
+                from {{ table.rows }} {{ joined }}
+                {% if others %} where {{ sitecover.as_id(others) }} is null
+                {% elif not loop.last %} where {{ sitecover.as_id(column) }} is not null
+                {% endif %}
+            ) as records
+        left join
+            (
+                select *
+                from (select distinct {{ column.sql }} as spelled_id from {{ table.rows }}) as ids
+                inner join {{ follow_up }} on {{ sitecover.as_id(dict(column, sql="spelled_id")) }} = {{ key }}
+            ) as stays
+            on written_id = spelled_id
+            {% if key == "patient_id" %}
+                {% set latest = "seconds + case when is_dated then 86399 else 0 end" %}
+                and {{ latest }} >= owns_from
+                and {{ latest }} < owns_until
+            {% endif %}
+            {{ "union all" if not loop.last }}
+    {% endfor %}
+{% endmacro %}
+
+{# Why a row with no stay is not used. Where a study and a monitor share a table, each sees the other's rows. #}
+{% macro unmatched(follow_up, is_new) %}
+    case
+        when
+            {{ is_new or sitecover.is_applying() }}
+            and row_time not between (select min(origin) from {{ follow_up }})
+            and (select max(origin) from {{ follow_up }})
+            and {{ sitecover.setting("admitted_at") is not none }}
+        then 'other_period'
+        else 'no_stay'
+    end
+{% endmacro %}
+
+{# Ids that would join, but for how they are written. #}
+{% macro check_ids_join(table, name, follow_up, key) %}
+    {% set column = table["keys"][key] %}
+    with
+        ids as (
+            select distinct {{ sitecover.as_id(dict(column, sql="spelled_id")) }} as id
+            from (select distinct {{ column.sql }} as spelled_id from {{ table.rows }}) as spellings
+        ),
+        strays as (
+            select id
+            from ids
+            left join (select distinct {{ key }} as id, true as is_known from {{ follow_up }}) as known using (id)
+            where is_known is null and id is not null
+        )
+    select
+        {{ sitecover.finding(
+            "ids_differ", subject=sitecover.literal(column.name ~ " of the " ~ name), n_affected="count(*)", n_checked="(select count(id) from ids)",
+        ) }}
+    from strays
+    where {{ sitecover.plain_id("id") }} in (select {{ sitecover.plain_id(key) }} from {{ follow_up }})
+{% endmacro %}

@@ -1,0 +1,110 @@
+{# A row a reading, with its stay and the `reason`, if any, for which it does not count. One with a date and no time counts
+   only on the date of admission, and not if the event may have come first. #}
+{% macro judged_readings(table, names, follow_up, is_new) %}
+    {% set number = table.value %}
+    {% if number.type == "text" %}
+        {# A result such as <0.5 was measured, and is read at its bound. #}
+        {% set bare = dict(number, sql="regexp_replace(" ~ sitecover.to_text(number.sql) ~ ", '^ *[<>]=?', '')") %}
+        {% set number = dict(number, type="number", sql=sitecover.as_number(bare)) %}
+    {% endif %}
+    {% set values = [
+        "sitecover_name_number as name_number",
+        sitecover.as_feature(number, sitecover.setting("missing_codes")) ~ " as value",
+        (sitecover.to_text(table.unit.sql) if table.unit else "''") ~ " as unit",
+    ] %}
+    {% set joined = "left join (select written as sitecover_written, name_number as sitecover_name_number, has_dates as sitecover_has_dates from "
+        ~ names ~ ") as reading_names on " ~ sitecover.to_text(table.name.sql) ~ " = sitecover_written" %}
+    select
+        *,
+        case
+            when value is null or name_number is null
+            then 'no_value'
+            when seconds is null
+            then 'no_time'
+            when stay_number is null
+            then {{ sitecover.unmatched(follow_up, is_new) }}
+            when origin is null
+            then 'no_time'
+            when row_time + case when is_dated then 86399 else 0 end > event_time
+            then 'after_event'
+            when is_dated
+            then case when origin not between row_time and row_time + 86399 then 'outside_window' end
+            when
+                row_time not between origin
+                and least(origin + {{ sitecover.in_seconds(sitecover.setting("window_hours")) }}, last_time)
+            then 'outside_window'
+        end as reason
+    from
+        (
+            {{ sitecover.matched_rows(
+                table, follow_up, values, sitecover.as_seconds(table.time, may_be_placeholder=false),
+                is_dated="case when sitecover_has_dates then " ~ sitecover.is_midnight(table.time) ~ " else false end", joined=joined,
+            ) }}
+        ) as readings
+{% endmacro %}
+
+{# A row a name, unit and reason: how many readings there are. #}
+{% macro reading_counts(table, names, follow_up, is_new) %}
+    with
+        readings as ({{ sitecover.judged_readings(table, names, follow_up, is_new) }}),
+        counts as (select name_number, unit, reason, count(*) as n from readings group by name_number, unit, reason)
+    select name, nullif(trim(unit), '') as unit, reason, n
+    from counts
+    left join (select distinct name_number, name from {{ names }}) as spelled using (name_number)
+{% endmacro %}
+
+{% macro most_reading_names() %} {{ return(400) }} {% endmacro %}
+
+{# The names that become columns, each as {number, stem}. A study takes those that its variables name and, unless it lists
+   its measurements, the commonest others. New stays get those that a calibrator `reads`, recorded or not. #}
+{% macro made_readings(names, counts, reads=none) %}
+    {% set made, wanted, named = [], {}, (sitecover.setting("measurements") or []) + [sitecover.setting("clinical_measurement") or ""] %}
+    {% for group in sitecover.setting("groups") %}
+        {% do named.append(group if group is string else group | first) %}
+    {% endfor %}
+    {% for name in (named if reads is none else reads) if name[-4:] | lower in ["_min", "_max"] %}
+        {% do wanted.update({name[:-4] | lower: name[:-4]}) %}
+    {% endfor %}
+    {% set query %}
+        select name_number, name
+        from (select name, sum(n) as n from {{ counts }} where reason is null group by name) as sizes
+        inner join (select distinct name_number, name from {{ names }}) as spelled using (name)
+        order by n desc, name_number
+    {% endset %}
+    {% for number, name in (run_query(query) if sitecover.is_running() else []) %}
+        {# PostgreSQL would cut a long name's end off. #}
+        {% set size = name.encode() | length %}
+        {% set stem = name.encode()[:50].decode("utf-8", "ignore") ~ "_" ~ local_md5(name)[:8] if target.type == "postgres" and size > 59 else name %}
+        {% if wanted.pop(stem | lower, none) or (reads is none and sitecover.setting("measurements") is none and loop.index <= sitecover.most_reading_names()) %}
+            {% do made.append({"number": number | int, "stem": stem}) %}
+        {% endif %}
+    {% endfor %}
+    {% for stem in (wanted.values() if reads is not none else []) %}
+        {% do made.append({"number": 0, "stem": stem}) %}
+    {% endfor %}
+    {{ return(made) }}
+{% endmacro %}
+
+{# A row a stay with a reading that counts: the least and greatest of each of the `made` names. #}
+{% macro stay_readings(table, names, follow_up, made) %}
+    with
+        readings as ({{ sitecover.judged_readings(table, names, follow_up, is_new=false) }}),
+        extremes as (
+            select stay_number, name_number, min(value) as value_min, max(value) as value_max
+            from readings
+            where reason is null
+            group by stay_number, name_number
+        )
+    select
+        stay_number
+        {% for reading in made %}
+            {% for statistic in ["min", "max"] %}
+                ,
+                max(
+                    case when name_number = {{ reading.number }} then value_{{ statistic }} end
+                ) as {{ sitecover.identifier(reading.stem ~ "_" ~ statistic) }}
+            {% endfor %}
+        {% endfor %}
+    from extremes
+    group by stay_number
+{% endmacro %}

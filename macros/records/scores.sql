@@ -1,0 +1,67 @@
+{# A row a score of the `log`, with its stay and the `reason`, if any, for which it does not count. An event with no time may
+   have come before any of its scores. #}
+{% macro judged_scores(log, follow_up, is_new=false) %}
+    {% set values, window = [], sitecover.score_window_hours() %}
+    {% for risk in log.risks %}
+        {% do values.append(sitecover.as_stored_risk(risk) ~ " as risk_" ~ loop.index) %}
+    {% endfor %}
+    select
+        *,
+        case
+            when seconds is null
+            then 'no_time'
+            when stay_number is null
+            then {{ sitecover.unmatched(follow_up, is_new) }}
+            when {% for risk in log.risks %} risk_{{ loop.index }} is null {{ "and" if not loop.last }} {% endfor %}
+            then 'no_value'
+            when row_time {{ "+ origin" if window }} is null
+            then 'no_time'
+            when row_time > event_time
+            then 'after_event'
+            {% if sitecover.setting("event_at") %}
+                when outcome = 1 and event_time is null then 'after_event'
+            {% endif %}
+            when outcome = 1 and row_time > event_time - {{ sitecover.in_seconds(sitecover.setting("lead_hours")) }}
+            then 'inside_lead'
+            when row_time > last_time
+            then 'outside_window'
+            {% if window %}
+                when row_time not between origin and origin + {{ sitecover.in_seconds(window) }} then 'outside_window'
+            {% endif %}
+        end as reason
+    from ({{ sitecover.matched_rows(log, follow_up, values, sitecover.as_seconds(log.time)) }}) as scores
+{% endmacro %}
+
+{# A row a stay (null for none) and reason: its `n` scores and, where there is no reason, the chosen one of each risk. #}
+{% macro stay_scores(log, follow_up, is_new) %}
+    {% set choice = sitecover.setting("score_by") %}
+    with
+        scores as ({{ sitecover.judged_scores(log, follow_up, is_new) }}),
+        times as (
+            select
+                stay_number,
+                reason,
+                seconds,
+                count(*) as n,
+                {% for risk in log.risks %} max(risk_{{ loop.index }}) as risk_{{ loop.index }}, {% endfor %}
+                {% for risk in log.risks %}
+                    min(risk_{{ loop.index }}) < max(risk_{{ loop.index }}) {{ "or" if not loop.last }}
+                {% endfor %} as is_tied
+            from scores
+            group by stay_number, reason, seconds
+        )
+    select
+        stay_number,
+        reason,
+        {{ sitecover.tally("n") }} as n,
+        {% for risk in log.risks %}
+            {% set name = "risk_" ~ loop.index %}
+            {{ "max(" ~ name ~ ")" if choice == "max" else sitecover.first_by(name, "seconds" if choice == "first" else "- seconds") }}
+            as {{ name }},
+            max({{ name }}) as highest_{{ loop.index }},
+        {% endfor %}
+        min(seconds) as first_seconds,
+        coalesce(bool_or(is_tied), false) as is_tied
+    from times
+    group by stay_number, reason
+{% endmacro %}

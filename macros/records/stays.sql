@@ -1,0 +1,83 @@
+{# One row a stay, as the rest of the package takes it. The `stays` keep their own columns, but for the times of events and
+   scores, and gain what the `records` give. If they are the log of scores, each stay's earliest row stands for it. #}
+{% macro tidy_stays(stays, records, risks) %}
+    {% set given, site_name = sitecover.describe(stays), sitecover.setting("site_name") %}
+    {% set columns, added = sitecover.given_columns(stays, records.events) if records else {}, {} %}
+    {% do added.update({sitecover.setting("site"): sitecover.literal(site_name)}) if site_name is not none %}
+    {% if records %}
+        {% do added.update({sitecover.setting("outcome"): "follow_up.outcome", "sitecover_is_pending": "follow_up.is_pending"}) %}
+    {% endif %}
+    {% for risk in (sitecover.score_columns(records.scores, risks, columns).risks if records.scores else []) %}
+        {% do added.update({risk.name: "scores.risk_" ~ loop.index}) %}
+    {% endfor %}
+    {% for name, column in (sitecover.describe(records.stay_readings) if records.readings else {}).items() if name != "stay_number" %}
+        {% if name in given and not records.is_new %}
+            {% do sitecover.fail("the readings give a column " ~ column.name ~ ", and the stays have one too. Rename it, or the reading.") %}
+        {% endif %}
+        {% do added.update({column.name: "readings." ~ column.sql}) if name not in given %}
+    {% endfor %}
+    {% set dropped = added | map("lower") | list %}
+    {% set in_use = [sitecover.setting("admitted_at"), sitecover.setting("outcome_at")] | select | map("lower") | list %}
+    {% for role in ["event_at", "scored_at"] if role in columns and columns[role].name | lower not in in_use %}
+        {% do dropped.append(columns[role].name | lower) %}
+    {% endfor %}
+    {% set kept = given.items() | rejectattr("0", "in", dropped) | map("last") | list %}
+    {% set stay_id = sitecover.as_id(dict(columns.stay_id, sql="stays." ~ columns.stay_id.sql)) if records %}
+    {% if columns.scored_at %}
+        with
+            first_times as (
+                select stay_id as sitecover_stay_id, min(first_seconds) as sitecover_first_seconds
+                from {{ records.stay_scores }}
+                inner join {{ records.follow_up }} using (stay_number)
+                group by stay_id
+            ),
+            first_rows as (
+                select
+                    stays.*,
+                    row_number() over (
+                        partition by sitecover_stay_id
+                        order by
+                            sitecover_stay_id
+                            {% for column in kept if column.type != "other" %}, {{ column.sql }} nulls last {% endfor %}
+                    ) as sitecover_place
+                from {{ stays }} as stays
+                left join first_times on {{ stay_id }} = sitecover_stay_id
+                where
+                    sitecover_first_seconds is null
+                    or sitecover_first_seconds = {{ sitecover.as_seconds(columns.scored_at) }}
+            )
+    {% endif %}
+    select
+        {% for column in kept %} stays.{{ column.sql }}, {% endfor %}
+        {% for name, value in added.items() %}
+            {{ value }} as {{ sitecover.identifier(name) }} {{ "," if not loop.last }}
+        {% endfor %}
+    from {{ "(select * from first_rows where sitecover_place = 1)" if columns.scored_at else stays }} as stays
+    {% if records %} left join {{ records.follow_up }} as follow_up on {{ stay_id }} = follow_up.stay_id {% endif %}
+    {% if records.scores %}
+        left join
+            {{ records.stay_scores }} as scores on follow_up.stay_number = scores.stay_number and scores.reason is null
+    {% endif %}
+    {% if records.readings %}
+        left join {{ records.stay_readings }} as readings on follow_up.stay_number = readings.stay_number
+    {% endif %}
+{% endmacro %}
+
+{# The relations of the records that are switched on, for the study or for the new stays. #}
+{% macro record_relations(is_new) %}
+    {% if not sitecover.has_records() %} {{ return({}) }} {% endif %}
+    {% set side, stays = "int_sitecover__new_" if is_new else "int_sitecover__", "stg_sitecover__given_new_stays" if is_new else "stg_sitecover__given_stays" %}
+    {% set found = {"is_new": is_new, "follow_up": ref(side ~ "follow_up")} %}
+    {% if sitecover.setting("events") %}
+        {% do found.update({"events": ref("stg_sitecover__events"), "matched_events": ref(side ~ "matched_events")}) %}
+    {% endif %}
+    {% if sitecover.setting("scored_at") %}
+        {% do found.update({"scores": ref("stg_sitecover__scores" if sitecover.setting("scores") else stays), "stay_scores": ref(side ~ "stay_scores")}) %}
+    {% endif %}
+    {% if sitecover.setting("readings") %}
+        {% do found.update({
+            "readings": ref("stg_sitecover__readings"), "reading_counts": ref(side ~ "reading_counts"), "stay_readings": ref(side ~ "stay_readings"),
+        }) %}
+    {% endif %}
+    {{ return(found) }}
+{% endmacro %}
