@@ -124,10 +124,10 @@ class Build:
             profile.write(f"        memory_limit: {memory_limit}\n")
         self.folder = folder
 
-    def cold(self) -> Cost:
+    def cold(self, *options: str) -> Cost:
         shutil.rmtree(self.folder / "target", ignore_errors=True)
         (self.folder / project.WAREHOUSE).unlink(missing_ok=True)
-        return self.run()
+        return self.run(*options)
 
     def timed(self, title: str, args: argparse.Namespace) -> Cost:
         say(title)

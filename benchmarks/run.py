@@ -6,6 +6,7 @@ from pathlib import Path
 
 import audits
 import parts
+import records
 import studies
 from measure import HERE, PROBLEMS
 
@@ -13,7 +14,7 @@ BENCHMARKS = {
     function.__name__: function
     for function in (
         *(audits.audit, audits.small_file, audits.monitor, audits.postgres, audits.spark),
-        *(studies.study, studies.large_study, parts.mlp, parts.reading, parts.conditional),
+        *(studies.study, studies.large_study, parts.mlp, parts.reading, parts.conditional, records.records),
     )
 }
 

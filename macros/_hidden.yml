@@ -26,7 +26,6 @@ macros:
   - {name: as_risk, config: *hidden}
   - {name: as_seconds, config: *hidden}
   - {name: as_stored_risk, config: *hidden}
-  - {name: as_text, config: *hidden}
   - {name: as_time, config: *hidden}
   - {name: as_written_time, config: *hidden}
   - {name: auroc, config: *hidden}
@@ -90,6 +89,7 @@ macros:
   - {name: chi_squared, config: *hidden}
   - {name: choices_made, config: *hidden}
   - {name: claim, config: *hidden}
+  - {name: clock_type, config: *hidden}
   - {name: codes_of, config: *hidden}
   - {name: column_counts, config: *hidden}
   - {name: column_named, config: *hidden}
@@ -100,6 +100,7 @@ macros:
   - {name: decisions, config: *hidden}
   - {name: default__array_item, config: *hidden}
   - {name: default__array_of, config: *hidden}
+  - {name: default__clock_type, config: *hidden}
   - {name: default__double_type, config: *hidden}
   - {name: default__epoch, config: *hidden}
   - {name: default__first_by, config: *hidden}
@@ -333,6 +334,7 @@ macros:
   - {name: source_text, config: *hidden}
   - {name: spark__array_item, config: *hidden}
   - {name: spark__array_of, config: *hidden}
+  - {name: spark__clock_type, config: *hidden}
   - {name: spark__epoch, config: *hidden}
   - {name: spark__first_names, config: *hidden}
   - {name: spark__from_zone, config: *hidden}

@@ -23,6 +23,8 @@
 
 {% macro default__instant_type() %} {{ return("timestamp with time zone") }} {% endmacro %}
 
+{% macro default__clock_type() %} {{ return("timestamp") }} {% endmacro %}
+
 {% macro default__in_zone(time, zone) %} {{ return("timezone(" ~ zone ~ ", " ~ time ~ ")") }} {% endmacro %}
 
 {% macro default__from_zone(time, zone) %} {{ return("timezone(" ~ zone ~ ", " ~ time ~ ")") }} {% endmacro %}

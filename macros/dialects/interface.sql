@@ -39,7 +39,10 @@
 
 {% macro in_zone(time, zone) %} {{ return(adapter.dispatch("in_zone", "sitecover")(time, zone)) }} {% endmacro %}
 
-{# The reverse: the instant at which those clocks show `time`. #}
+{# The type of a time that has no zone. #}
+{% macro clock_type() %} {{ return(adapter.dispatch("clock_type", "sitecover")()) }} {% endmacro %}
+
+{# The reverse of in_zone: the instant at which those clocks show `time`. #}
 {% macro from_zone(time, zone) %} {{ return(adapter.dispatch("from_zone", "sitecover")(time, zone)) }} {% endmacro %}
 
 {# Seconds since 1970, as a double. A time with no zone counts as UTC. #}

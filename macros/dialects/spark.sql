@@ -35,6 +35,8 @@
 
 {% macro spark__instant_type() %} {{ return("timestamp") }} {% endmacro %}
 
+{% macro spark__clock_type() %} {{ return("timestamp_ntz") }} {% endmacro %}
+
 {% macro spark__in_zone(time, zone) %}
     {{ return("cast(convert_timezone(" ~ zone ~ ", cast(" ~ time ~ " as timestamp_ntz)) as timestamp)") }}
 {% endmacro %}

@@ -91,10 +91,11 @@
 {% macro omop_column(table, names, kind) %}
     {% set present = ([names] if names is string else names) | select("in", table.columns) | list %}
     {% set column = table.columns[present[0]] if present else {"name": "", "sql": sitecover.to_text("null"), "type": "text"} %}
-    {{ {"id": sitecover.as_id, "number": sitecover.as_number, "time": sitecover.as_time, "text": sitecover.as_text}[kind](column) }}
+    {% if kind == "time" %} cast({{ sitecover.as_time(column) }} as {{ sitecover.clock_type() }})
+    {% elif kind == "text" %} nullif(trim({{ sitecover.to_text(column.sql) }}), '')
+    {% else %} {{ sitecover.as_id(column) if kind == "id" else sitecover.as_number(column) }}
+    {% endif %}
 {% endmacro %}
-
-{% macro as_text(column) %} nullif(trim({{ sitecover.to_text(column.sql) }}), '') {% endmacro %}
 
 {# An OMOP table. An optional one that is absent has no row. #}
 {% macro omop_table(name, key, is_required=false) %}

@@ -2,8 +2,9 @@
    items, and `is_dated` says that a row has a date and no time.
 
    A row with a stay id belongs to that stay. One with a patient's id alone belongs to the last stay that began before it,
-   or on its date. Ids are respelled once each, not once a row. #}
-{% macro matched_rows(table, follow_up, values, seconds, is_dated="false", joined="") %}
+   or on its date; or, with `shared_for`, to every stay that began up to so many seconds before. Ids are
+   respelled once each, not once a row. #}
+{% macro matched_rows(table, follow_up, values, seconds, is_dated="false", joined="", shared_for=none) %}
     {% for key, column in table["keys"].items() %}
         {% set others = table["keys"].stay_id if key == "patient_id" %}
         select
@@ -35,8 +36,9 @@
             on written_id = spelled_id
             {% if key == "patient_id" %}
                 {% set latest = "seconds + case when is_dated then 86399 else 0 end" %}
-                and {{ latest }} >= owns_from
-                and {{ latest }} < owns_until
+                {% if shared_for %} and {{ latest }} >= origin and seconds <= origin + {{ shared_for }}
+                {% else %} and {{ latest }} >= owns_from and {{ latest }} < owns_until
+                {% endif %}
             {% endif %}
             {{ "union all" if not loop.last }}
     {% endfor %}

@@ -1,6 +1,7 @@
 {# A row a reading, with its stay and the `reason`, if any, for which it does not count. One with a date and no time counts
    only on the date of admission, and not if the event may have come first. #}
-{% macro judged_readings(table, names, follow_up, is_new) %}
+{% macro judged_readings(table, names, follow_up, is_new=false, is_shared=false) %}
+    {% set window = sitecover.in_seconds(sitecover.setting("window_hours")) %}
     {% set number = table.value %}
     {% if number.type == "text" %}
         {# A result such as <0.5 was measured, and is read at its bound. #}
@@ -29,16 +30,14 @@
             then 'after_event'
             when is_dated
             then case when origin not between row_time and row_time + 86399 then 'outside_window' end
-            when
-                row_time not between origin
-                and least(origin + {{ sitecover.in_seconds(sitecover.setting("window_hours")) }}, last_time)
+            when row_time not between origin and least(origin + {{ window }}, last_time)
             then 'outside_window'
         end as reason
     from
         (
             {{ sitecover.matched_rows(
                 table, follow_up, values, sitecover.as_seconds(table.time, may_be_placeholder=false),
-                is_dated="case when sitecover_has_dates then " ~ sitecover.is_midnight(table.time) ~ " else false end", joined=joined,
+                is_dated="case when sitecover_has_dates then " ~ sitecover.is_midnight(table.time) ~ " else false end", joined=joined, shared_for=window if is_shared,
             ) }}
         ) as readings
 {% endmacro %}
@@ -85,10 +84,11 @@
     {{ return(made) }}
 {% endmacro %}
 
-{# A row a stay with a reading that counts: the least and greatest of each of the `made` names. #}
+{# A row a stay with a reading that counts: the least and greatest of each of the `made` names. After a transfer, a patient's
+   reading can lie in the windows of two stays, and counts for both. #}
 {% macro stay_readings(table, names, follow_up, made) %}
     with
-        readings as ({{ sitecover.judged_readings(table, names, follow_up, is_new=false) }}),
+        readings as ({{ sitecover.judged_readings(table, names, follow_up, is_shared=true) }}),
         extremes as (
             select stay_number, name_number, min(value) as value_min, max(value) as value_max
             from readings

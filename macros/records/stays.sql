@@ -8,7 +8,7 @@
         {% do added.update({sitecover.setting("outcome"): "follow_up.outcome", "sitecover_is_pending": "follow_up.is_pending"}) %}
     {% endif %}
     {% for risk in (sitecover.score_columns(records.scores, risks, columns).risks if records.scores else []) %}
-        {% do added.update({risk.name: "scores.risk_" ~ loop.index}) %}
+        {% do added.update({risk.get("predictor", risk.name): "scores.risk_" ~ loop.index}) %}
     {% endfor %}
     {% for name, column in (sitecover.describe(records.stay_readings) if records.readings else {}).items() if name != "stay_number" %}
         {% if name in given and not records.is_new %}

@@ -100,6 +100,7 @@ OMOP_VARIABLES = {name: VARIABLES[name] for name in ("risk_columns", "scores", "
     "source": "omop",
     "source_schemas": ["cdm"],
     "score_by": "first",
+    "clinical_measurement": "Lactate_max",
 }
 
 

@@ -15,12 +15,12 @@ HOSPITAL_VISITS = [9201, 262, 8870, 8883, 581385]
 def test_a_schema_in_capitals_with_a_log_of_scores(tmp_path):
     records = simulated.simulate(200 + 900)
     records.stays["mrn"] = [f"p{number}" for number in records.stays.index]
-    with duckdb.connect(tmp_path / "cdm.duckdb") as db:
+    with duckdb.connect(tmp_path / "hospital.duckdb") as db:
         db.execute("create schema cdm")
         for name, table in (simulated.as_omop(records) | {"log": records.log}).items():
             table = table.rename(columns={"visit": "visit_occurrence_id"}).rename(columns=str.upper)
             db.from_df(table.assign(PERSON_SOURCE_VALUE="Jo Bloggs")).create(f"cdm.{name.upper()}")
-    flags = ["--source", "omop", "--connect", f"duckdb://{tmp_path / 'cdm.duckdb'}", "--scores", "cdm.log"]
+    flags = ["--source", "omop", "--connect", f"duckdb://{tmp_path / 'hospital.duckdb'}", "--scores", "cdm.log"]
     flags += ["--risk", "score", "--scored-at", "scored", "--score-by", "first", "--var", "rules=[label]"]
     assert cli.main(["run", "cdm", *flags, "--out", str(tmp_path / "out")]) == 0
     assert not [path for path in (tmp_path / "out").rglob("*.parquet") if b"Bloggs" in path.read_bytes()]

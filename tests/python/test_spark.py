@@ -169,6 +169,4 @@ def test_omop_with_scores_and_events_gives_the_same_stays(tmp_path):
     result = spark_dbt(project, "run", "--select", os.environ.get("SEL", "+tidy"))
     assert result.returncode == 0, result.stdout[-6000:]
     found = duckdb.sql(f"from '{project.folder}/spark-warehouse/main.db/tidy/*.parquet'").df()
-    for name in ("admitted_at", "discharged_at"):
-        found[name] = found[name].dt.tz_localize(None)
     assert_same_stays(omop_on_duckdb(tmp_path / "duck", "--select", "+stg_sitecover__input"), found)
