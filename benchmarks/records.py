@@ -1,6 +1,7 @@
 """Stays put together from a log of scores and long readings, beside a hand-written DuckDB query."""
 
 import argparse
+import json
 import sys
 
 import duckdb
@@ -29,8 +30,9 @@ SIMULATED = {
         from ({STAYS}), range(50)
     """,
 }
+# This takes half the time of aggregates with a filter.
 EXTREMES = ", ".join(
-    f"""{end}(numeric_value) filter (code = 'LAB//{name}') as "LAB//{name}_{end}" """
+    f"""{end}(case when code = 'LAB//{name}' then numeric_value end) as "LAB//{name}_{end}" """
     for name in range(N_NAMES)
     for end in ("min", "max")
 )
@@ -75,6 +77,8 @@ def records(args: argparse.Namespace) -> None:
     say(f"  ours: {ours}\n  slowest nodes, s: {', '.join(slowest)}")
     peer = median(by_hand, args)
     say(f"  by hand: {peer}; ours / by hand: time {ours.seconds / peer.seconds:.1f}")
+    running = json.loads((build.folder / "target" / "run_results.json").read_text())["elapsed_time"]
+    say(f"  the last run without dbt's start and parse: {running:.1f} s; ours / by hand: {running / peer.seconds:.1f}")
     with duckdb.connect(build.folder / "warehouse.duckdb", read_only=True) as db:
         db.execute(f"attach '{data / 'hand.duckdb'}' (read_only)")
         digest = "select sum(hash(stay_id, columns('risk|LAB.*'))) from {}"

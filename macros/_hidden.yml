@@ -203,6 +203,7 @@ macros:
   - {name: is_tidying, config: *hidden}
   - {name: is_varying, config: *hidden}
   - {name: is_version, config: *hidden}
+  - {name: is_whole, config: *hidden}
   - {name: jackknife, config: *hidden}
   - {name: joined, config: *hidden}
   - {name: judged_readings, config: *hidden}

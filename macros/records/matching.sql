@@ -2,11 +2,11 @@
    items, and `is_dated` says that a row has a date and no time.
 
    A row with a stay id belongs to that stay. One with a patient's id alone belongs to the last stay that began before it,
-   or on its date; or, with `shared_for`, to every stay that began up to so many seconds before. Ids are
-   respelled once each, not once a row. #}
+   or on its date; or, with `shared_for`, to every stay that began up to so many seconds before. #}
 {% macro matched_rows(table, follow_up, values, seconds, is_dated="false", joined="", shared_for=none) %}
     {% for key, column in table["keys"].items() %}
         {% set others = table["keys"].stay_id if key == "patient_id" %}
+        {% set is_whole = sitecover.is_whole(column) and key ~ "_number" in sitecover.describe(follow_up) %}
         select
             records.*,
             stay_number,
@@ -18,7 +18,7 @@
         from
             (
                 select
-                    {{ column.sql }} as written_id,
+                    {{ column.sql if is_whole else sitecover.as_id(column) }} as written_id,
                     {{ seconds }} as seconds,
                     {{ is_dated }} as is_dated,
                     {{ values | join(", ") }}
@@ -28,12 +28,7 @@
                 {% endif %}
             ) as records
         left join
-            (
-                select *
-                from (select distinct {{ column.sql }} as spelled_id from {{ table.rows }}) as ids
-                inner join {{ follow_up }} on {{ sitecover.as_id(dict(column, sql="spelled_id")) }} = {{ key }}
-            ) as stays
-            on written_id = spelled_id
+            {{ follow_up }} on written_id = {{ key ~ "_number" if is_whole else key }}
             {% if key == "patient_id" %}
                 {% set latest = "seconds + case when is_dated then 86399 else 0 end" %}
                 {% if shared_for %} and {{ latest }} >= origin and seconds <= origin + {{ shared_for }}
@@ -42,6 +37,11 @@
             {% endif %}
             {{ "union all" if not loop.last }}
     {% endfor %}
+{% endmacro %}
+
+{# Ids that are whole numbers on both sides join as they are, which is quicker than as text. #}
+{% macro is_whole(column) %}
+    {{ return(column and column.dtype in ["smallint", "int", "integer", "bigint"]) }}
 {% endmacro %}
 
 {# Why a row with no stay is not used. Where a study and a monitor share a table, each sees the other's rows. #}

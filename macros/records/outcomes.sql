@@ -196,6 +196,9 @@
         {{ sitecover.row_key() }} as stay_number,
         stay_id,
         patient_id,
+        {% for key in ["stay_id", "patient_id"] if sitecover.is_whole(columns.get(key)) %}
+            cast({{ key }} as bigint) as {{ key }}_number,
+        {% endfor %}
         case when not is_pending then limited_outcome end as outcome,
         is_pending,
         origin,

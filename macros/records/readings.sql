@@ -87,24 +87,17 @@
 {# A row a stay with a reading that counts: the least and greatest of each of the `made` names. After a transfer, a patient's
    reading can lie in the windows of two stays, and counts for both. #}
 {% macro stay_readings(table, names, follow_up, made) %}
-    with
-        readings as ({{ sitecover.judged_readings(table, names, follow_up, is_shared=true) }}),
-        extremes as (
-            select stay_number, name_number, min(value) as value_min, max(value) as value_max
-            from readings
-            where reason is null
-            group by stay_number, name_number
-        )
     select
         stay_number
         {% for reading in made %}
-            {% for statistic in ["min", "max"] %}
+            {% for end in ["min", "max"] %}
                 ,
-                max(
-                    case when name_number = {{ reading.number }} then value_{{ statistic }} end
-                ) as {{ sitecover.identifier(reading.stem ~ "_" ~ statistic) }}
+                {{ end }} (
+                    case when name_number = {{ reading.number }} then value end
+                ) as {{ sitecover.identifier(reading.stem ~ "_" ~ end) }}
             {% endfor %}
         {% endfor %}
-    from extremes
+    from ({{ sitecover.judged_readings(table, names, follow_up, is_shared=true) }}) as readings
+    where reason is null
     group by stay_number
 {% endmacro %}
