@@ -44,7 +44,7 @@ class Records:
     @property
     def columns(self) -> list[str]:
         """Those that a variable may name, though the stays lack them."""
-        found = [name for name in self.names if any(_column(file, name) for file in self.files.values())]
+        found = [name for name in dict.fromkeys(self.names) if any(_column(file, name) for file in self.files.values())]
         if "readings" in self.files and (column := _column(self.files["readings"], self.reading_name)):
             spellings = self.files["readings"].columns[column].values.unique().drop_null().to_pylist()
             names = {name.lower(): name for name in spellings}.values()

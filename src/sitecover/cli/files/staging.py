@@ -111,7 +111,7 @@ def _with_file_names(
     """Also the columns that a variable needs, even if they are excluded."""
     variables, needed = {"stays": "stays"} | given, set()
     own = set(map(loosely, file.columns))
-    names = [*file.columns, *(name for name in elsewhere if loosely(name) not in own)]
+    names = [*file.columns, *dict.fromkeys(name for name in elsewhere if loosely(name) not in own)]
     for name in (*ROLES, *LISTED):
         value = variables.get(name)
         if name == "outcome_at" and loosely(str(value)) not in own:
