@@ -4,9 +4,8 @@ macros:
   - {name: admissions, config: *hidden}
   - {name: advised_odds_factor, config: *hidden}
   - {name: after_model, config: *hidden}
-  - {name: alarm_flags, config: *hidden}
+  - {name: alarm_kinds, config: *hidden}
   - {name: alarm_level, config: *hidden}
-  - {name: alarm_signs, config: *hidden}
   - {name: all_settings, config: *hidden}
   - {name: applied_features, config: *hidden}
   - {name: applied_groups, config: *hidden}
@@ -43,6 +42,7 @@ macros:
   - {name: calibration_quantiles, config: *hidden}
   - {name: calibration_sample, config: *hidden}
   - {name: catalogue, config: *hidden}
+  - {name: check_acknowledged, config: *hidden}
   - {name: check_alike_ids, config: *hidden}
   - {name: check_calibration_cells, config: *hidden}
   - {name: check_constant_at_site, config: *hidden}
@@ -69,7 +69,9 @@ macros:
   - {name: check_private_schema, config: *hidden}
   - {name: check_probability, config: *hidden}
   - {name: check_readings, config: *hidden}
+  - {name: check_renamed_sites, config: *hidden}
   - {name: check_repeated_stays, config: *hidden}
+  - {name: check_reused_ids, config: *hidden}
   - {name: check_role_names, config: *hidden}
   - {name: check_rounded_ids, config: *hidden}
   - {name: check_scale, config: *hidden}
@@ -78,6 +80,7 @@ macros:
   - {name: check_sentinels, config: *hidden}
   - {name: check_site_roles, config: *hidden}
   - {name: check_stay_ids, config: *hidden}
+  - {name: check_stray_dates, config: *hidden}
   - {name: check_times, config: *hidden}
   - {name: check_unscored_events, config: *hidden}
   - {name: check_untested_sites, config: *hidden}
@@ -179,6 +182,7 @@ macros:
   - {name: infinity, config: *hidden}
   - {name: input_columns, config: *hidden}
   - {name: input_materialization, config: *hidden}
+  - {name: input_shares, config: *hidden}
   - {name: instant_type, config: *hidden}
   - {name: is_above, config: *hidden}
   - {name: is_applied, config: *hidden}
@@ -210,6 +214,7 @@ macros:
   - {name: judged_scores, config: *hidden}
   - {name: key, config: *hidden}
   - {name: key_columns, config: *hidden}
+  - {name: largest_cusum, config: *hidden}
   - {name: later_fold, config: *hidden}
   - {name: least_sample, config: *hidden}
   - {name: lending_roles, config: *hidden}
@@ -217,6 +222,7 @@ macros:
   - {name: list_setting, config: *hidden}
   - {name: literal, config: *hidden}
   - {name: local_ranks, config: *hidden}
+  - {name: local_thresholds, config: *hidden}
   - {name: logistic_calibration, config: *hidden}
   - {name: logit, config: *hidden}
   - {name: lookup_bin, config: *hidden}
@@ -234,7 +240,10 @@ macros:
   - {name: missing_counts, config: *hidden}
   - {name: missingness_shares, config: *hidden}
   - {name: monitored_months, config: *hidden}
+  - {name: month_number, config: *hidden}
+  - {name: month_of, config: *hidden}
   - {name: most_reading_names, config: *hidden}
+  - {name: n_dates, config: *hidden}
   - {name: n_features, config: *hidden}
   - {name: named_like_ids, config: *hidden}
   - {name: new_columns, config: *hidden}
@@ -244,6 +253,7 @@ macros:
   - {name: normal_quantile, config: *hidden}
   - {name: number_setting, config: *hidden}
   - {name: numbers, config: *hidden}
+  - {name: observed_to_expected, config: *hidden}
   - {name: omop_column, config: *hidden}
   - {name: omop_table, config: *hidden}
   - {name: on_clock, config: *hidden}
@@ -286,6 +296,7 @@ macros:
   - {name: record_relations, config: *hidden}
   - {name: reject_unknown_variables, config: *hidden}
   - {name: relation_setting, config: *hidden}
+  - {name: renamed_site, config: *hidden}
   - {name: require_appending, config: *hidden}
   - {name: require_lasting, config: *hidden}
   - {name: require_one_clock, config: *hidden}
@@ -323,6 +334,7 @@ macros:
   - {name: series, config: *hidden}
   - {name: setting, config: *hidden}
   - {name: share_alarms, config: *hidden}
+  - {name: share_series, config: *hidden}
   - {name: shift_odds, config: *hidden}
   - {name: shift_right, config: *hidden}
   - {name: site_shares, config: *hidden}
@@ -361,11 +373,13 @@ macros:
   - {name: store_format, config: *hidden}
   - {name: store_row, config: *hidden}
   - {name: stored_rows, config: *hidden}
+  - {name: study_ratios, config: *hidden}
   - {name: suggestion, config: *hidden}
   - {name: t_quantile, config: *hidden}
   - {name: tally, config: *hidden}
   - {name: tested_risks, config: *hidden}
   - {name: tidy_stays, config: *hidden}
+  - {name: time_checks, config: *hidden}
   - {name: to_double, config: *hidden}
   - {name: to_text, config: *hidden}
   - {name: total, config: *hidden}
@@ -380,6 +394,7 @@ macros:
   - {name: value_counts, config: *hidden}
   - {name: variables, config: *hidden}
   - {name: verdicts, config: *hidden}
+  - {name: volume_alarms, config: *hidden}
   - {name: weighted_cells, config: *hidden}
   - {name: whole_numbers, config: *hidden}
   - {name: widen_store, config: *hidden}

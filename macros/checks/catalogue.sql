@@ -21,6 +21,28 @@
         "mostly_tied_scores": {"name": "records", "severity": "error", "unit": "stays", "message":
             "have two different scores at one time. Does the log hold two models, or dates without times? Give each "
             "model a column, and each score its time."},
+        "unlimited_events": {"name": "records", "severity": "error", "unit": "rows", "message":
+            "have a patient's id and no stay's, so one years after a stay would count as its outcome. Set --event- "
+            "within-hours, or name the time of discharge in sitecover_outcome_at."},
+        "not_hours": {"name": "records", "severity": "error", "unit": "values", "message":
+            "are over 100,000, and a number is read as hours since admission. If they are times, such as seconds "
+            "since 1970, cast them."},
+        "dated_scores": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
+            "are dates with no time, so each score is taken to be from the end of its day."},
+        "dated_admissions": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
+            "are dates with no time, so hours are counted from midnight. Windows then end early, and a record that "
+            "is timed in hours may count though it came after the event."},
+        "placeholder_events": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
+            "are dates that stand for none, such as 1900-01-01, and count as no event. If they are events of "
+            "unknown date, give an outcome column too."},
+        "kinds_of_event": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
+            "all count as the event, though this column has several values. To count only one, give --outcome with "
+            "the column and --event with the value."},
+        "deaths_before_visits": {"name": "doubtful_records", "severity": "warn", "unit": "stays", "message":
+            "began after the patient's date of death, so their outcome is unknown."},
+        "deaths_just_after_visits": {"name": "doubtful_records", "severity": "warn", "unit": "stays", "message":
+            "have no discharge, and end a day or two before the patient's date of death. They count as survivors. "
+            "Is the date of death recorded late?"},
         "tied_scores": {"name": "doubtful_records", "severity": "warn", "unit": "stays", "message":
             "have two different scores at one time. The higher is used."},
         "no_event_time": {"name": "doubtful_records", "severity": "warn", "unit": "tables", "message":
@@ -263,6 +285,16 @@
         "other_records": {"name": "unmonitored", "severity": "warn", "unit": "calibrators", "message":
             "were frozen on a table with one row a stay, and this build makes its rows from records. The sets hold "
             "only if both were made in the same way."},
+        "stray_dates": {"name": "feed", "severity": "warn", "unit": "stays", "message":
+            "are dated far from all the others, and are not monitored. Is the year mistyped?"},
+        "reused_ids": {"name": "feed", "severity": "warn", "unit": "stays", "message":
+            "have an id from the study, but seem to be other people. They are monitored, and the study's own "
+            "patients cannot be left out. Does each extract number its rows afresh?"},
+        "likely_renaming": {"name": "feed", "severity": "warn", "unit": "sites", "message":
+            "began as another of the same size ended. If that is a new name, add the pair to "
+            "sitecover_renamed_sites, and the site keeps its history."},
+        "unread_acknowledgement": {"name": "feed", "severity": "warn", "unit": "acknowledgements", "message":
+            "match no alarm, since they name an unknown site or kind, or have no month."},
         "unmonitored": {"severity": "warn", "unit": "stays", "message":
             "have no probability, site or admission time, and are not monitored."},
     }) }}

@@ -17,6 +17,7 @@
     {% endfor %}
     {% do sitecover.require_one_clock(times | map("last") | list, columns) if sitecover.is_running() %}
     {% do checks.extend([sitecover.check_zones(times), sitecover.check_follow_up(records, columns)]) %}
+    {% do checks.extend(sitecover.time_checks(stays, columns, tables, times)) %}
     {% for relation, column in times if column.type == "text" and column in [columns.event_at, tables.get("events", {}).time] %}
         {% do checks.append(sitecover.check_times(relation, column)) %}
     {% endfor %}
@@ -38,6 +39,15 @@
             select 'not_event', count(*) - {{ sitecover.tally(1, tables.events.is_event) }} from {{ records.events }}
         {% endset %}
         {% do checks.append(sitecover.check_unused_rows("events", reasons, records.is_new)) %}
+        {% for name, column in tables.events.columns.items()
+    if not tables.events.is_filtered and modules.re.fullmatch("(event)?[ _-]?(type|kind|code|category)?|event.?name", name) and column != tables.events.time %}
+            {% set kinds %}
+        select {{ sitecover.finding(
+            "kinds_of_event", sitecover.literal(column.name), "case when count(distinct " ~ column.sql ~ ") > 1 then count(*) end", "count(*)"
+        ) }} from {{ records.events }}
+            {% endset %}
+            {% do checks.append(kinds) %}
+        {% endfor %}
     {% endif %}
     {% if records.scores %}
         {% do checks.append(sitecover.check_unused_rows("scores", "select reason, n from " ~ records.stay_scores, records.is_new)) %}
@@ -63,6 +73,34 @@
     {{ return(checks) }}
 {% endmacro %}
 
+{# Times that would be misread. `times` pairs relations with their columns of times. #}
+{% macro time_checks(stays, columns, tables, times) %}
+    {% set checks, hours = [], times | selectattr("1.type", "eq", "number") | list %}
+    {% set counted = [] %}
+    {% for relation, column in hours %}
+        {% do counted.append(["not_hours", relation, column, "abs(" ~ sitecover.as_feature(column) ~ ") > 100000"]) %}
+    {% endfor %}
+    {% if columns.event_at and columns.event_at.type != "number" and not columns.outcome and "events" not in tables %}
+        {% do counted.append(["placeholder_events", stays, columns.event_at, sitecover.is_placeholder(sitecover.as_written_time(columns.event_at))]) %}
+    {% endif %}
+    {% for code, relation, column, condition in counted %}
+        {% do checks.append(
+            "select " ~ sitecover.finding(code, sitecover.literal(column.name), sitecover.tally(1, condition), "count(" ~ column.sql ~ ")") ~ " from " ~ relation
+        ) %}
+    {% endfor %}
+    {% set is_mixed = hours and times | length > hours | length + 1 %}
+    {% set has_window = sitecover.score_window_hours() or ("readings" in tables and tables.readings.time.type != "number") %}
+    {% for code, relation, column in [
+        ["dated_scores", tables.scores.rows, tables.scores.time] if "scores" in tables else [none] * 3,
+        ["dated_admissions", stays, columns.admitted_at if is_mixed or has_window],
+    ] if column %}
+        {% do checks.append(
+            "select " ~ sitecover.finding(code, sitecover.literal(column.name), "n_dates", "n") ~ " from (" ~ sitecover.n_dates(relation, column) ~ ") as dates"
+        ) %}
+    {% endfor %}
+    {{ return(checks) }}
+{% endmacro %}
+
 {# `reasons` counts a `table`'s rows by why they are not used, with null for those that are. A few scores or readings with no
    stay are usual, but an event with none may be a death that now counts as a survival. #}
 {% macro check_unused_rows(table, reasons, is_new) %}
@@ -71,7 +109,7 @@
     {% set codes = {
         "other_period": "other_period", "no_time": "untimed_rows", "no_value": "empty_rows", "after_event": "after_event",
         "inside_lead": "inside_lead", "outside_window": "outside_window", "not_event": "not_events",
-        "before_admission": "early_events", "late": "late_events",
+        "before_admission": "early_events", "late": "late_events", "no_limit": "unlimited_events",
     } %}
     {% set counts = {"unmatched_rows": "case when not " ~ is_few ~ " then n_no_stay end", "few_unmatched_rows": "case when " ~ is_few ~ " then n_no_stay end"} %}
     {% for reason, code in codes.items() %} {% do counts.update({code: "n_" ~ reason}) %} {% endfor %}
@@ -205,6 +243,12 @@
         ) }}
     from {{ visits }}
     union all
+    {% for code, condition in {"deaths_before_visits": "is_after_death", "deaths_just_after_visits": "is_just_before_death"}.items() %}
+        select {{ sitecover.finding(code, "'visits'", sitecover.tally(1, condition), "count(*)") }}
+        from {{ visits }}
+        where is_stay
+        union all
+    {% endfor %}
     -- A patient who dies in hospital may have an emergency visit that says so too.
     select
         {{ sitecover.finding(

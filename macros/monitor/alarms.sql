@@ -1,52 +1,104 @@
-{# The two tests behind every alarm. The five kinds of alarm share sitecover_false_alarm_rate equally, and each spreads its
-   part over 24 months and its `n_tests` a month. `by` names the columns of one monitored network. #}
-{% macro alarm_level(n_tests) %}
-    {{ return("(" ~ sitecover.number_setting("false_alarm_rate") ~ " / 5 / 24 / (" ~ n_tests ~ "))") }}
+{# The tests behind every alarm. `by` names the columns of one monitored network. Each gives a month `has_alarm`, and also:
+
+   is_back    whether the last three months show the fault to be over
+   is_sudden  whether this month alone raises the alarm, so that no pooled months can clear it #}
+{# The kinds of alarm share sitecover_false_alarm_rate, and the slowest to gather evidence get most of it. Each spreads its
+   part over 24 months and its `n_tests` a month. #}
+{% macro alarm_kinds() %}
+    {{ return({
+        "coverage": 0.2, "missingness": 0.2, "calibration": 0.3, "event_coverage": 0.1, "risk": 0.05, "outcome": 0.05, "input": 0.05, "volume": 0.05,
+    }) }}
+{% endmacro %}
+
+{% macro alarm_level(kind, n_tests) %}
+    (
+        {{ sitecover.number_setting("false_alarm_rate") }} * case
+            {{ kind }}
+            {% for name, part in sitecover.alarm_kinds().items() %} when '{{ name }}' then {{ part }}e0 {% endfor %}
+        end
+        / 24
+        / ({{ n_tests }})
+    )
 {% endmacro %}
 
 {# CUSUMs of the log likelihood ratio between a miss rate of 1.08 alpha and each of four higher ones. All drift down under
    about 1.19 alpha, which allows for the frozen threshold's own noise. By Ville's inequality, a sum from any one month
-   on passes -ln(level) with probability at most level, however often it is looked at.
+   on passes -ln(level) with probability at most level, however often it is looked at. A month counts for 2,000 stays at
+   most: past that, the season moves its miss rate more than chance does.
 
    A pending outcome counts as covered, so the early arrival of deaths raises no alarm. Once its month is complete it is
-   left out, so outcomes that never arrive hide no fall. #}
+   left out, so outcomes that never arrive hide no fall.
+
+   An alarm is over while three complete months, and any since, miss under 1.2 alpha. After an alarm, six complete months
+   under 1.1 alpha start the sums again. #}
 {% macro coverage_alarms(months, by) %}
-    {% set factors, so_far = [1.3, 1.5, 2, 3], "over (partition by " ~ by ~ ", site_id order by month)" %}
-    {% set tolerated = sitecover.raised_alpha(1.08) %}
+    {% set factors, site = [1.3, 1.5, 2, 3], "partition by " ~ by ~ ", site_id" %}
+    {% set tolerated, so_far = sitecover.raised_alpha(1.08), "over (" ~ site ~ " order by month)" %}
     with
+        sizes as (select {{ by }}, count(distinct site_id) as n_series from {{ months }} group by {{ by }}),
         judged_months as (
-            select *, case when is_complete then n_labelled else n end - n_misses as n_not_missed from {{ months }}
+            select
+                *,
+                case when is_complete then n_labelled else n end - n_misses as n_not_missed,
+                least({{ sitecover.ratio(2000, "n") }}, 1) as weight,
+                - ln({{ sitecover.alarm_level("'coverage'", factors | length ~ " * n_series") }}) as alarm_at,
+                count(case when is_complete then 1 end) over ({{ site }} order by month desc) <= 3 as is_recent
+            from {{ months }}
+            inner join sizes using ({{ by }})
         ),
         sums as (
             select
-                *
+                *,
                 {% for factor in factors %}
-                    {% set fallen = sitecover.raised_alpha(factor) %},
+                    {% set fallen = sitecover.raised_alpha(factor) %}
                     {{ sitecover.total(
-                        "n_misses * ln(" ~ fallen ~ " / " ~ tolerated ~ ") + n_not_missed * ln((1 - " ~ fallen ~ ") / (1 - " ~ tolerated ~ "))", so_far
+                        "weight * (n_misses * ln(" ~ fallen ~ " / " ~ tolerated ~ ") + n_not_missed * ln((1 - " ~ fallen ~ ") / (1 - " ~ tolerated ~ ")))", so_far
                     ) }}
-                    as log_ratio_{{ loop.index }}
+                    as log_ratio_{{ loop.index }},
                 {% endfor %}
+                case
+                    when is_complete
+                    then sum(n_misses - 1.2 * alpha * n_labelled) over ({{ site }} order by month rows 2 preceding)
+                    else sum(case when is_recent then n_misses - 1.2 * alpha * n_labelled end) {{ so_far }}
+                end
+                < -1e-9 as is_back,
+                is_complete
+                and sum(n_misses - 1.1 * alpha * n_labelled) over ({{ site }} order by month rows 5 preceding)
+                < -1e-9 as is_long_back
             from judged_months
         ),
-        sizes as (select {{ by }}, count(distinct site_id) as n_series from {{ months }} group by {{ by }}),
+        first_sums as (
+            select *, {{ sitecover.largest_cusum(factors | length, site, "0") }} >= alarm_at as has_passed from sums
+        ),
+        passed as (select *, bool_or(has_passed) {{ so_far }} as has_ever_passed from first_sums),
+        starts as (
+            select *, count(case when has_ever_passed and is_long_back then 1 end) {{ so_far }} as n_starts from passed
+        ),
         cusums as (
             select
                 {{ by }},
                 site_id,
                 month,
-                greatest(
-                    0
-                    {% for factor in factors %}
-                        , log_ratio_{{ loop.index }} - least(0, min(log_ratio_{{ loop.index }}) {{ so_far }})
-                    {% endfor %}
-                ) as evidence,
-                - ln({{ sitecover.alarm_level(factors | length ~ " * n_series") }}) as alarm_at
-            from sums
-            inner join sizes using ({{ by }})
+                {{ sitecover.largest_cusum(factors | length, site ~ ", n_starts", "case when n_starts = 0 then 0 end") }}
+                as evidence,
+                alarm_at,
+                is_back
+            from starts
         )
-    select *, evidence >= alarm_at as has_alarm
+    select *, evidence >= alarm_at and not is_back as has_alarm, false as is_sudden
     from cusums
+{% endmacro %}
+
+{# The largest rise of any log_ratio from its lowest in the `partition` so far, or from `start`. #}
+{% macro largest_cusum(n_sums, partition, start) %}
+    greatest(
+        0
+        {% for number in range(1, n_sums + 1) %}
+            ,
+            log_ratio_{{ number }}
+            - least({{ start }}, min(log_ratio_{{ number }}) over ({{ partition }} order by month))
+        {% endfor %}
+    )
 {% endmacro %}
 
 {% macro raised_alpha(factor) %}
@@ -62,7 +114,8 @@
    least_shift, least_part  a move must be that large, both outright and as a part of the reference share
    wobble                   the standard deviation by which a sound share varies between months, beyond sampling
 
-   An alarm clears in the first month that is back within half the least move. #}
+   A month within half the least move raises none. A fault is over when the last three months are nearer the reference
+   than the fault's own level. #}
 {% macro share_alarms(shares, by) %}
     {% set windows, series = [1, 3, 6, 12], "partition by " ~ by ~ ", site_id, series order by month" %}
     {% set earlier = "over (" ~ series ~ " rows between unbounded preceding and 1 preceding)" %}
@@ -106,7 +159,7 @@
                 k_1 / n_1 as share,
                 sign(k_1 / n_1 - reference_share) as direction,
                 greatest(least_shift, least_part * reference_share) as least_move,
-                pow({{ sitecover.normal_quantile(sitecover.alarm_level(windows | length ~ " * n_sides")) }}, 2)
+                pow({{ sitecover.normal_quantile(sitecover.alarm_level("kind", windows | length ~ " * n_sides")) }}, 2)
                 / 2 as alarm_at
             from summed
             inner join sizes using ({{ by }}, kind)
@@ -123,6 +176,42 @@
                     n_reference / (1 + n_reference * {{ excess }} / 3) as reference_weight_{{ width }}
                 {% endfor %}
             from shifts
+        ),
+        tests as (
+            select
+                *
+                {% for width in windows %}
+                    {% set share, weight, reference_weight = "share_" ~ width, "weight_" ~ width, "reference_weight_" ~ width %}
+                    {% set joint = "(" ~ weight ~ " * " ~ share ~ " + " ~ reference_weight ~ " * reference_share) / (" ~ weight ~ " + " ~ reference_weight ~ ")" %},
+                    case
+                        when n_reference = 0 or side = - direction or abs(share - reference_share) < least_move / 2
+                        then false
+                        when direction * ({{ share }} - reference_share) >= least_move
+                        then
+                            coalesce(
+                                {{ weight }} * {{ sitecover.divergence(share, joint) }}
+                                + {{ reference_weight }} * {{ sitecover.divergence("reference_share", joint) }}
+                                >= alarm_at,
+                                false
+                            )
+                        else false
+                    end as has_moved_{{ width }}
+                {% endfor %}
+            from weights
+        ),
+        recoveries as (
+            select
+                *,
+                2 * case side when 0 then abs(share_3 - reference_share) else side * (share_3 - reference_share) end
+                < greatest(
+                    least_move,
+                    abs(share_6 - reference_share),
+                    abs(share_12 - reference_share),
+                    max(case when has_moved_3 then abs(share_3 - reference_share) end) over (
+                        {{ series }} rows 11 preceding
+                    )
+                ) as is_back
+            from tests
         )
     select
         {{ by }},
@@ -136,20 +225,8 @@
         n_reference,
         reference_share,
         direction,
-        case
-            when n_reference = 0 or side = - direction or abs(share - reference_share) < least_move / 2
-            then false
-            {% for width in windows %}
-                    {% set share, weight, reference_weight = "share_" ~ width, "weight_" ~ width, "reference_weight_" ~ width %}
-                    {% set joint = "(" ~ weight ~ " * " ~ share ~ " + " ~ reference_weight ~ " * reference_share) / (" ~ weight ~ " + " ~ reference_weight ~ ")" %}
-                when
-                    direction * ({{ share }} - reference_share) >= least_move
-                    and {{ weight }} * {{ sitecover.divergence(share, joint) }}
-                    + {{ reference_weight }} * {{ sitecover.divergence("reference_share", joint) }}
-                    >= alarm_at
-                then true
-            {% endfor %}
-            else false
-        end as has_alarm
-    from weights
+        has_moved_1 or has_moved_3 or ((has_moved_6 or has_moved_12) and not is_back) as has_alarm,
+        has_moved_1 as is_sudden,
+        is_back and not has_moved_3 as is_back
+    from recoveries
 {% endmacro %}

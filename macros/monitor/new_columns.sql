@@ -12,6 +12,7 @@
     {% for role in ["stay_id", "site", "outcome", "admitted_at", "outcome_at"] if sitecover.setting(role) %}
         {% do result.roles.update({role: sitecover.column_named(columns, sitecover.setting(role), "sitecover_" ~ role)}) %}
     {% endfor %}
+    {% do result.roles.update({"site": sitecover.renamed_site(result.roles.site)}) %}
     {% if (sitecover.setting("patient_id") or "") | lower in columns %}
         {% do result.roles.update({"patient_id": columns[sitecover.setting("patient_id") | lower]}) %}
     {% endif %}

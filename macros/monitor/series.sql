@@ -2,11 +2,11 @@
 {# `counts` has a row a site and month. This adds the rows of the whole network, and whether each month is complete. #}
 {% macro monitored_months(counts, by) %}
     {% set sums = ["n", "n_unscored", "n_high", "n_labelled", "n_events", "n_misses", "n_missed_events"] %}
-    {% set month_number = "(12 * extract(year from month) + extract(month from month))" %}
+    {% set month_number = sitecover.month_number("month") %}
     with
         networks as (select {{ by }} from {{ counts }} group by {{ by }} having count(distinct site_id) > 1),
         all_months as (
-            select {{ by }}, alpha, site_id, month, {{ sums | join(", ") }}
+            select {{ by }}, alpha, site_id, month, {{ sums | join(", ") }}, expected_events
             from {{ counts }}
             union all
             select
@@ -14,7 +14,8 @@
                 alpha,
                 '' as site_id,
                 month
-                {% for name in sums %}, {{ sitecover.tally(name) }} as {{ name }} {% endfor %}
+                {% for name in sums %}, {{ sitecover.tally(name) }} as {{ name }} {% endfor %},
+                {{ sitecover.total("expected_events") }} as expected_events
             from {{ counts }}
             inner join networks using ({{ by }})
             group by {{ by }}, alpha, month
@@ -27,11 +28,10 @@
 {% endmacro %}
 
 {# The shares of scores and outcomes, for `share_alarms`. `studies` has a row a site and the network: n_study stays with
-   n_study_high in the top third of risk and n_study_events deaths; n_judged_events of those, with n_judged_missed not
+   n_study_high in the top third of risk and n_study_events deaths, where their risks sum to study_expected; n_judged_events of those, with n_judged_missed not
    covered; and, in the network's row, has_thirds, which is false if ties merge the thirds of risk. #}
 {% macro site_shares(months, studies, by) %}
-    {% set ratio, certain = sitecover.ratio, 1000000000 %}
-    {% set is_settled = "(is_complete or n - n_labelled <= 0.02 * n)" %}
+    {% set ratio = sitecover.ratio %}
     with
         -- What a calibrator does not hold, the network's first three months supply.
         beginnings as (
@@ -77,107 +77,179 @@
             from {{ studies }}
             where n_study >= 100
         ),
+        ratios as ({{ sitecover.study_ratios(studies, by) }}),
         referenced_months as (
-            select *
+            select *, is_complete or n - n_labelled <= 0.02 * n as is_settled
             from {{ months }}
             inner join whole_studies using ({{ by }})
             left join site_studies using ({{ by }}, site_id)
+            left join
+                (select {{ by }}, site_id, ratio as site_ratio, variance as site_variance from ratios) as site_ratios
+                using ({{ by }}, site_id)
+            left join
+                (
+                    select {{ by }}, ratio as whole_ratio, new_site_variance from ratios where site_id = ''
+                ) as whole_ratios using ({{ by }})
+        ),
+        -- At the usual mortality, n_alike stays would have the deaths that the scores and the study's ratio expect.
+        -- Deaths vary no
+        -- more than that many stays' would, so the ratio can be tested as a share.
+        calibration_months as (
+            select
+                *,
+                expected_events * coalesce(site_ratio, whole_ratio, 1) / usual_mortality as n_alike,
+                (1 - usual_mortality) / usual_mortality / coalesce(site_variance, new_site_variance) as n_study_alike
+            from referenced_months
+            where usual_mortality > 0 and usual_mortality < 1
         )
-    {# A fixed limit is a reference of very many stays. Those on the top third and on deaths serve sites that the study
-       does not know, whose own first months may already be broken. A fall in deaths to the network's usual rate is no alarm. #}
-    {% for kind, series, n, k, n_study, study_share, side, least_shift, least_part, wobble, where in [
-        ["risk", "top third", "n", "n_high", "n_study", "study_high", 0, 0.1, 0, 0.03, "true"],
-        ["risk", "top third floor", "n", "n_high", certain, 0.1, -1, 0.02, 0, 0, "n_study is null"],
-        ["risk", "top third ceiling", "n", "n_high", certain, 0.8, 1, 0.02, 0, 0, "n_study is null and has_thirds"],
-        ["risk", "unscored", "n + n_unscored", "n_unscored", certain, 0.1, 1, 0.02, 0, 0, "true"],
-        ["event_coverage", "missed deaths", "n_events", "n_missed_events", "n_usual_events",
-            "greatest(usual_missed, coalesce(study_missed, 0), alpha)", 1, 0.05, 0, 0.02, "n_usual_events > 0"],
-        ["outcome", "pending", "n", "n - n_labelled", certain, 0.1, 1, 0.05, 0, 0, "is_complete"],
-        ["outcome", "more deaths", "n_labelled", "n_events", "n_study", "study_mortality", 1, 0.005, 0.5, 0.005, is_settled],
-        ["outcome", "fewer deaths", "n_labelled", "n_events", "n_study",
-            "case when usual_mortality < study_mortality then usual_mortality else study_mortality end", -1, 0.005, 0.5, 0.005, is_settled],
-        ["outcome", "deaths floor", "n_labelled", "n_events", certain, "coalesce(nullif(usual_mortality, 0) / 4, 0.01)", -1, 0, 0.5, 0,
-            is_settled ~ " and n_study is null"],
-    ] %}
-        select
-            {{ by }},
-            '{{ kind }}' as kind,
-            site_id,
-            '{{ series }}' as series,
-            month,
-            {{ n }} as n,
-            {{ k }} as k,
-            cast({{ n_study }} as bigint) as n_study,
-            cast({{ study_share }} as {{ sitecover.double_type() }}) as study_share,
-            {{ side }} as side,
-            {{ sitecover.double(least_shift) }} as least_shift,
-            {{ sitecover.double(least_part) }} as least_part,
-            {{ sitecover.double(wobble) }} as wobble
-        from referenced_months
-        where {{ where }}
-        {% if not loop.last %}
-            union all
-        {% endif %}
-    {% endfor %}
+        {% set series = sitecover.share_series %}
+    {# Fixed limits on the top third and on deaths serve sites that the study does not know, whose own first months may
+       already be broken. A fall in deaths to the network's usual rate is no alarm. #}
+    select
+        {{ by }},
+        {{ series("risk", "'top third'", k="n_high", of="n", was="study_high", least_shift=0.1, wobble=0.03) }}
+    from referenced_months
+    union all
+    select {{ by }}, {{ series("risk", "'top third floor'", k="n_high", of="n", limit=0.1, side=-1, least_shift=0.02) }}
+    from referenced_months
+    where n_study is null
+    union all
+    select
+        {{ by }}, {{ series("risk", "'top third ceiling'", k="n_high", of="n", limit=0.8, side=1, least_shift=0.02) }}
+    from referenced_months
+    where n_study is null and has_thirds
+    union all
+    select
+        {{ by }},
+        {{ series("risk", "'unscored'", k="n_unscored", of="n + n_unscored", limit=0.1, side=1, least_shift=0.02) }}
+    from referenced_months
+    union all
+    select
+        {{ by }},
+        {{ series(
+            "event_coverage", "'missed deaths'", k="n_missed_events", of="n_events", side=1, least_shift=0.05, wobble=0.02,
+            was="greatest(usual_missed, coalesce(study_missed, 0), alpha)", among="n_usual_events",
+        ) }}
+    from referenced_months
+    where n_usual_events > 0
+    union all
+    select
+        {{ by }}, {{ series("outcome", "'pending'", k="n - n_labelled", of="n", limit=0.1, side=1, least_shift=0.05) }}
+    from referenced_months
+    where is_complete
+    union all
+    select
+        {{ by }},
+        {{ series("outcome", "'more deaths'", k="n_events", of="n_labelled", was="study_mortality", side=1, least_shift=0.005, least_part=0.5, wobble=0.005) }}
+    from referenced_months
+    where is_settled
+    union all
+    select
+        {{ by }},
+        {{ series(
+            "outcome", "'fewer deaths'", k="n_events", of="n_labelled", side=-1, least_shift=0.005, least_part=0.5, wobble=0.005,
+            was="case when usual_mortality < study_mortality then usual_mortality else study_mortality end",
+        ) }}
+    from referenced_months
+    where is_settled
+    union all
+    select
+        {{ by }},
+        {{ series("outcome", "'deaths floor'", k="n_events", of="n_labelled", limit="coalesce(nullif(usual_mortality, 0) / 4, 0.01)", side=-1, least_part=0.5) }}
+    from referenced_months
+    where is_settled and n_study is null
+    union all
+    select
+        {{ by }},
+        {{ series(
+            "calibration", "'observed to expected'", k="n_events", of="greatest(round(n_alike), n_events)", least_part=0.2,
+            was="case when n_study_alike is not null then usual_mortality end", among="ceil(n_study_alike)",
+        ) }}
+    from calibration_months
+    where is_settled
+{% endmacro %}
+
+{# Select-list items for `share_alarms`: the share `k` `of` some stays, against what it `was` `among` the study's or against a
+   fixed `limit`, which is a reference of very many stays. #}
+{% macro share_series(kind, series, k, of, was=none, among="n_study", limit=none, side=0, least_shift=0, least_part=0, wobble=0) %}
+    '{{ kind }}' as kind,
+    site_id,
+    {{ series }} as series,
+    month,
+    cast({{ of }} as bigint) as n,
+    {{ k }} as k,
+    cast({{ among if limit is none else 1000000000 }} as bigint) as n_study,
+    {{ sitecover.to_double(was if limit is none else limit) }} as study_share,
+    {{ side }} as side,
+    {{ sitecover.double(least_shift) }} as least_shift,
+    {{ sitecover.double(least_part) }} as least_part,
+    {{ sitecover.double(wobble) }} as wobble
+{% endmacro %}
+
+{# A row a site of `studies`, and the network: the `ratio` of observed to expected deaths that new stays are held to, and the
+   `variance` of its logarithm. A site's own ratio is noisy, so it is drawn toward the network's as far as the sites agree
+   (empirical Bayes), but by two standard errors at most. A site that the study lacks may be a tenth off the network's too. #}
+{% macro study_ratios(studies, by) %}
+    {% set total = sitecover.total %}
+    with
+        wholes as (
+            select
+                {{ by }},
+                (n_study_events + 0.5e0) / (study_expected + 0.5e0) as whole_ratio,
+                1 - {{ sitecover.ratio("n_study_events", "n_study + 1") }} as share_without,
+                n_study_events + 0.5e0 as whole_events
+            from {{ studies }}
+            where site_id = '' and n_study > 0
+        ),
+        sites as (
+            select
+                *,
+                ln((n_study_events + 0.5e0) / (whole_ratio * (study_expected + 0.5e0))) as gap,
+                share_without / (whole_ratio * (study_expected + 0.5e0)) as noise
+            from {{ studies }}
+            inner join wholes using ({{ by }})
+        ),
+        spreads as (
+            select
+                {{ by }},
+                greatest(({{ total("gap * gap / noise") }} - count(*) + 1) / {{ total("1 / noise") }}, 0) as spread
+            from sites
+            where site_id <> ''
+            group by {{ by }}
+        ),
+        pulls as (select *, noise / (noise + spread) as pull from sites inner join spreads using ({{ by }}))
+    select
+        {{ by }},
+        site_id,
+        whole_ratio * exp(gap - sign(gap) * least(pull * abs(gap), 2 * sqrt(noise))) as ratio,
+        share_without / whole_events + case when site_id <> '' then (1 - pull) * noise else 0 end as variance,
+        share_without / whole_events + spread + 0.01 as new_site_variance
+    from pulls
 {% endmacro %}
 
 {# `months` has site_id, measurement, month, n, n_missing, n_study and n_study_missing. #}
 {% macro missingness_shares(months, by) %}
     select
         {{ by }},
-        'missingness' as kind,
-        site_id,
-        measurement as series,
-        month,
-        n,
-        n_missing as k,
-        n_study,
-        {{ sitecover.ratio("n_study_missing", "n_study") }} as study_share,
-        0 as side,
-        {{ sitecover.double(0.05) }} as least_shift,
-        0 as least_part,
-        {{ sitecover.double(0.02) }} as wobble
+        {{ sitecover.share_series(
+            "missingness", "measurement", k="n_missing", of="n", was=sitecover.ratio("n_study_missing", "n_study"), least_shift=0.05, wobble=0.02
+        ) }}
     from {{ months }}
 {% endmacro %}
 
-{# A row a sign that something is wrong: its kind of alarm, and the rest of a sentence about the sites that show it. #}
-{% macro alarm_signs() %}
-    {% set rows = [] %}
-    {% for row in [
-        ["coverage", "coverage", "have fallen below their target coverage."],
-        ["event_coverage", "death coverage", "cover fewer of their deaths than they did. Are scores joined to the wrong stays, or has the model changed?"],
-        ["risk", "zero scores", "have scores that are all zero. Is a failed model being filled in with 0?"],
-        ["risk", "constant scores", "have scores that are all the same. Is the model's feed stuck, or giving a default?"],
-        ["risk", "reversed scores", "have scores that look reversed. Is this now the probability of survival?"],
-        ["risk", "low scores", "have scores that are much lower than they were. Have they been rescaled, or has the model or its input changed?"],
-        ["risk", "high scores", "have scores that are much higher than they were. Have they been rescaled, or has the model or its input changed?"],
-        ["risk", "null scores", "have no score for many stays. Has the model's feed stopped?"],
-        ["outcome", "pending outcomes", "lack many outcomes that should have arrived. Has the feed of outcomes stopped?"],
-        ["outcome", "few deaths", "record far fewer deaths than expected. Have deaths stopped being recorded?"],
-        ["outcome", "many deaths", "record far more deaths than they did. Have the patients, or the coding of outcomes, changed?"],
-    ] %}
-        {% do rows.append([sitecover.literal(row[0]), sitecover.say(row[1]), sitecover.say(row[2])]) %}
-    {% endfor %}
-    select kind, sign, message
-    from {{ sitecover.rows(rows, ["kind", "sign", "message"], "causes") }}
-    union all
-    select distinct
-        'missingness' as kind, measurement as sign, 'have moved in how often this measurement is missing.' as message
-    from {{ ref("sitecover__monitor_missingness") }}
-{% endmacro %}
-
-{# A row an applied calibrator, site ('' for all together) and month of admission, with a flag for each kind of alarm. #}
-{% macro alarm_flags() %}
+{# The share of an input's values that lie outside the study's range, which holds 96% of the study's or more. Sites differ in
+   it, so each is held to its own first months, and to a fixed limit. `months` also has n_outside, null without a range. #}
+{% macro input_shares(months, by) %}
+    {% set series = sitecover.share_series %}
     select
-        name,
-        version,
-        site_id,
-        month,
-        max(evidence) as evidence,
-        max(alarm_at) as alarm_at
-        {% for kind in ["coverage", "risk", "event_coverage", "outcome"] %}
-            , bool_or(has_alarm and kind = '{{ kind }}') as has_{{ kind }}_alarm
-        {% endfor %}
-    from {{ ref("int_sitecover__monitor_tests") }}
-    group by name, version, site_id, month
+        {{ by }},
+        {{ series("input", "measurement || ' values'", k="n_outside", of="n - n_missing", was="null", among="null", side=1, least_shift=0.08, wobble=0.01) }}
+    from {{ months }}
+    where n_outside is not null
+    union all
+    select
+        {{ by }},
+        {{ series("input", "measurement || ' values limit'", k="n_outside", of="n - n_missing", limit=0.3, side=1, least_shift=0.05) }}
+    from {{ months }}
+    where n_outside is not null
 {% endmacro %}

@@ -64,3 +64,23 @@
     {% set query = "select distinct column_name from " ~ sitecover.stored_rows("column_name is not null and " ~ sitecover.is_applied()) ~ " as inputs order by 1" %}
     {{ return(run_query(query) | map("first") | list if sitecover.is_running() else []) }}
 {% endmacro %}
+
+{# A column of sites, with each new name of sitecover_renamed_sites taken back to the oldest. #}
+{% macro renamed_site(column) %}
+    {% set renamed = {} %}
+    {% for new, old in sitecover.setting("renamed_sites").items() %}
+        {% do renamed.update({new | string: sitecover.checked("sitecover_renamed_sites." ~ new, old, [none, "scalar"]) | string}) %}
+    {% endfor %}
+    {% if not renamed %} {{ return(column) }} {% endif %}
+    {% set branches = [] %}
+    {% for new in renamed %}
+        {% set names = [new] %}
+        {% for _ in renamed %} {% do names.append(renamed[names[-1]]) if names[-1] in renamed %} {% endfor %}
+        {% if names[-1] in renamed %}
+            {% do sitecover.fail("sitecover_renamed_sites leads from " ~ new ~ " round in a circle.") %}
+        {% endif %}
+        {% do branches.append("when " ~ sitecover.literal(new) ~ " then " ~ sitecover.literal(names[-1])) %}
+    {% endfor %}
+    {% set id = sitecover.as_id(column) %}
+    {{ return({"name": column.name, "type": "text", "sql": "case " ~ id ~ " " ~ branches | join(" ") ~ " else " ~ id ~ " end"}) }}
+{% endmacro %}

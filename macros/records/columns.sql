@@ -70,16 +70,10 @@
 {% macro event_columns(events, stays) %}
     {% set table = sitecover.record_columns(events, "events", none if stays.event_at else sitecover.setting("event_at"), stays) %}
     {% set kind = table.columns.get(sitecover.setting("outcome") | lower) if sitecover.setting("outcome") != sitecover.setting("event_at") %}
-    {% if "stay_id" not in table["keys"] and not (sitecover.setting("event_within_hours") or stays.outcome_at) %}
-        {% do sitecover.fail(
-            "the events have no stay id, so one years after a stay would count as its outcome. Set sitecover_event_within_hours "
-            ~ "(--event-within-hours), or name the time of discharge in sitecover_outcome_at."
-        ) %}
-    {% endif %}
     {% set is_meds = "code" in table.columns and "numeric_value" in table.columns %}
     {% set is_event = sitecover.as_outcome(kind, *sitecover.outcome_codes(is_given=true)) ~ " = 1" if kind
         else table.columns.code.sql ~ " = 'MEDS_DEATH'" if is_meds else "true" %}
-    {{ return(dict(table, kind=kind, is_event=is_event)) }}
+    {{ return(dict(table, kind=kind, is_event=is_event, is_filtered=is_event != "true")) }}
 {% endmacro %}
 
 {% macro reading_columns(readings, stays=none) %}

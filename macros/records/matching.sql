@@ -9,6 +9,7 @@
         {% set is_whole = sitecover.is_whole(column) and key ~ "_number" in sitecover.describe(follow_up) %}
         select
             records.*,
+            {{ key == "patient_id" }} as is_by_patient,
             stay_number,
             origin,
             outcome,
@@ -46,10 +47,12 @@
 
 {# Why a row with no stay is not used. Where a study and a monitor share a table, each sees the other's rows. #}
 {% macro unmatched(follow_up, is_new) %}
+    {# The study's last patients are still in hospital as the new stays begin. #}
+    {% set overlap = sitecover.in_seconds((sitecover.setting("event_within_hours") or 60 * 24) if is_new else 0) %}
     case
         when
             {{ is_new or sitecover.is_applying() }}
-            and row_time not between (select min(origin) from {{ follow_up }})
+            and row_time not between (select min(origin) + {{ overlap }} from {{ follow_up }})
             and (select max(origin) from {{ follow_up }})
             and {{ sitecover.setting("admitted_at") is not none }}
         then 'other_period'

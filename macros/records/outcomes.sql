@@ -95,7 +95,8 @@
             then 'before_admission'
             when row_time > origin + {{ sitecover.in_seconds(horizon) }}
             then 'late'
-            {% if not horizon %}
+            {% if not horizon and not columns.outcome_at %} when event_stay_id is null then 'no_limit'
+            {% elif not horizon %}
                 when event_stay_id is null and (row_time > settled_time or row_time >= next_origin) then 'late'
             {% endif %}
         end as reason

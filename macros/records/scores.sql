@@ -1,10 +1,11 @@
 {# A row a score of the `log`, with its stay and the `reason`, if any, for which it does not count. An event with no time may
-   have come before any of its scores. #}
+   have come before any of its scores, and a score with no time at the end of its day. #}
 {% macro judged_scores(log, follow_up, is_new=false) %}
     {% set values, window = [], sitecover.score_window_hours() %}
     {% for risk in log.risks %}
         {% do values.append(sitecover.as_stored_risk(risk) ~ " as risk_" ~ loop.index) %}
     {% endfor %}
+    {% set is_dated = sitecover.is_midnight(log.time) if sitecover.whole_numbers(sitecover.n_dates(log.rows, log.time)) | sum else "false" %}
     select
         *,
         case
@@ -14,22 +15,29 @@
             then {{ sitecover.unmatched(follow_up, is_new) }}
             when {% for risk in log.risks %} risk_{{ loop.index }} is null {{ "and" if not loop.last }} {% endfor %}
             then 'no_value'
-            when row_time {{ "+ origin" if window }} is null
+            when score_time {{ "+ origin" if window }} is null
             then 'no_time'
-            when row_time > event_time
+            when score_time > event_time
             then 'after_event'
             {% if sitecover.setting("event_at") %}
                 when outcome = 1 and event_time is null then 'after_event'
             {% endif %}
-            when outcome = 1 and row_time > event_time - {{ sitecover.in_seconds(sitecover.setting("lead_hours")) }}
+            when outcome = 1 and score_time > event_time - {{ sitecover.in_seconds(sitecover.setting("lead_hours")) }}
             then 'inside_lead'
-            when row_time > last_time
+            when score_time > last_time or (is_by_patient and score_time < origin)
             then 'outside_window'
             {% if window %}
-                when row_time not between origin and origin + {{ sitecover.in_seconds(window) }} then 'outside_window'
+                when score_time not between origin and origin + {{ sitecover.in_seconds(window) }} then 'outside_window'
             {% endif %}
         end as reason
-    from ({{ sitecover.matched_rows(log, follow_up, values, sitecover.as_seconds(log.time)) }}) as scores
+    from
+        (
+            select *, row_time + case when is_dated then 86399 else 0 end as score_time
+            from
+                (
+                    {{ sitecover.matched_rows(log, follow_up, values, sitecover.as_seconds(log.time), is_dated) }}
+                ) as matched
+        ) as scores
 {% endmacro %}
 
 {# A row a stay (null for none) and reason: its `n` scores and, where there is no reason, the chosen one of each risk. #}

@@ -29,6 +29,14 @@
     {% endif %}
 {% endmacro %}
 
+{# A query: how many of a column's times are at midnight, if most are, and so are dates; and how many times it has. #}
+{% macro n_dates(rows, column) %}
+    {% set n = sitecover.tally(1, sitecover.is_midnight(column)) %}
+    select
+        case when 2 * {{ n }} > count({{ column.sql }}) then {{ n }} else 0 end as n_dates, count({{ column.sql }}) as n
+    from {{ rows }}
+{% endmacro %}
+
 {# Hours cannot be compared with times, and a window cannot be placed among times, without the time of admission. #}
 {% macro require_one_clock(times, stays) %}
     {% set hours, clocks = times | selectattr("type", "eq", "number") | list, times | rejectattr("type", "eq", "number") | list %}

@@ -80,6 +80,8 @@
         "outcome_at": [none, "text"],
         "outcome_months": [2, "whole", [0, 1200]],
         "false_alarm_rate": [0.05, "number", [0.000001, 0.999999]],
+        "acknowledged": [none, "relation"],
+        "renamed_sites": [{}, "mapping"],
         "local_recalibration": [false, "flag"],
         "local_delta": [0.1, "number", [0.000001, 0.999999]],
     }) }}

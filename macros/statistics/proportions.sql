@@ -63,6 +63,15 @@
     (({{ degrees }}) * pow(1 - {{ ninth }} + ({{ z }}) * sqrt({{ ninth }}), 3))
 {% endmacro %}
 
+{# Select-list items: n_events over expected_events, with its 95% Poisson interval. #}
+{% macro observed_to_expected() %}
+    n_events / nullif(expected_events, 0) as observed_to_expected,
+    coalesce({{ sitecover.chi_squared("2 * n_events", -1.959964) }}, 0)
+    / nullif(2 * expected_events, 0) as observed_to_expected_lower,
+    {{ sitecover.chi_squared("2 * n_events + 2", 1.959964) }}
+    / nullif(2 * expected_events, 0) as observed_to_expected_upper
+{% endmacro %}
+
 {# The normal deviate whose upper tail is the chance of `count` events or more where `mean` are expected (Byar). #}
 {% macro poisson_deviate(count, mean) %}
     (

@@ -150,6 +150,10 @@ models:
         description: Whether outcomes are overdue, or the share of deaths has moved by half or more.
       - {name: n_unscored, data_type: bigint, description: "Stays with no probability, which no other column counts."}
       - {name: share_top_third, data_type: *double, description: The share of scores in the calibrator's top third of risk.}
+      - &has_calibration_alarm
+        name: has_calibration_alarm
+        data_type: boolean
+        description: Whether deaths have moved from those that the scores expect, by a fifth more than in the study.
 
   - name: sitecover__alarms
     description: A row an applied calibrator, site, month and alarm, with its likely cause.
@@ -159,10 +163,13 @@ models:
       - *version
       - {name: site_id, data_type: string, description: The hospital or unit. Null for all sites together.}
       - *month
-      - {name: kind, data_type: string, description: "coverage, event_coverage, risk, outcome or missingness."}
+      - {name: kind, data_type: string, description: "coverage, event_coverage, calibration, risk, outcome, missingness, input or volume."}
       - {name: sign, data_type: string, description: "What was seen, such as reversed scores; or the measurement."}
       - {name: message, data_type: string, description: "What the sites that show it have done, and the likely cause."}
-      - {name: is_live, data_type: boolean, description: Whether this is among the last three months that the test could judge.}
+      - name: is_live
+        data_type: boolean
+        description: Whether this is among the last three months that the test could judge, and is neither over nor acknowledged.
+      - {name: is_acknowledged, data_type: boolean, description: Whether sitecover_acknowledged marks it as seen.}
 
   - name: sitecover__monitor_by_month
     description: "A row a calibrator and month of admission: sitecover__monitor over all sites, with the alarms of that whole."
@@ -184,6 +191,39 @@ models:
       - *has_risk_alarm
       - *has_event_coverage_alarm
       - *has_outcome_alarm
+      - *has_calibration_alarm
+      - {name: built_at, data_type: timestamp, description: "When the build that made these tables began, in UTC."}
+
+  - name: sitecover__monitor_performance
+    description: >-
+      A row a calibrator, site and period of admission. A period is a month, quarter, half or year: the shortest that
+      has 20 events on average at the site.
+    config: *mart
+    columns:
+      - *name
+      - *version
+      - {name: site_id, data_type: string, description: The hospital or unit. Null for all sites together.}
+      - {name: first_month, data_type: date, description: The period's first month that has stays.}
+      - {name: last_month, data_type: date, description: Its last.}
+      - {name: n, data_type: bigint, description: Stays that have a set.}
+      - *n_labelled
+      - *n_events
+      - {name: expected_events, data_type: *double, description: The sum of the risks of the stays whose outcome is known.}
+      - {name: observed_to_expected, data_type: *double, description: n_events / expected_events.}
+      - {name: observed_to_expected_lower, data_type: *double, description: The lower end of its 95% interval.}
+      - {name: observed_to_expected_upper, data_type: *double, description: The upper end of its 95% interval.}
+      - {name: auroc, data_type: *double, description: The chance that an event outranks a non-event.}
+      - {name: auroc_lower, data_type: *double, description: The lower end of its 95% interval.}
+      - {name: auroc_upper, data_type: *double, description: The upper end of its 95% interval.}
+      - {name: share_ruled_out, data_type: *double, description: The share of sets that rule the event out.}
+      - {name: share_ruled_out_lower, data_type: *double, description: The lower end of its 95% interval.}
+      - {name: share_ruled_out_upper, data_type: *double, description: The upper end of its 95% interval.}
+      - {name: share_ruled_in, data_type: *double, description: The share that rule it in.}
+      - {name: share_ruled_in_lower, data_type: *double, description: The lower end of its 95% interval.}
+      - {name: share_ruled_in_upper, data_type: *double, description: The upper end of its 95% interval.}
+      - {name: share_undecided, data_type: *double, description: The share with both labels or none.}
+      - {name: share_undecided_lower, data_type: *double, description: The lower end of its 95% interval.}
+      - {name: share_undecided_upper, data_type: *double, description: The upper end of its 95% interval.}
 
   - name: sitecover__monitor_findings
     description: A row a check on the new stays, or a sign that the live alarms look for.
@@ -194,6 +234,10 @@ models:
       - sitecover.no_findings: {name: sitecover_risk_alarm, arguments: {check: risk_alarm}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_event_coverage_alarm, arguments: {check: event_coverage_alarm}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_outcome_alarm, arguments: {check: outcome_alarm}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_calibration_alarm, arguments: {check: calibration_alarm}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_input_alarm, arguments: {check: input_alarm}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_volume_alarm, arguments: {check: volume_alarm}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_feed, arguments: {check: feed}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_unmonitored, arguments: {check: unmonitored}, config: {severity: warn}}
     columns:
       - {name: check_name, data_type: string, description: The check.}

@@ -15,6 +15,7 @@ select
     max(risk) as highest_risk,
     count(is_covered) as n_labelled,
     {{ tally("outcome", "risk is not null") }} as n_events,
+    coalesce({{ sitecover.total("case when outcome is not null then risk end") }}, 0) as expected_events,
     {{ tally(1, "not is_covered") }} as n_misses,
     {{ tally("outcome", "not is_covered") }} as n_missed_events,
     {{ tally(1, "threshold_source <> 'frozen'") }} as n_local,

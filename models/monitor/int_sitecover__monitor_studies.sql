@@ -9,6 +9,7 @@ with
             stay_id,
             site_id,
             label,
+            risk,
             memberships,
             {{ sitecover.risk_band("risk") }} as risk_band,
             1 - {{ sitecover.shift_odds("risk", "odds_factor") }} as score_1
@@ -34,6 +35,7 @@ with
             count(*) as n_study,
             {{ sitecover.tally(1, "risk_band = 4") }} as n_study_high,
             {{ sitecover.tally("label") }} as n_study_events,
+            {{ sitecover.total("risk") }} as study_expected,
             nullif(count(is_covered), 0) as n_judged_events,
             {{ sitecover.tally(1, "not is_covered") }} as n_judged_missed
         from stays
@@ -57,6 +59,7 @@ select
     n_study,
     n_study_high,
     n_study_events,
+    study_expected,
     coalesce(n_judged_events, n_cell_events) as n_judged_events,
     coalesce(n_judged_missed, n_cell_missed) as n_judged_missed,
     has_thirds

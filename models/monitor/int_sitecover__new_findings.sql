@@ -21,16 +21,22 @@
 {% endfor %}
 {% if sitecover.setting("local_recalibration") and "outcome_at" in columns.roles %}
     {% set known = columns.roles.outcome_at %}
+    {# A survivor with no time is still in hospital, unless none has one. #}
     {% set undated %}
         select
             {{ sitecover.finding(
                 "undated_outcomes",
                 subject=sitecover.literal(known.name ~ " of known outcomes"),
-                n_affected="count(*) - count(" ~ sitecover.as_time(known) ~ ")",
-                n_checked="count(*)",
+                n_affected=sitecover.tally("n - n_dated", "outcome = 1 or n_dated = 0"),
+                n_checked="sum(n)",
             ) }}
-        from {{ stays }}
-        where {{ sitecover.new_outcome(columns.roles) }} is not null
+        from
+            (
+                select {{ sitecover.new_outcome(columns.roles) }} as outcome, count(*) as n, count({{ sitecover.as_time(known) }}) as n_dated
+                from {{ stays }}
+                group by 1
+            ) as outcomes
+        where outcome is not null
     {% endset %}
     {% do checks.append(undated) %}
 {% endif %}

@@ -1,7 +1,11 @@
 -- A row a site, month and cell that has a threshold of its own, from the site's stays in the study and the outcomes
--- known before that month began.
-{{ config(enabled=sitecover.is_applying() and sitecover.setting("local_recalibration"), tags=["sitecover_monitor"]) }}
-{% set stays, in_cell = ref("int_sitecover__current_stays"), "partition by name, version, site_id, month, cell" %}
+-- known before that month began. A build adds only later months, so the sets that were given stay as they were.
+{{ config(
+    enabled=sitecover.is_applying() and sitecover.setting("local_recalibration"), tags=["sitecover_monitor"],
+    materialized="incremental", incremental_strategy="append", on_schema_change="append_new_columns",
+) }}
+{% do sitecover.require_appending() %}
+{% set stays = ref("int_sitecover__current_stays") %}
 with
     unseen as (select * from {{ stays }} where not is_seen),
     studied as (
@@ -41,21 +45,31 @@ with
         left join (select name, version, stay_id, is_seen from unseen) as monitored using (name, version, stay_id)
         where is_seen is null
     ),
+    months as (
+        select distinct name, version, site_id, month
+        from {{ stays }}
+        {% if is_incremental() %}
+            left join
+                (select name, version, max(month) as last_month from {{ this }} group by name, version) as given using (
+                    name, version
+                )
+        {% endif %}
+        where month is not null {{ "and (last_month is null or month > last_month)" if is_incremental() }}
+    ),
     scores as (
-        select name, version, alpha, site_id, month, cell, case label when 1 then 1 - score_0 else score_0 end as score
+        select
+            name,
+            version,
+            alpha,
+            site_id,
+            month,
+            cell,
+            admitted_in,
+            case label when 1 then 1 - score_0 else score_0 end as score
         from labelled
         inner join {{ ref("int_sitecover__applied_cells") }} using (name, version, risk_band, label)
-        inner join
-            (select distinct name, version, site_id, month from {{ stays }} where month is not null) as months using (
-                name, version, site_id
-            )
+        inner join months using (name, version, site_id)
         where {{ sitecover.is_member() }} and (admitted_in is null or (outcome_at < month and admitted_in < month))
-    ),
-    known as (
-        select *, row_number() over ({{ in_cell }} order by score) as rank, count(*) over ({{ in_cell }}) as n
-        from scores
-    ),
-    ranks as ({{ sitecover.local_ranks("known", sitecover.number_setting("local_delta")) }})
-select name, version, site_id, month, cell, n, cast(rank as bigint) as rank, score as threshold
-from known
-inner join ranks using (n, alpha, rank)
+    )
+select name, version, site_id, month, cell, n, rank, threshold
+from ({{ sitecover.local_thresholds("scores", "name, version, site_id, month, cell") }}) as thresholds

@@ -7,7 +7,7 @@ with
         select *, {{ ratio("n_labelled - n_misses", "n_labelled") }} as coverage
         from {{ ref("int_sitecover__monitor_counts") }}
     ),
-    flags as ({{ sitecover.alarm_flags() }}),
+
     moved as (
         select name, version, site_id, month, bool_or(has_alarm) as has_moved
         from {{ ref("sitecover__monitor_missingness") }}
@@ -41,7 +41,8 @@ select
     has_event_coverage_alarm,
     has_outcome_alarm,
     n_unscored,
-    {{ ratio("n_high", "n") }} as share_top_third
+    {{ ratio("n_high", "n") }} as share_top_third,
+    has_calibration_alarm
 from months
-inner join flags using (name, version, site_id, month)
+inner join {{ ref("int_sitecover__alarm_flags") }} using (name, version, site_id, month)
 left join moved using (name, version, site_id, month)

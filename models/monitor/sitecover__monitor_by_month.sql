@@ -16,9 +16,12 @@ with
         from {{ ref("int_sitecover__monitor_counts") }}
         group by name, version, alpha, month
     ),
-    flags as ({{ sitecover.alarm_flags() }}),
+
     -- A lone site is the whole.
-    wholes as (select *, min(site_id) over (partition by name, version) as whole_id from flags)
+    wholes as (
+        select *, min(site_id) over (partition by name, version) as whole_id
+        from {{ ref("int_sitecover__alarm_flags") }}
+    )
 select
     name,
     version,
@@ -35,7 +38,9 @@ select
     has_coverage_alarm,
     has_risk_alarm,
     has_event_coverage_alarm,
-    has_outcome_alarm
+    has_outcome_alarm,
+    has_calibration_alarm,
+    cast('{{ run_started_at.strftime("%Y-%m-%d %H:%M:%S") }}' as timestamp) as built_at
 from months
 inner join wholes using (name, version, month)
 where site_id = whole_id

@@ -8,7 +8,7 @@
         sites as (
             select name, version, kind, sign, message, n_sites, count(site_id) as n_affected, {{ sitecover.first_names("site_id") }} as detail
             from networks
-            cross join ({{ sitecover.alarm_signs() }}) as signs
+            cross join {{ ref("int_sitecover__alarm_signs") }}
             left join live using (name, version, kind, sign, message)
             group by name, version, kind, sign, message, n_sites
             union all
@@ -34,12 +34,23 @@
         {{ sitecover.finding(
             "unmonitored",
             subject="'new stays' || " ~ title,
-            n_affected=sitecover.tally(1, "stay_id is not null and (risk is null or site_id is null or month is null)"),
+            n_affected=sitecover.tally(1, "stay_id is not null and (risk is null or site_id is null or coalesce(month, stray_month) is null)"),
             n_checked="count(stay_id)",
         ) }}
     from {{ ref("int_sitecover__applied_calibrator") }}
     left join {{ ref("int_sitecover__current_stays") }} using (name, version)
     group by name, version
 {% endset %}
-{% set records = ["select * from " ~ ref("int_sitecover__new_record_findings")] if sitecover.has_records() else [] %}
-{{ sitecover.with_status(sitecover.union_checks(records + ["select * from " ~ ref("int_sitecover__new_findings"), alarms, unmonitored])) }}
+{% set checks = [
+    "select * from " ~ ref("int_sitecover__new_findings"),
+    alarms,
+    unmonitored,
+    sitecover.check_stray_dates(ref("int_sitecover__current_stays"), title),
+    sitecover.check_reused_ids(ref("int_sitecover__reused_ids"), title),
+    sitecover.check_renamed_sites(ref("int_sitecover__monitor_counts"), title),
+] %}
+{% do checks.append("select * from " ~ ref("int_sitecover__new_record_findings")) if sitecover.has_records() %}
+{% if sitecover.setting("acknowledged") %}
+    {% do checks.append(sitecover.check_acknowledged(ref("stg_sitecover__acknowledged"), ref("int_sitecover__monitor_counts"))) %}
+{% endif %}
+{{ sitecover.with_status(sitecover.union_checks(checks)) }}

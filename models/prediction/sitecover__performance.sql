@@ -47,11 +47,7 @@ select
     n,
     n_events,
     expected_events,
-    n_events / nullif(expected_events, 0) as observed_to_expected,
-    coalesce({{ sitecover.chi_squared("2 * n_events", -1.959964) }}, 0)
-    / nullif(2 * expected_events, 0) as observed_to_expected_lower,
-    {{ sitecover.chi_squared("2 * n_events + 2", 1.959964) }}
-    / nullif(2 * expected_events, 0) as observed_to_expected_upper,
+    {{ sitecover.observed_to_expected() }},
     auroc,
     {{ sitecover.auroc_limit(-1) }} as auroc_lower,
     {{ sitecover.auroc_limit(1) }} as auroc_upper,

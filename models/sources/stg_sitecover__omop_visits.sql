@@ -89,6 +89,9 @@ with
             coalesce(concept in ('{{ sitecover.setting("omop_visits") | join("', '") }}'), false) as is_stay,
             cast(death_at as date)
             between cast(admitted_at as date) and cast(coalesce(ended_at, death_at) as date) as holds_death,
+            coalesce(
+                cast(death_at as date) < cast(admitted_at as date) and discharge <> 4216643, false
+            ) as is_after_death,
             cast(ended_at as date) = (select max(cast(ended_at as date)) from visits) as ends_with_extract
         from visits
         left join (select stay_id, part_site from parts where place = 1) as first_parts using (stay_id)
@@ -109,7 +112,10 @@ with
                 and not bool_or(discharge = 4216643) over (partition by patient_id, holds_death, is_stay),
                 false
             ) as has_died,
-            is_still_patient or ended_at is null or (ends_with_extract and discharge = 0) as is_open
+            is_still_patient or ended_at is null or (ends_with_extract and discharge = 0) as is_open,
+            coalesce(
+                bool_or(is_stay and (holds_death or discharge = 4216643)) over (partition by patient_id), false
+            ) as is_in_a_stay
         from placed
     )
 select
@@ -119,14 +125,21 @@ select
     admitted_at,
     case when has_died or not is_open then coalesce(ended_at, death_at) end as discharged_at,
     case when has_died then case when holds_death then death_at else ended_at end end as died_at,
-    case when has_died then 1 when not is_open then 0 end as outcome,
+    case when has_died then 1 when not is_open and not is_after_death then 0 end as outcome,
     {{ sitecover.to_double(
         "extract(year from admitted_at) - birth_year - case when 100 * extract(month from admitted_at) + extract(day from admitted_at) < birthday then 1 else 0 end"
     ) }}
     as age,
     case gender when 8507 then 'male' when 8532 then 'female' end as sex,
     concept,
-    is_stay
+    is_stay,
+    is_after_death,
+    coalesce(
+        not is_in_a_stay
+        and discharge = 0
+        and cast(death_at as date) between cast(ended_at as date) and cast(ended_at as date) + 2,
+        false
+    ) as is_just_before_death
 from judged
 left join people using (patient_id)
 left join sites using (care_site)

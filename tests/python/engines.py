@@ -32,7 +32,7 @@ VARIABLES = {
     "new_stays": "stays",
     "local_recalibration": True,
 }
-DIFFERENT_BY_NATURE = ["frozen_at", "invocation_id", "input_hash"]
+DIFFERENT_BY_NATURE = ["frozen_at", "invocation_id", "input_hash", "built_at"]
 
 
 def make_project(folder):

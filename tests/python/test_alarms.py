@@ -72,6 +72,7 @@ def built(tmp_path_factory):
         "admitted_at": "admitted",
         "assignments": 1,
         "new_stays": "new",
+        "simulated": True,
     }
     new = new_stays()
     again = STAYS[::50].assign(stay_id="again " + STAYS.stay_id, admitted=pd.Timestamp("2025-01-09"))
@@ -107,7 +108,7 @@ def test_alarms_reach_the_monitor_the_tests_and_the_report(built):
     assert months.loc["h02", "2025-07-01"][["has_risk_alarm", "has_event_coverage_alarm"]].all()
     assert months.has_outcome_alarm["h06"].any()
     assert months.loc["h04", "2025-12-01"][["n", "n_unscored", "has_risk_alarm"]].tolist() == [0, 300, True]
-    kinds = ("coverage", "event_coverage", "risk", "outcome", "missingness")
+    kinds = ("coverage", "event_coverage", "risk", "outcome", "missingness", "calibration")
     assert built.run.having("warn") == {"sitecover_unmonitored", *(f"sitecover_{kind}_alarm" for kind in kinds)}
     assert "reversed scores under ward version 2: 1 of 18 sites have scores that look reversed" in built.run.output
     assert main(["report", str(built.folder)]) == 0

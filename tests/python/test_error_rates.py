@@ -94,10 +94,11 @@ def network_cells(rng, n_sites, n_runs=400, n=300):
     )
 
 
-def monitored(rng, trial, n, looks, n_calibration=None, season=0.0, fallen=None):
+def monitored(rng, trial, n, looks, n_calibration=None, season=0.0, fallen=None, excess=1.0, n_study=600):
     """Counts by site and month as they stand at the end of each month in `looks`, and the study's counts.
 
     A threshold for each outcome comes from `n_calibration` stays, or is exact. `fallen` is (sites, their coverage).
+    The first site has `excess` times the deaths that its scores expect.
     """
     shape = (N_RUNS, N_SITES, max(looks))
     n = np.broadcast_to(np.reshape(n, (-1, 1)), shape)
@@ -108,7 +109,7 @@ def monitored(rng, trial, n, looks, n_calibration=None, season=0.0, fallen=None)
     if fallen:
         miss[:, :, : fallen[0]] = 1 - fallen[1]
     wave = 1 + season * np.cos(2 * np.pi * np.arange(shape[2]) / 12)
-    deaths = rng.binomial(n, MORTALITY * wave)
+    deaths = rng.binomial(n, MORTALITY * wave * np.where(np.arange(N_SITES) == 0, excess, 1)[:, None])
     lost = rng.binomial([n - deaths, deaths], miss * wave)
     groups = {"m0": lost[0], "c0": n - deaths - lost[0], "m1": lost[1], "c1": deaths - lost[1]}
     arrived = {
@@ -124,15 +125,18 @@ def monitored(rng, trial, n, looks, n_calibration=None, season=0.0, fallen=None)
             "n_events": known["m1"] + known["c1"],
             "n_misses": known["m0"] + known["m1"],
             "n_missed_events": known["m1"],
+            "expected_events": MORTALITY * wave[month] * counts["n_labelled"],
         }
         frames.append(
             pd.DataFrame({"run": run, "look": look, "site_id": site.astype(str), "month": MONTHS[month]} | counts)
         )
 
     run, site = (axis.ravel() for axis in np.indices((N_RUNS, N_SITES)))
-    study = pd.DataFrame({"run": run, "site_id": site.astype(str), "n_study": 600})
+    study = pd.DataFrame(
+        {"run": run, "site_id": site.astype(str), "n_study": n_study, "study_expected": MORTALITY * n_study}
+    )
     study = study.assign(
-        n_study_high=rng.binomial(600, 1 / 3, len(run)), n_study_events=rng.binomial(600, MORTALITY, len(run))
+        n_study_high=rng.binomial(n_study, 1 / 3, len(run)), n_study_events=rng.binomial(n_study, MORTALITY, len(run))
     )
     whole = study.groupby("run", as_index=False).sum(numeric_only=True)
     whole = whole.assign(site_id="", has_thirds=True, n_judged_events=sizes[1], n_judged_missed=missed[1] - 1)
@@ -151,9 +155,18 @@ def missingness(rng, trial, n, n_measurements, n_months, season=0.0, moved=None)
     n = np.broadcast_to(n, N_SITES)[site]
     counts = {"n": n, "n_missing": rng.binomial(n, share.clip(0, 1)), "n_study": 600}
     counts["n_study_missing"] = rng.binomial(600, usual)[run, site, measurement]
+    outside = np.random.default_rng(0).binomial(n - counts["n_missing"], 0.04)
+    counts["n_outside"] = pd.Series(outside).where(measurement < 5)
     return pd.DataFrame({"run": run, "site_id": site, "measurement": measurement, "month": month} | counts).assign(
         trial=trial
     )
+
+
+def volumes(rng, trial, n, n_months, season=0.0, stops_after=99):
+    run, site, month = (axis.ravel() for axis in np.indices((N_RUNS, N_SITES, n_months)))
+    n = rng.poisson(np.broadcast_to(n, N_SITES)[site] * (1 + season * np.cos(2 * np.pi * month / 12)))
+    sent = pd.DataFrame({"run": run, "site_id": site.astype(str), "month": MONTHS[month], "n": n, "n_unscored": 0})
+    return sent[(n > 0) & ((site > 0) | (month < stops_after))].assign(trial=trial, look=n_months)
 
 
 SIZES = 20 * np.arange(1, N_SITES + 1) + 180
@@ -168,15 +181,21 @@ FALLS = {
     "87.5% at all": (100, 20, 0.875),
     "80% at 100": (100, 1, 0.8),
 }
+# The shares that release 0.1.0 caught within 6 and 12 months.
+RELEASED = dict(zip(FALLS, [(0.24, 0.92), (0.86, 0.997), (0.41, 0.95), (0.85, 1)], strict=True))
 MODELS = {
     "verdicts": "{{ sitecover.verdicts(ref('studies'), 'trial, run, alpha', 'site_id') }}",
     "intervals": "{{ sitecover.rule_intervals(ref('cells'), 'trial, run, alpha') }}",
     "alarms": """{% set by = "trial, run, look" %}
         with months as ({{ sitecover.monitored_months(ref("counts"), by) }}),
             shares as ({{ sitecover.site_shares("months", ref("study"), by) }}),
-            lacking as ({{ sitecover.missingness_shares(ref("missing"), "trial, run") }})
+            lacking as (
+                {{ sitecover.missingness_shares(ref("missing"), "trial, run") }}
+                union all {{ sitecover.input_shares(ref("missing"), "trial, run") }}
+            )
         select {{ by }}, 'coverage' as kind, site_id from ({{ sitecover.coverage_alarms("months", by) }}) where has_alarm
         union select {{ by }}, kind, site_id from ({{ sitecover.share_alarms("shares", by) }}) where has_alarm
+        union select {{ by }}, 'volume', site_id from ({{ sitecover.volume_alarms(ref("volumes"), by) }}) where has_alarm
         union select trial, run, month + 1, kind, site_id::text from ({{ sitecover.share_alarms("lacking", "trial, run") }}) where has_alarm""",
 }
 
@@ -187,9 +206,12 @@ def simulated(tmp_path_factory):
     cells, truths = zip(*(network_cells(rng, n_sites) for n_sites in (4, 12, 36)), strict=True)
     networks = [monitored(rng, trial, SIZES, [6, 12, 24], **options) for trial, options in SOUND.items()]
     networks += [monitored(rng, trial, n, [6, 12], fallen=fallen) for trial, (n, *fallen) in FALLS.items()]
-    counts, study = zip(*networks, strict=True)
     missing = [missingness(rng, "1,350", SIZES, 40, 24), missingness(rng, "seasons", SIZES, 40, 24, season=0.1)]
     missing.append(missingness(rng, "moved", 100, 40, 6, moved=0.45))
+    networks += [monitored(rng, f"study of {n}", 400, [6, 9, 12], excess=1.3, n_study=n) for n in (600, 4800)]
+    sent = [volumes(rng, "1,350", SIZES, 24), volumes(rng, "seasons", SIZES, 24, season=0.2)]
+    sent += [volumes(rng, "small", np.arange(N_SITES) + 1, 24), volumes(rng, "stops", 40, 14, stops_after=12)]
+    counts, study = zip(*networks, strict=True)
     frames = {
         "studies": studies(rng),
         "cells": cells,
@@ -197,6 +219,7 @@ def simulated(tmp_path_factory):
         "counts": counts,
         "study": study,
         "missing": missing,
+        "volumes": sent,
     }
     built = Project(
         tmp_path_factory.mktemp("errors"),
@@ -243,23 +266,29 @@ def test_jackknife_intervals_cover(simulated, n_sites):
 
 
 def test_few_sound_networks_raise_an_alarm_in_24_months(simulated):
-    share_of_runs(
-        simulated, "other alarms than coverage, with seasons", "alarms where trial = 'seasons' and kind <> 'coverage'"
-    )
-    share_of_runs(
-        simulated,
-        "any alarm, 500 calibration stays",
-        "alarms where trial = '500' or (trial = '1,350' and kind = 'missingness')",
-    )
-    share_of_runs(simulated, "any alarm, with seasons", "alarms where trial = 'seasons'")
-    assert 0 < share_of_runs(simulated, "any alarm, 1,350 calibration stays", "alarms where trial = '1,350'") <= 0.05
+    few = "alarms where trial = '500' or (trial = '1,350' and kind in ('missingness', 'input', 'volume'))"
+    assert share_of_runs(simulated, "any alarm, 500 calibration stays", few) <= 0.15
+    assert share_of_runs(simulated, "any alarm, with seasons", "alarms where trial = 'seasons'") < 0.15
+    assert share_of_runs(simulated, "any alarm, 1,350 calibration stays", "alarms where trial = '1,350'") <= 0.05
+    assert share_of_runs(simulated, "volume at sites of 1 to 20 a month", "alarms where trial = 'small'") <= 0.01
+
+
+def test_30_percent_more_deaths_than_expected_are_caught_within_12_months(simulated):
+    query = "alarms where kind = 'calibration' and site_id = '0' and trial = 'study of {}'"
+    assert share_of_runs(simulated, "30% more deaths, after a study of a year", query.format(4800)) >= 0.8
+    assert share_of_runs(simulated, "30% more deaths, after a study of 600 a site", query.format(600)) >= 0.5
+
+
+def test_a_site_that_stops_is_caught_in_the_second_month(simulated):
+    assert share_of_runs(simulated, "stopped at 40 a month", "alarms where trial = 'stops' and site_id = '0'") == 1
 
 
 @pytest.mark.parametrize("trial", FALLS)
 def test_a_fall_in_coverage_is_caught_within_12_months(simulated, trial):
     query = f"alarms where trial = '{trial}' and kind = 'coverage' and site_id = '{'0' * (FALLS[trial][1] == 1)}'"
-    share_of_runs(simulated, f"{trial}, within 6 months", f"{query} and look <= 6")
-    assert share_of_runs(simulated, f"{trial}, within 12 months", query) >= 0.9
+    early, late = RELEASED[trial]
+    assert share_of_runs(simulated, f"{trial}, within 6 months", f"{query} and look <= 6") >= early - 0.05
+    assert share_of_runs(simulated, f"{trial}, within 12 months", query) >= late - 0.05
 
 
 def test_a_sustained_move_in_missingness_is_often_caught_at_a_small_site(simulated):
@@ -267,8 +296,37 @@ def test_a_sustained_move_in_missingness_is_often_caught_at_a_small_site(simulat
         share_of_runs(
             simulated, "30% to 45% at 100 a month, within 6 months", "alarms where trial = 'moved' and site_id = '0'"
         )
-        > 0.25
+        >= 0.36 - 0.05
     )
+
+
+def test_local_thresholds_survive_a_jump_in_a_sites_scores(tmp_path):
+    """Sites of 100 stays a month, at month 24, with outcomes two months late. Exact thresholds need 41% two-label sets."""
+    rng, n_sites = np.random.default_rng(3), 1000
+
+    def stays(*shape):
+        log_odds = rng.normal(-2.75, 1.35, shape)
+        return log_odds, rng.random(shape) < expit(log_odds)
+
+    (x, y), month, (everyone, dies) = stays(n_sites, 2100), np.arange(2100) // 100, stays(400_000)
+    exact = np.quantile(everyone[dies], 0.1), np.quantile(everyone[~dies], 0.9)
+    assert np.mean((exact[0] < everyone) & (everyone < exact[1])) == pytest.approx(0.41, abs=0.01)
+    jumps, site = np.stack([np.zeros(n_sites), rng.normal(0, 0.5, n_sites)]), np.repeat(np.arange(n_sites), 2100)
+    known = {"site": site, "label": y.ravel().astype(int), "admitted_in": np.tile(month, n_sites), "alpha": 0.1}
+    scores = [((x + jump[:, None] * (month >= 12)) * np.where(y, -1, 1)).ravel() for jump in jumps]
+    frame = pd.concat(pd.DataFrame(known | {"trial": trial, "score": score}) for trial, score in enumerate(scores))
+    built = Project(tmp_path, {"stays": "scores"}, scores=frame)
+    built.model("local", """{{ sitecover.local_thresholds(ref("scores"), "trial, site, label") }}""")
+    found = built.build("--select", "package:sitecover_run").query("from local order by trial, site, label")
+    for words, jump, limits in zip(
+        ("stable", "jump"), jumps, found.threshold.to_numpy().reshape(2, -1, 2), strict=True
+    ):
+        high, low = limits[:, 0] - jump, -limits[:, 1] - jump
+        at_target = np.mean((low <= exact[0]) & (high >= exact[1]))
+        both = np.mean(np.diff(np.searchsorted(np.sort(everyone), [low, high]), axis=0).clip(0)) / len(everyone)
+        print(f"local thresholds, {words}: {at_target:.3f} at target, {both:.3f} two-label sets")
+        assert at_target >= 0.85
+        assert both <= 0.58
 
 
 @pytest.mark.parametrize("test_from", [None, "2025-01-01"])

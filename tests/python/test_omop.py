@@ -48,6 +48,19 @@ def project(tmp_path_factory):
     return Project(tmp_path_factory.mktemp("omop"), {"stays": None, "source": "omop"})
 
 
+def test_a_date_of_death_that_fits_no_visit_is_named(project, tmp_path):
+    header = "visit_occurrence_id,person_id,visit_concept_id,visit_start_date,visit_end_date"
+    visits = [f"{person},{person},9201,2024-01-0{person},2024-02-0{person}" for person in range(1, 5)]
+    (tmp_path / "VISIT_OCCURRENCE.csv").write_text("\n".join([header, *visits]))
+    (tmp_path / "person.csv").write_text("person_id\n1\n2\n3\n4")
+    (tmp_path / "death.csv").write_text("person_id,death_date\n1,2024-02-01\n2,2024-02-03\n3,2023-01-01")
+    found = project.build(*STAGE, source_path=str(tmp_path)).query("from stg_sitecover__input order by stay_id")
+    assert list(found.outcome.fillna(-1)) == [1, 0, -1, -1]
+    assert list(found.sitecover_is_pending) == [False, False, False, True]
+    assert "1 of 4 stays began after the patient's date of death" in project.run.output
+    assert "1 of 4 stays have no discharge, and end a day or two before" in project.run.output
+
+
 def read(folder, name):
     (path,) = (DATA / folder).glob(f"{name}.*")
     return pd.read_parquet(path) if path.suffix == ".parquet" else pd.read_csv(path)

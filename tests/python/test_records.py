@@ -246,12 +246,14 @@ def test_events_and_readings_by_patient_and_by_date(small):
 
 def test_a_date_of_death_is_the_outcome_and_times_meet_across_zones(small):
     """London's clocks went forward on 31 March, so 24 hours had passed at 15:00 there."""
-    died = pd.to_datetime(["2024-03-31 14:00", "2024-03-31 14:01", "2024-03-29 09:00", None, None], utc=True)
+    died = pd.to_datetime(
+        ["2024-03-31 14:00", "2024-03-31 14:01", "2024-03-29 09:00", "1900-01-01 00:00", None], utc=True
+    )
     admitted = [*at(*["30 14:00"] * 4), pd.Timestamp("2024-06-01")]
     small.put("dated", pd.DataFrame({"stay_id": list("abcde"), "admitted": admitted, "dod": died}))
     given = {"stays": "dated", "admitted_at": "admitted", "outcome": "dod", "event_at": "dod", "event_within_hours": 24}
     assert values(stays_of(small, **given, time_zone="Europe/London").dod) == [1, 0, None, 0, None]
-    assert failed(small) == {("events", "early_events"): 1}
+    assert failed(small) == {("events", "early_events"): 1, ("dod", "placeholder_events"): 1}
     assert "hold times with a zone, and others have none" in small.dbt("run", *STAGE, **given).output
 
 
@@ -280,3 +282,33 @@ def test_each_fault_of_the_records_is_named(small):
         assert message in run.output
     assert not run.success
     assert {("scores", "no_event_time"), ("readings", "no_event_time")} <= set(failed(small))
+
+
+def test_times_that_would_let_a_late_score_in_are_mended_or_named(small):
+    """Both patients die at noon on the 3rd. The log has dates alone, and patient 1 a score from long before."""
+    stays = {
+        "stay_id": ["a", "b"],
+        "mrn": [1, 2],
+        "admitted": at("01", "01"),
+        "outcome": 1,
+        "died": at(*["03 12:00"] * 2),
+    }
+    small.put("dated", pd.DataFrame(stays))
+    log = {
+        "mrn": [1, 1, 1, 2],
+        "day": [pd.Timestamp("2022-01-01"), *at("02", "03", "01")],
+        "risk": [0.8, 0.2, 0.9, 0.3],
+    }
+    small.put("log", pd.DataFrame(log))
+    small.model("labs", "select 'a' as stay_id, 1 as time, 'k' as code, 1 as numeric_value")
+    given = {"stays": "dated", "patient_id": "mrn", "admitted_at": "admitted", "event_at": "died", "readings": "labs"}
+    assert values(stays_of(small, **given, scores="log", scored_at="day", score_by="max").risk) == [0.2, 0.3]
+    assert {("day", "dated_scores"), ("admitted", "dated_admissions")} <= set(failed(small))
+
+    small.model("labs", "select 'a' as stay_id, 1709300000 as time, 'k' as code, 1 as numeric_value")
+    events = {"stay_id": ["a", None], "mrn": [1, 2], "died": at("03", "30"), "event_type": ["death", "transfer"]}
+    small.put("kinds", pd.DataFrame(events))
+    assert not small.dbt("run", *STAGE, **given, events="kinds").success
+    assert {("time", "not_hours"), ("events", "unlimited_events"), ("event_type", "kinds_of_event")} <= set(
+        failed(small)
+    )

@@ -68,7 +68,7 @@ with
     scores as (
         select
             stay_number,
-            event_time - row_time as lead_seconds
+            event_time - score_time as lead_seconds
             {% for number, _ in logged %}
                 , {{ sitecover.as_risk({"type": "number", "sql": "risk_" ~ number}) }} as risk_{{ number }}
             {% endfor %}

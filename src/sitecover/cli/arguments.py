@@ -179,6 +179,10 @@ def parser() -> argparse.ArgumentParser:
     )
     command.add_argument("path", **warehouse)
 
+    command = commands.add_parser("alarms", parents=[locating], help="list the live alarms, and exit with 1 if any")
+    command.add_argument("path", **warehouse)
+    command.add_argument("--json", action="store_true", help="print one JSON object")
+
     command = commands.add_parser("export", parents=[locating], help="write a frozen calibrator as JSON, or as SQL")
     add = command.add_argument
     add("path", **warehouse)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from sitecover.cli.alarms import state
 from sitecover.cli.report import decision
 from sitecover.cli.report.decision import Decision
 from sitecover.cli.report.marts import Marts
@@ -103,18 +104,12 @@ def _cautions(built: Marts) -> list[str]:
 
 
 def _alarms(built: Marts) -> list[str]:
-    """The tables outlive a build that stops or leaves the monitor out, so this says how far they go."""
-    findings, monitor = built.tables.get("monitor_findings"), built.tables.get("monitor")
+    findings, found = built.tables.get("monitor_findings"), state(built)
     if findings is None:
         return []
-    alarms = _warnings(findings[findings["check_name"].str.endswith(("alarm", "unmonitored"))])
-    if monitor is None or monitor.empty:
-        return [*alarms, "No stay has been monitored.", ""]
-    return [
-        *(alarms or ["No live alarm."]),
-        f"Stays admitted after {monitor['month'].max():%Y-%m} have not been monitored.",
-        "",
-    ]
+    alarms = _warnings(findings[findings["check_name"].str.endswith("alarm")])
+    others = _warnings(findings[findings["check_name"].isin(["unmonitored", "feed", "doubtful_records"])])
+    return [*(alarms or ["No live alarm."] * bool(found.last_month)), *others, *_wrapped(found.extent), ""]
 
 
 def _cohort(built: Marts) -> list[str]:

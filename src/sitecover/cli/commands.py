@@ -8,6 +8,7 @@ from pathlib import Path
 
 from sitecover import InputError
 from sitecover.cli import brief, folder, inputs, project, runner, transfer
+from sitecover.cli.alarms import EXIT_CODES, state
 from sitecover.cli.console import coverage_summary
 from sitecover.cli.database import Place
 from sitecover.cli.report import marts, templating
@@ -60,6 +61,12 @@ def init(args: argparse.Namespace) -> int:
 def show(args: argparse.Namespace) -> int:
     print(coverage_summary(_place(args)))
     return 0
+
+
+def alarms(args: argparse.Namespace) -> int:
+    found = state(marts.read(_place(args)))
+    print(found.as_json() if args.json else found.as_text())
+    return EXIT_CODES[found.status]
 
 
 def report(args: argparse.Namespace) -> int:

@@ -26,7 +26,7 @@ EDITABLE = ("profiles.yml", "packages.yml")
 # What outlives the data that it came from.
 KEPT = (
     *("int_sitecover__calibrator_store", "sitecover__calibrators", "sitecover__calibrator_thresholds"),
-    *("sitecover__set_history", "int_sitecover__fits"),
+    *("sitecover__set_history", "sitecover__local_thresholds", "int_sitecover__fits"),
 )
 # Waits for its parent to end, however it ends, and then removes a folder.
 JANITOR = """

@@ -21,6 +21,12 @@ FOLDER = "sitecover_records"
 READING_COLUMNS = {"time": "time", "name": "code", "value": "numeric_value"}
 # macros/records/columns.sql knows OMOP's and MEDS's ids by the same names.
 USUAL_KEYS = ("visit_occurrence_id", "subject_id", "person_id")
+# The build warns if events differ in one of these, and are all counted.
+KIND_COLUMNS = (
+    "event",
+    *(start + end for start in ("", "event_") for end in ("type", "kind", "code", "category")),
+    "event_name",
+)
 OMOP_TABLES = ("visit_occurrence", "person", "death", "visit_detail", "care_site", "measurement", "concept")
 OMOP_COLUMNS = re.compile(
     r".*_(id|date|datetime)|(year|month|day)_of_birth|value_as_number|(concept|care_site)_name|"
@@ -95,7 +101,7 @@ def read(sources: Mapping[str, Callable[[], Path | pa.Table]], variables: dict[s
     plain = Options(encoding=options.encoding, decimal=options.decimal, date_order=options.date_order)
     by_table = {
         "scores": replace(plain, only=(variables.get("scored_at", ""), *risks), risks=risks),
-        "events": replace(plain, optional=(*event_at, "code", "numeric_value"), outcomes=options.outcomes),
+        "events": replace(plain, optional=(*event_at, *KIND_COLUMNS, "numeric_value"), outcomes=options.outcomes),
         "readings": replace(
             plain,
             only=tuple(readings.values()),

@@ -55,11 +55,11 @@ UNUSED = (
 )
 # Parts of the package that are all switched off unless one of these variables is set.
 SWITCHED_BY = {
-    ("models/monitor", "macros/monitor/alarms.sql", "macros/monitor/series.sql"): ("freeze", "apply"),
-    ("macros/monitor/freeze.sql", "macros/monitor/new_columns.sql", "macros/monitor/input_summary.sql"): (
-        "freeze",
-        "apply",
-    ),
+    (
+        *("models/monitor", "macros/checks/feed.sql"),
+        *(f"macros/monitor/{name}.sql" for name in ("alarms", "series", "volume", "local", "freeze")),
+        *(f"macros/monitor/{name}.sql" for name in ("new_columns", "input_summary")),
+    ): ("freeze", "apply"),
     (
         *("models/records", "models/marts/records", "models/monitor/records", "macros/checks/records.sql"),
         *(f"macros/records/{name}.sql" for name in ("columns", "times", "matching", "outcomes", "scores", "readings")),

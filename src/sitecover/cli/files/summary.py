@@ -24,5 +24,7 @@ def file_summary(file: StayFile) -> str:
         return " to ".join(f"{end:.10g}" if isinstance(end, float) else str(end) for end in ends)
 
     rows = [(name, column.kind, column.values.null_count, span(column)) for name, column in file.columns.items()]
+    others = [name for name in file.all_names if name not in file.columns]
+    unread = f"; not read: {', '.join(others)[:600]}" * bool(others)
     table = format_table(["column", "type", "missing", "range"], rows)
-    return "\n".join([f"{file.n_rows} rows, {len(rows)} columns", table, *file_notes(file)])
+    return "\n".join([f"{file.n_rows} rows, {len(rows)} columns{unread}", table, *file_notes(file)])

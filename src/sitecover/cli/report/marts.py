@@ -42,10 +42,11 @@ NAMES = (
     "alarms",
     "monitor",
     "monitor_by_month",
+    "monitor_performance",
     "monitor_findings",
     "findings",
 )
-MONITORING = ("calibrators", "alarms", "monitor", "monitor_by_month", "monitor_findings")
+MONITORING = ("calibrators", "alarms", "monitor", "monitor_by_month", "monitor_performance", "monitor_findings")
 # With its setting off, such a table was left behind by an earlier build.
 SWITCHED_BY = {"paired_intervals": "intervals", "lead_times": "scored_at"}
 REQUIRED = ("cohort_flow", "sites", "coverage_by_site", "rule_summary")
@@ -86,8 +87,9 @@ ADDED_COLUMNS = {
     "monitor_findings": ("code",),
     "site_performance": ("is_weak", "is_miscalibrated"),
     "predictor_pairs": ("paired_difference", "paired_lower", "paired_upper"),
-    "monitor": ("has_risk_alarm", "has_event_coverage_alarm", "has_outcome_alarm"),
-    "monitor_by_month": ("n_events", "coverage_1"),
+    "monitor": ("has_risk_alarm", "has_event_coverage_alarm", "has_outcome_alarm", "has_calibration_alarm"),
+    "alarms": ("is_acknowledged",),
+    "monitor_by_month": ("n_events", "coverage_1", "built_at"),
 }
 
 

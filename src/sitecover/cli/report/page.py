@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from sitecover.cli.alarms import state
 from sitecover.cli.report.decision import decisions
 from sitecover.cli.report.marts import Marts
 from sitecover.cli.report.rows import Index, Rows, as_rows
@@ -21,7 +22,7 @@ MAX_MEASUREMENTS = 40
 DRAWN = (
     *("coverage_by_site", "coverage_by_site_state", "performance", "site_performance", "calibration_curve", "monitor"),
     *("monitor_by_month", "rule_summary", "rule_metrics", "rule_intervals", "rule_pairs", "rule_pair_summary"),
-    *("risk_distribution", "cutoffs", "zones"),
+    *("risk_distribution", "cutoffs", "zones", "monitor_performance"),
 )
 # Settings that say where files lie, or that do not bear on the results. Monitoring's are left out too, since it may
 # have been built again with others.
@@ -34,6 +35,8 @@ UNSHOWN = (
     "outcome_months",
     "local_recalibration",
     "local_delta",
+    "acknowledged",
+    "renamed_sites",
 )
 
 
@@ -77,6 +80,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
             decisions=decisions(rows, marts),
             deployed=deployed,
             flags=flags,
+            monitored=state(marts),
             w=SimpleNamespace(**words),
             selected=selected,
             n_measurements=(

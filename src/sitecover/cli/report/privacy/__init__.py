@@ -12,7 +12,7 @@ PLAIN = {
     "selected_measurement": ["assignment", "measurement", "selected_by"],
     "calibrators": ["name", "version", *coverage.CHOICE, "calibrate_on"],
     "rules": ["rule", "place", "description", "guarantee", "needs"],
-    "alarms": ["name", "version", "site_id", "month", "kind", "sign", "message", "is_live"],
+    "alarms": ["name", "version", "site_id", "month", "kind", "sign", "message", "is_live", "is_acknowledged"],
 }
 # Each published table, with the mart that it is made from.
 PUBLISHERS: dict[str, tuple[str, Callable[[Rounding, pd.DataFrame, Tables], pd.DataFrame]]] = {
@@ -25,7 +25,7 @@ PUBLISHERS: dict[str, tuple[str, Callable[[Rounding, pd.DataFrame, Tables], pd.D
             *(accuracy.site_performance, accuracy.performance, accuracy.site_differences, accuracy.flag_metrics),
             *(accuracy.calibration_curve, accuracy.predictor_pairs, accuracy.lead_times),
             *(decision.recommendation, decision.evidence, decision.cutoffs, decision.zones, decision.risk_distribution),
-            *(monitoring.monitor, monitoring.monitor_by_month),
+            *(monitoring.monitor, monitoring.monitor_by_month, monitoring.monitor_performance),
         )
     },
     **{

@@ -27,9 +27,10 @@ def site_performance(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.Data
     return table[["predictor", "site_id", "is_weak", "is_miscalibrated"]].assign(**_accuracy(r, table))
 
 
-def performance(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+def intervals(r: Rounding, table: pd.DataFrame) -> Columns:
+    """Those of observed over expected, and of the AUROC."""
     n, n_events, expected = (r.count(table[name]) for name in ("n", "n_events", "expected_events"))
-    columns, both = _accuracy(r, table), (n_events, r.rest(n, n_events))
+    columns, both = {}, (n_events, r.rest(n, n_events))
     for end, side, degrees, divisor in (
         ("lower", -1, 2 * n_events.low, expected.high),
         ("upper", 1, 2 * n_events.high + 2, expected.low),
@@ -40,6 +41,12 @@ def performance(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame
         )
         columns[f"observed_to_expected_{end}"] = shown(rounded(limit, 1e-6, side), expected.is_small & (side > 0))
         columns[f"auroc_{end}"] = r.measure(table[f"auroc_{end}"], n, side, both)
+    return columns
+
+
+def performance(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    n, n_events = r.count(table["n"]), r.count(table["n_events"])
+    columns, both = _accuracy(r, table) | intervals(r, table), (n_events, r.rest(n, n_events))
     for name in ("calibration_intercept", "calibration_slope"):
         for end, side in (("", 0), ("_lower", -1), ("_upper", 1)):
             columns[name + end] = r.measure(table[name + end], n_events, side, both)

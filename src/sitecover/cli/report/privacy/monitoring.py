@@ -2,9 +2,12 @@
 
 import pandas as pd
 
-from sitecover.cli.report.rounding import Columns, Rounding, Tables
+from sitecover.cli.report.privacy.accuracy import intervals
+from sitecover.cli.report.rounding import Columns, Rounding, Tables, rounded, shown
 
-ALARMS = [f"has_{kind}_alarm" for kind in ("coverage", "missingness", "risk", "event_coverage", "outcome")]
+ALARMS = [
+    f"has_{kind}_alarm" for kind in ("coverage", "missingness", "risk", "event_coverage", "outcome", "calibration")
+]
 
 
 def _monitored(r: Rounding, table: pd.DataFrame) -> Columns:
@@ -36,3 +39,19 @@ def monitor_by_site(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataF
         coverage=sites["n_covered"] / sites["n_labelled"], coverage_1=sites["n_covered_1"] / sites["n_events"]
     )
     return sites[by].assign(**_monitored(r, sites))
+
+
+def monitor_performance(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    n, n_labelled, n_events, expected = (
+        r.count(table[name]) for name in ("n", "n_labelled", "n_events", "expected_events")
+    )
+    ratio = rounded(n_events.value / expected.value.where(expected.value > 0), 1e-6)
+    columns = intervals(r, table.assign(n=table["n_labelled"])) | {
+        "observed_to_expected": shown(ratio, n_events.is_small | expected.is_small),
+        "auroc": r.measure(table["auroc"], n_labelled, 0, (n_events, r.rest(n_labelled, n_events))),
+    }
+    for name in ("share_ruled_out", "share_ruled_in", "share_undecided"):
+        share = r.share(r.count(table[name] * table["n"]), n)
+        columns |= share.columns(name) | share.interval(name)
+    periods = table[["name", "version", "site_id", "first_month", "last_month"]]
+    return periods.assign(has_pending=table["n_labelled"] < table["n"], **columns)

@@ -9,7 +9,7 @@ from sitecover.cli.report.rounding import STEP, Rounding, Tables, shown
 # A finding that counts anything else is taken to count patients.
 OTHER_UNITS = re.compile(
     r"sites.*|assignments|thresholds|calibration cells|fits|calibrators|(site )?results|selected groups|"
-    r"(predictor )?columns|predictors|patient ids|schemas|cohorts|tables"
+    r"(predictor )?columns|predictors|patient ids|schemas|cohorts|tables|acknowledgements"
 )
 # The details of these hold counts of patients.
 COUNTING = ["repeated_stays", "rows_are_stays", "left_out_differ", "cost_of_a_score"]

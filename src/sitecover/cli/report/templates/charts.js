@@ -3,7 +3,7 @@
 const COLOURS = ["#bf2f24", "#d98a1f", "#1b8a5a", "#7b3fa0", "#0e9aa7", "#8c564b", "#d1569b"];
 const MARKERS = ["square", "diamond", "triangle-up", "triangle-down", "star"];
 const MAX_LINES = 12;
-const ALARMS = ["coverage", "event_coverage", "risk", "outcome"];
+const ALARMS = ["coverage", "event_coverage", "risk", "outcome", "calibration"];
 
 function overTime(name, text) {
   const title = (row) => `${row.name} version ${row.version}`;
@@ -48,7 +48,39 @@ function overTime(name, text) {
   return [traces, layout];
 }
 
+// Figures of monitor_performance at the chosen site: [column, label, colour] for each line.
+function byPeriod(lines, yaxis, reference) {
+  const rows = where("monitor_performance", { site_id: document.getElementById("monitor_site").value || null });
+  const title = (row) => `${row.name} version ${row.version}`;
+  const titles = [...new Set(rows.map(title))];
+  const day = (row) => new Date((Date.parse(`${row.first_month}-01`) + Date.parse(`${row.last_month}-01`)) / 2).toISOString().slice(0, 10);
+  const traces = titles.flatMap((chosen, i) =>
+    lines.map(([name, label, color]) => {
+      const shown = rows.filter((row) => title(row) === chosen && isShown(row[name]));
+      const symbol = i ? MARKERS[i % MARKERS.length] : "circle";
+      return {
+        name: label + (titles.length > 1 ? `, ${short(chosen)}` : ""),
+        mode: "lines+markers",
+        x: shown.map(day),
+        y: column(shown, name),
+        error_y: bars(shown, [name, `${name}_lower`, `${name}_upper`], { color, thickness: 1 }),
+        line: { color, width: 1.2 },
+        marker: { size: 7, symbol: shown.map((row) => (row.has_pending && lines.length === 1 ? `${symbol}-open` : symbol)) },
+        hoverinfo: "name+y",
+      };
+    }),
+  );
+  if (!traces.some((trace) => trace.x.length)) return HIDDEN;
+  const shapes = reference === undefined ? [] : [line("y", reference)];
+  return [traces, { height: 240, showlegend: traces.length > 1, xaxis: { type: "date", tickformat: "%b %Y" }, yaxis, shapes }];
+}
+
 Object.assign(charts, {
+  monitor_ratio: () => byPeriod([["observed_to_expected", "Observed / expected", BLUE]], { title: { text: "Observed / expected" } }, 1),
+  monitor_auroc: () => byPeriod([["auroc", "AUROC", BLUE]], { title: { text: "AUROC" } }),
+  monitor_zones: () =>
+    byPeriod([["share_ruled_out", "Ruled out", BLUE], ["share_undecided", "Cannot say", GREY], ["share_ruled_in", "Ruled in", RED]], percentAxis("Patients")),
+
   sites(choice) {
     const all = where("coverage_by_site", choice);
     const rows = all.filter((row) => isShown(row.n)).sort((a, b) => a.coverage_1_at_most - b.coverage_1_at_most || a.coverage_at_most - b.coverage_at_most);

@@ -1,0 +1,24 @@
+-- A row an acknowledgement: alarms of one kind at one site ('' for all together) have been seen, up to a month.
+{{ config(enabled=sitecover.is_applying() and sitecover.setting("acknowledged") is not none, tags=["sitecover_monitor"]) }}
+-- depends_on: {{ ref("sitecover__settings") }}
+{% set given = sitecover.relation_setting("acknowledged") if sitecover.setting("acknowledged") %}
+{% set described, columns = sitecover.describe(given) if given else {}, {} %}
+{% for name in ["site_id", "kind", "month"] %}
+    {% do columns.update({name: sitecover.column_named(described, name, "sitecover_acknowledged", "acknowledgements")}) %}
+{% endfor %}
+with
+    written as (
+        select
+            coalesce({{ sitecover.as_id(sitecover.renamed_site(columns.site_id)) }}, '') as site_id,
+            lower(trim({{ sitecover.to_text(columns.kind.sql) }})) as kind,
+            trim({{ sitecover.to_text(columns.month.sql) }}) as written_month
+        from {{ given }}
+    )
+select
+    site_id,
+    kind,
+    case
+        when {{ sitecover.matches("written_month", "[0-9]{4}-(0[1-9]|1[0-2])(-.*)?") }}
+        then cast(substr(written_month, 1, 7) || '-01' as date)
+    end as month
+from written
