@@ -159,8 +159,7 @@
                 k_1 / n_1 as share,
                 sign(k_1 / n_1 - reference_share) as direction,
                 greatest(least_shift, least_part * reference_share) as least_move,
-                pow({{ sitecover.normal_quantile(sitecover.alarm_level("kind", windows | length ~ " * n_sides")) }}, 2)
-                / 2 as alarm_at
+                {{ sitecover.alarm_level("kind", "n_sides") }} as level
             from summed
             inner join sizes using ({{ by }}, kind)
         ),
@@ -173,7 +172,11 @@
                     {% set excess = "wobble * wobble / nullif(" ~ joint ~ " * (1 - " ~ joint ~ "), 0)" %},
                     k_{{ width }} / n_{{ width }} as share_{{ width }},
                     n_{{ width }} / (1 + n_{{ width }} * {{ excess }} / months_{{ width }}) as weight_{{ width }},
-                    n_reference / (1 + n_reference * {{ excess }} / 3) as reference_weight_{{ width }}
+                    n_reference / (1 + n_reference * {{ excess }} / 3) as reference_weight_{{ width }},
+                    -- The windows share the level equally, or by the square of their width for a drift in
+                    -- calibration, which is slow.
+                    level
+                    * case kind when 'calibration' then {{ width * width }} / 190e0 else 0.25e0 end as level_{{ width }}
                 {% endfor %}
             from shifts
         ),
@@ -191,7 +194,7 @@
                             coalesce(
                                 {{ weight }} * {{ sitecover.divergence(share, joint) }}
                                 + {{ reference_weight }} * {{ sitecover.divergence("reference_share", joint) }}
-                                >= alarm_at,
+                                >= pow({{ sitecover.normal_quantile("level_" ~ width) }}, 2) / 2,
                                 false
                             )
                         else false

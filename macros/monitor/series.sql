@@ -93,13 +93,18 @@
         ),
         -- At the usual mortality, n_alike stays would have the deaths that the scores and the study's ratio expect.
         -- Deaths vary no
-        -- more than that many stays' would, so the ratio can be tested as a share.
+        -- more than that many stays' would, so the ratio can be tested as a share. A move toward the network's ratio
+        -- is no alarm.
         calibration_months as (
             select
                 *,
-                expected_events * coalesce(site_ratio, whole_ratio, 1) / usual_mortality as n_alike,
+                expected_events * coalesce(
+                    case side when 1 then greatest(site_ratio, whole_ratio) else least(site_ratio, whole_ratio) end, 1
+                )
+                / usual_mortality as n_alike,
                 (1 - usual_mortality) / usual_mortality / coalesce(site_variance, new_site_variance) as n_study_alike
             from referenced_months
+            cross join (values (-1), (1)) as sides(side)
             where usual_mortality > 0 and usual_mortality < 1
         )
         {% set series = sitecover.share_series %}
@@ -162,7 +167,8 @@
     select
         {{ by }},
         {{ series(
-            "calibration", "'observed to expected'", k="n_events", of="greatest(round(n_alike), n_events)", least_part=0.2,
+            "calibration", "'ratio ' || side", k="n_events", of="greatest(round(n_alike), n_events)", side="side",
+            least_part="case site_id when '' then 0.2 else 0.15 end",
             was="case when n_study_alike is not null then usual_mortality end", among="ceil(n_study_alike)",
         ) }}
     from calibration_months
@@ -182,7 +188,7 @@
     {{ sitecover.to_double(was if limit is none else limit) }} as study_share,
     {{ side }} as side,
     {{ sitecover.double(least_shift) }} as least_shift,
-    {{ sitecover.double(least_part) }} as least_part,
+    {{ sitecover.to_double(least_part) }} as least_part,
     {{ sitecover.double(wobble) }} as wobble
 {% endmacro %}
 

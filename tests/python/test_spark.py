@@ -166,7 +166,7 @@ def test_omop_with_scores_and_events_gives_the_same_stays(tmp_path):
         project.model(name, f"select * from parquet.`{project.folder / name}.parquet`")
     project.model("tidy", """{{ config(materialized="table") }} select * from {{ ref("stg_sitecover__input") }}""")
     (project.folder / "events").mkdir()
-    result = spark_dbt(project, "run", "--select", os.environ.get("SEL", "+tidy"))
+    result = spark_dbt(project, "run", "--select", "+tidy")
     assert result.returncode == 0, result.stdout[-6000:]
     found = duckdb.sql(f"from '{project.folder}/spark-warehouse/main.db/tidy/*.parquet'").df()
     assert_same_stays(omop_on_duckdb(tmp_path / "duck", "--select", "+stg_sitecover__input"), found)
