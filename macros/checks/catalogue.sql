@@ -25,8 +25,8 @@
             "have a patient's id and no stay's, so one years after a stay would count as its outcome. Set --event- "
             "within-hours, or name the time of discharge in sitecover_outcome_at."},
         "not_hours": {"name": "records", "severity": "error", "unit": "values", "message":
-            "are over 100,000, and a number is read as hours since admission. If they are times, such as seconds "
-            "since 1970, cast them."},
+            "are too large for hours since admission, which is how a number is read. If they are times, such as seconds "
+            "since 1970 or a spreadsheet's day numbers, cast them."},
         "dated_scores": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
             "are dates with no time, so each score is taken to be from the end of its day."},
         "dated_admissions": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":

@@ -78,14 +78,16 @@
     {% set checks, hours = [], times | selectattr("1.type", "eq", "number") | list %}
     {% set counted = [] %}
     {% for relation, column in hours %}
-        {% do counted.append(["not_hours", relation, column, "abs(" ~ sitecover.as_feature(column) ~ ") > 100000"]) %}
+        {# A spreadsheet's day number for 1970 is 25,569. #}
+        {% set value = sitecover.as_feature(column) %}
+        {% do counted.append(["not_hours", relation, column, "case when min(" ~ value ~ ") >= 25569 then count(" ~ value ~ ") else " ~ sitecover.tally(1, "abs(" ~ value ~ ") > 100000") ~ " end"]) %}
     {% endfor %}
     {% if columns.event_at and columns.event_at.type != "number" and not columns.outcome and "events" not in tables %}
-        {% do counted.append(["placeholder_events", stays, columns.event_at, sitecover.is_placeholder(sitecover.as_written_time(columns.event_at))]) %}
+        {% do counted.append(["placeholder_events", stays, columns.event_at, sitecover.tally(1, sitecover.is_placeholder(sitecover.as_written_time(columns.event_at)))]) %}
     {% endif %}
-    {% for code, relation, column, condition in counted %}
+    {% for code, relation, column, n_affected in counted %}
         {% do checks.append(
-            "select " ~ sitecover.finding(code, sitecover.literal(column.name), sitecover.tally(1, condition), "count(" ~ column.sql ~ ")") ~ " from " ~ relation
+            "select " ~ sitecover.finding(code, sitecover.literal(column.name), n_affected, "count(" ~ column.sql ~ ")") ~ " from " ~ relation
         ) %}
     {% endfor %}
     {% set is_mixed = hours and times | length > hours | length + 1 %}

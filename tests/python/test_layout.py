@@ -36,7 +36,7 @@ def test_the_folders_of_models_form_one_line():
         seen, pending = set(), {name}
         while pending:
             text = texts[pending.pop()]
-            found = set(re.findall(r'(?:sitecover\.|ref\(")(\w+)', text)) & texts.keys()
+            found = set(re.findall(r'(?:(?<!")sitecover\.|ref\(")(\w+)', text)) & texts.keys()
             pending |= found - seen - stage.keys()
             seen |= found
         assert [other for other in seen if stage.get(other, 0) > stage[name]] == [], name

@@ -93,7 +93,7 @@ def test_points_and_dates_of_death_get_a_remedy(user):
     )
     said = user.dbt("build", *CHECKS).output
     assert "they may be points, which need a table" in said
-    assert "have a date for their outcome. Make a column that is 1" in said
+    assert "have a date for their outcome. Name the column in sitecover_event_at" in said
 
 
 def test_a_risk_is_one_number_however_it_is_stored(user):

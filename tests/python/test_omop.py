@@ -8,6 +8,8 @@ from harness import DATA, Project, needs_data, query
 
 from sitecover import cli
 
+pytestmark = pytest.mark.slow
+
 STAGE = ("--select", "+stg_sitecover__input")
 HOSPITAL_VISITS = [9201, 262, 8870, 8883, 581385]
 
@@ -67,7 +69,6 @@ def read(folder, name):
 
 
 @needs_data
-@pytest.mark.slow
 def test_the_mimic_demo_in_omop_has_the_deaths_of_its_own_admissions(project):
     folder = str(DATA / "omop_mimic_demo")
     found = project.build(*STAGE, source_path=folder, omop_visits=HOSPITAL_VISITS).query("from stg_sitecover__input")
@@ -82,7 +83,6 @@ def test_the_mimic_demo_in_omop_has_the_deaths_of_its_own_admissions(project):
 
 
 @needs_data
-@pytest.mark.slow
 def test_syntheas_measurements_count_on_the_date_of_admission(project):
     found = project.build(*STAGE, source_path=str(DATA / "omop_synthea"), site_name="Synthea")
     found = found.query("from stg_sitecover__input").set_index("stay_id")
@@ -108,7 +108,6 @@ def test_syntheas_measurements_count_on_the_date_of_admission(project):
 
 
 @needs_data
-@pytest.mark.slow
 def test_meds_gives_the_first_day_labs_of_mimic_code(tmp_path):
     """Its first day begins six hours before the ICU stay, and ignores the time of death."""
     stays, events = read("mimic_iv_demo", "icustays"), f"select * from '{DATA / 'meds_mimic_demo' / 'events.parquet'}'"

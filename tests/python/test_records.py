@@ -305,7 +305,7 @@ def test_times_that_would_let_a_late_score_in_are_mended_or_named(small):
     assert values(stays_of(small, **given, scores="log", scored_at="day", score_by="max").risk) == [0.2, 0.3]
     assert {("day", "dated_scores"), ("admitted", "dated_admissions")} <= set(failed(small))
 
-    small.model("labs", "select 'a' as stay_id, 1709300000 as time, 'k' as code, 1 as numeric_value")
+    small.model("labs", "select 'a' as stay_id, 45352.5 as time, 'k' as code, 1 as numeric_value")
     events = {"stay_id": ["a", None], "mrn": [1, 2], "died": at("03", "30"), "event_type": ["death", "transfer"]}
     small.put("kinds", pd.DataFrame(events))
     assert not small.dbt("run", *STAGE, **given, events="kinds").success

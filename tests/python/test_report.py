@@ -37,6 +37,9 @@ CHARTS = {
     "curve",
     "monitor",
     "monitor_deaths",
+    "monitor_ratio",
+    "monitor_auroc",
+    "monitor_zones",
 }
 
 pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="chromium is not installed")
