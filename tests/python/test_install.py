@@ -53,6 +53,7 @@ def test_the_starter_project_installs_the_package_from_git(tmp_path):
     assert len(sites) == 16
     alarms = query(starter / "warehouse.duckdb", "from sitecover__monitor_findings where status = 'fail'")
     assert dict(zip(alarms.subject, alarms.detail, strict=True)) == {
+        "more deaths than expected": "Hospital F",
         "many deaths": "Hospital F",
         "lactate": "Hospital K",
     }

@@ -107,7 +107,8 @@ def test_the_report_finds_postgres_by_the_profile(postgres, duck, capsys):
     assert main(["show", str(postgres.folder), *PROFILE]) == 0
     printed = capsys.readouterr().out
     assert main(["show", str(duck.folder)]) == 0
-    assert capsys.readouterr().out == printed
+    timeless = partial(re.sub, r"built\s+on\s+\S+\s+at\s+\S+", "")
+    assert timeless(capsys.readouterr().out) == timeless(printed)
     assert main(["report", str(postgres.folder), *PROFILE, "--csv"]) == main(["report", str(duck.folder), "--csv"]) == 0
     for path in (duck.folder / "csv").glob("*.csv"):
         pd.testing.assert_frame_equal(
