@@ -50,6 +50,28 @@ def project(tmp_path_factory):
     return Project(tmp_path_factory.mktemp("omop"), {"stays": None, "source": "omop"})
 
 
+def test_the_monitor_takes_the_visits_that_came_after_a_freeze(tmp_path):
+    records, calibrator = simulated.simulate(900), {"name": "c", "version": 1}
+    records.stays["mrn"] = [f"p{number}" for number in records.stays.index]
+    tables, variables = (
+        simulated.as_omop(records),
+        {"source_schemas": None, "source_path": str(tmp_path), "assignments": 1},
+    )
+    project = Project(
+        tmp_path / "p", simulated.OMOP_VARIABLES | variables, log=records.log.rename(columns={"visit": "stay_id"})
+    )
+    for name, table in (tables | {"visit_occurrence": tables["visit_occurrence"][:600]}).items():
+        table.to_parquet(tmp_path / f"{name}.parquet")
+    project.build(freeze=calibrator | {"rule": "clinical_measurement", "calibrate_on": "all_sites"})
+    tables["visit_occurrence"].to_parquet(tmp_path / "visit_occurrence.parquet")
+    sets = project.build("--select", "tag:sitecover_monitor", apply=calibrator).query("from sitecover__applied_sets")
+    later = sets[sets.stay_id.astype(int) >= 1600]
+    assert (len(later), later.is_seen.sum()) == (294, 0)
+    assert sets.is_seen.sum() > 500
+    first = records.log.dropna().sort_values("scored").groupby("visit").score.first()
+    assert list(later.risk) == list(first[later.stay_id.astype(int)])
+
+
 def test_a_date_of_death_that_fits_no_visit_is_named(project, tmp_path):
     header = "visit_occurrence_id,person_id,visit_concept_id,visit_start_date,visit_end_date"
     visits = [f"{person},{person},9201,2024-01-0{person},2024-02-0{person}" for person in range(1, 5)]
