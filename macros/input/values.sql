@@ -115,10 +115,11 @@
     {{ return(sitecover.is_finite(value) ~ parts | join) }}
 {% endmacro %}
 
-{# A double or text, and null where it is missing. The rare case comes first, so that most rows pass through untouched. #}
-{% macro as_feature(column, codes=[]) %}
+{# A double or text, and null where it is missing. The rare case comes first, so that most rows pass through untouched.
+   A caller that has the column's `is_recorded` saves dbt from rendering it again. #}
+{% macro as_feature(column, codes=[], is_recorded=none) %}
     {% set value = sitecover.to_text(column.sql) if column.type == "text" else sitecover.as_number(column) %}
-    {{ return("case when not (" ~ sitecover.is_recorded(column, codes) ~ ") then null else " ~ value ~ " end") }}
+    {{ return("case when not (" ~ (is_recorded or sitecover.is_recorded(column, codes)) ~ ") then null else " ~ value ~ " end") }}
 {% endmacro %}
 
 {# A supplied probability as it is stored: null if it is null or NaN, and -1, which the range check refuses, if it is no

@@ -18,7 +18,7 @@ select
     {% for risk in columns.risks %} {{ sitecover.as_risk(risk) }} as risk_{{ loop.index }}, {% endfor %}
     {% for group in columns.groups %} {{ group.level }} as level_{{ loop.index }}, {% endfor %}
     {% for feature in columns.features %}
-        {{ sitecover.as_feature(feature, codes) }} as x_{{ feature.index }},
+        {{ sitecover.as_feature(feature, codes, recorded[loop.index0]) }} as x_{{ feature.index }},
     {%- endfor %}
     {{ sitecover.pack_masks(recorded, name="missing") }},
     cast(
