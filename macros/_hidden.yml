@@ -335,6 +335,7 @@ macros:
   - {name: setting, config: *hidden}
   - {name: share_alarms, config: *hidden}
   - {name: share_series, config: *hidden}
+  - {name: shared_settings, config: *hidden}
   - {name: shift_odds, config: *hidden}
   - {name: shift_right, config: *hidden}
   - {name: site_shares, config: *hidden}

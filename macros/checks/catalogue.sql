@@ -204,7 +204,8 @@
             "are in stays that it gives no score. They are left out, so its coverage describes the rest alone."},
         "one_outcome": {"severity": "error", "unit": "stays", "message":
             "have the same outcome, so there is nothing to calibrate. A blank outcome is unknown, and leaves its "
-            "stay out. If blank means no event, give --non-event \"\", or set sitecover_non_event: \"\"."},
+            "stay out. If blank means no event, give --non-event \"\", or set sitecover_non_event: \"\". To "
+            "send a network counts of such stays, set sitecover_study, or give --var study=NAME."},
         "one_role_per_site": {"severity": "error", "unit": "sites in assignments", "message":
             "have two roles or more. A site takes one role in an assignment."},
         "role_names": {"severity": "error", "unit": "rows", "message":
@@ -279,6 +280,13 @@
         "no_patient_ids": {"name": "unmonitored", "severity": "warn", "unit": "patient ids", "message":
             "are not in the new stays, or not named in sitecover_patient_id, so the calibrator's own patients "
             "cannot be left out."},
+        "no_study_stays": {"name": "unmonitored", "severity": "warn", "unit": "calibrators", "message":
+            "hold counts by site in place of the study's stays. No alarm is lost, but the study's own patients cannot be "
+            "left out, and local thresholds start from nothing."},
+        "from_counts": {"name": "unmonitored", "severity": "warn", "unit": "calibrators", "message":
+            "were made from a network's counts. They have no missingness or input alarm, and the calibration alarm sees "
+            "only a change from a site's first three months. The study's own patients cannot be left out, and local "
+            "thresholds start from nothing."},
         "other_outcome_names": {"name": "unmonitored", "severity": "warn", "unit": "calibrators", "message":
             "were frozen with other words for the outcomes. Set sitecover_outcome_names to them, or the sets are "
             "misnamed."},

@@ -136,12 +136,14 @@
     from {{ unscored }}
 {% endmacro %}
 
+{# A hospital with no death can still send counts. If it could not, a file that withholds its deaths would show 1 to 10. #}
 {% macro check_one_outcome(sites) %}
+    {% set is_sharing = sitecover.setting("study") is not none and not sitecover.setting("predictors") %}
     select
         {{ sitecover.finding(
             "one_outcome",
             subject="'cohort'",
-            n_affected="case when sum(n_events) in (0, sum(n)) then sum(n) end",
+            n_affected="case when sum(n_events) in (0, sum(n)) and " ~ (not is_sharing) ~ " then sum(n) end",
             n_checked="sum(n)",
         ) }}
     from {{ sites }}

@@ -36,7 +36,7 @@
 {% macro applied_header(version, headers) %}
     {% set title = "the calibrator " ~ version.name ~ " version " ~ version.version %}
     {% set found = run_query(
-        "select format_version, predictor, fit is not null as is_fitted, settings, measurement from " ~ headers
+        "select format_version, predictor, fit is not null as is_fitted, settings, measurement, calibrate_on from " ~ headers
         ~ " as headers where " ~ sitecover.is_version(version)
     ).rows %}
     {% if not found %}
@@ -55,7 +55,8 @@
             ~ ". Its thresholds hold for that outcome alone. If the column was only renamed, give it its old name."
         ) %}
     {% endif %}
-    {% for name in ["event", "non_event"] if sitecover.outcome_values(frozen.get(name)) != sitecover.outcome_values(sitecover.setting(name)) %}
+    {# The hospitals of a network agree on the event, and each has its own words for the rest. #}
+    {% for name in ["event"] + ["non_event"] * (header.calibrate_on != "counts") if sitecover.outcome_values(frozen.get(name)) != sitecover.outcome_values(sitecover.setting(name)) %}
         {% do sitecover.fail(title ~ " was frozen with sitecover_" ~ name ~ " " ~ tojson(frozen.get(name)) ~ ". Keep that, or outcomes could be read the other way.") %}
     {% endfor %}
     {% for name, value in sitecover.record_choices().items() if name in sitecover.choices_made(frozen) and frozen[name] != value

@@ -15,6 +15,7 @@
         "calibrate_on": text, "risk_band": "int", "group_number": "int", "level": text,
         "patient_id": text, "risk": double, "memberships": text,
         "low": double, "high": double,
+        "n_high": "bigint", "n_events": "bigint", "expected_events": double, "n_judged_events": "bigint", "n_judged_missed": "bigint",
     }) }}
 {% endmacro %}
 

@@ -65,6 +65,8 @@
         "gates": [{}, "mapping"],
         "flag_at": [[0.1, 0.2, 0.5], "list of number", [0.000001, 0.999999]],
 
+        "study": [none, "scalar"],
+
         "paper": [false, "flag"],
         "intervals": [none, "flag"],
         "bootstrap_draws": [10000, "whole", [1, 1000000]],

@@ -526,3 +526,30 @@ models:
       - {name: message, data_type: string, description: "The problem, and what to do about it."}
       - {name: detail, data_type: string, description: "Up to five examples, or a hint."}
       - {name: code, data_type: string, description: "The check, in docs/checks.md. Several may share a check_name."}
+
+  - name: sitecover__share
+    description: >
+      What may leave a hospital for `sitecover combine`: a row a site, outcome and bucket of risk that holds a published
+      rank. It describes the first of sitecover_risk_columns at the first of sitecover_alphas.
+    config: *mart
+    columns:
+      - {name: format, data_type: string, description: The file's format and its version.}
+      - {name: study, data_type: string, description: "sitecover_study, the name that the network agreed on."}
+      - {name: score, data_type: string, description: The column of supplied probabilities.}
+      - {name: outcome, data_type: string, description: The column of outcomes.}
+      - {name: period, data_type: string, description: The first and last month of admission.}
+      - *alpha
+      - {name: settings, data_type: string, description: "As JSON, what else defines the score or the outcome."}
+      - {name: site_id, data_type: string, description: The site.}
+      - {name: among, data_type: string, description: "The site's events, or its others."}
+      - name: part
+        data_type: string
+        description: "own percentile, ranks, or withheld where there are under 11 such stays."
+      - {name: n, data_type: bigint, description: How many such stays the site has.}
+      - name: first_rank
+        data_type: bigint
+        description: The first published rank in the bucket. Events count by rising risk, and others by falling risk.
+      - {name: last_rank, data_type: bigint, description: The last published rank in the bucket.}
+      - {name: risk_from, data_type: *double, description: "The bucket's lower edge, which it holds."}
+      - {name: risk_to, data_type: *double, description: Its upper edge.}
+      - {name: checksum, data_type: string, description: "Of this row and the number of rows, so that damage shows."}

@@ -42,6 +42,10 @@ with
         left join deaths using ({{ by }}, stay_id)
         cross join {{ sitecover.numbers(0, 1, "whole") }}
         group by 1, 2, 3
+        union all
+        -- A calibrator that has no stays holds these counts in their place.
+        select {{ by }}, coalesce(site_id, ''), n, n_high, n_events, expected_events, n_judged_events, n_judged_missed
+        from {{ sitecover.applied_part("site") }} as stored
     ),
     death_cells as (
         select {{ by }}, nullif(sum(n), 0) as n_cell_events, sum(greatest(n + 1 - rank, 0)) as n_cell_missed

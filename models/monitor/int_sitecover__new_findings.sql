@@ -12,7 +12,7 @@
     (
         select {{ sitecover.as_id(columns.roles.site) }} as id from {{ stays }}
         union
-        select site_id as id from {{ sitecover.stored_rows("part in ('missingness', 'stay') and " ~ sitecover.is_applied()) }} as studied
+        select site_id as id from {{ sitecover.stored_rows("part in ('missingness', 'stay', 'site') and " ~ sitecover.is_applied()) }} as studied
     ) as ids
 {% endset %}
 {% do checks.append(sitecover.check_alike_ids(sites, sitecover.literal(columns.roles.site.name), is_named=true)) %}

@@ -8,6 +8,7 @@ with
             {{ sitecover.tally(1, "role = 'calibrate'") }} as n_calibration,
             {{ sitecover.tally(1, "role <> 'test'") }} as n_seen
         from {{ ref("int_sitecover__calibrator_store") }}
+        where part = 'stay'
         group by name, version
     )
 select
@@ -30,4 +31,4 @@ select
     settings,
     coalesce(calibrate_on, 'assignment') as calibrate_on
 from {{ sitecover.stored_rows("part = 'calibrator'") }} as headers
-inner join sizes using (name, version)
+left join sizes using (name, version)

@@ -41,10 +41,19 @@
     left join {{ ref("int_sitecover__current_stays") }} using (name, version)
     group by name, version
 {% endset %}
+{% set without_stays %}
+    {% for code, is_from_counts in {"no_study_stays": false, "from_counts": true}.items() %}
+        select {{ sitecover.finding(code, subject="name || ' version ' || version", n_affected=1, n_checked=1) }}
+        from {{ ref("sitecover__calibrators") }}
+        where n_seen is null and (calibrate_on = 'counts') = {{ is_from_counts }} and {{ sitecover.is_applied() }}
+        {{ "union all" if not loop.last }}
+    {% endfor %}
+{% endset %}
 {% set checks = [
     "select * from " ~ ref("int_sitecover__new_findings"),
     alarms,
     unmonitored,
+    without_stays,
     sitecover.check_stray_dates(ref("int_sitecover__current_stays"), title),
     sitecover.check_reused_ids(ref("int_sitecover__reused_ids"), title),
     sitecover.check_renamed_sites(ref("int_sitecover__monitor_counts"), title),

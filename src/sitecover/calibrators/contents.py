@@ -1,6 +1,8 @@
 """What a frozen calibrator holds, in one shape whatever its stored format."""
 
 import json
+import math
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -58,6 +60,16 @@ class Contents:
         with np.errstate(all="ignore"):
             score = np.where((factor == 1) | (factor * risk == 0), risk, 1 / (1 + (1 - risk) / (factor * risk)))
         return np.array([score, 1 - score]) <= thresholds
+
+    def risks_met(self, label: int, threshold: float) -> tuple[float, float]:
+        """The lowest and the highest risk at which a label meets a threshold."""
+
+        def is_met(risk: float) -> bool:
+            return bool(self.meets(np.array([risk]), np.array([[threshold]]))[label, 0])
+
+        if label:
+            return _least(is_met), 1.0
+        return 0.0, min(math.nextafter(_least(lambda risk: not is_met(risk)), -1), 1.0)
 
     def missing_codes(self, name: str) -> list[Any]:
         codes = self.settings["missing_codes"]
@@ -128,6 +140,16 @@ def as_meant(values: np.ndarray) -> np.ndarray:
     is_short[is_short] = values[is_short] * 4096 % 1 != 0
     values[is_short] = pa.array(short[is_short]).cast(pa.string()).cast(pa.float64()).to_numpy()
     return values
+
+
+def _least(holds: Callable[[float], bool]) -> float:
+    """The least double from 0 to 1 at which a condition starts to hold, or 2. Doubles sort as their bits do."""
+    low, high = 0, int(np.float64(2).view(np.int64))
+    while low < high:
+        middle = (low + high) // 2
+        risk = float(np.int64(middle).view(np.float64))
+        low, high = (low, middle) if risk > 1 or holds(risk) else (middle + 1, high)
+    return float(np.int64(low).view(np.float64))
 
 
 def _spelled(number: float) -> str:

@@ -1,7 +1,6 @@
 """A frozen calibrator of a supplied risk as one `case` expression, which gives the monitor's sets."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -30,6 +29,7 @@ def expression(contents: Contents) -> str:
         f"The prediction set of {in_comment(header['name'])} version {header['version']}: rule {header['rule']}, "
         f"target {1 - header['alpha']:g}, with no local recalibration.",
         f"It reads {', '.join(map(in_comment, columns))}. The first is a number from 0 to 1.",
+        *[f"Its promise is for each stay's {settings.get('score_by')} score."] * bool(settings.get("score_by")),
         *["It was calibrated on simulated data."] * bool(header.get("is_simulated")),
         *["On Spark, set spark.sql.ansi.doubleQuotedIdentifiers, or no stay has a probability."] * bool(quoted),
     ]
@@ -58,7 +58,7 @@ def _includes(contents: Contents, label: int, risk: str) -> str:
     for cell in sorted(contents.cells, key=lambda cell: (cell.get("group_number", 0), cell["risk_band"])):
         if cell["label"] != label:
             continue
-        low, high = _span_met(contents, label, cell["threshold"])
+        low, high = contents.risks_met(label, cell["threshold"])
         low, high = max(low, starts[cell["risk_band"] - 1]), min(high, ends[cell["risk_band"] - 1])
         if low <= high:
             found = spans.setdefault((cell.get("column_name"), cell["is_measurement"], cell.get("level")), [])
@@ -70,25 +70,6 @@ def _includes(contents: Contents, label: int, risk: str) -> str:
         for span in found
     ]
     return "(\n        " + "\n        or ".join(terms) + "\n    )" if len(terms) > 1 else [*terms, "1 = 0"][0]
-
-
-def _span_met(contents: Contents, label: int, threshold: float) -> Span:
-    def is_met(risk: float) -> bool:
-        return bool(contents.meets(np.array([risk]), np.array([[threshold]]))[label, 0])
-
-    if label:
-        return _least(is_met), 1.0
-    return 0.0, math.nextafter(_least(lambda risk: not is_met(risk)), -1)
-
-
-def _least(holds: Callable[[float], bool]) -> float:
-    """The least double from 0 to 1 at which a condition starts to hold, or 2. Doubles sort as their bits do."""
-    low, high = 0, int(np.float64(2).view(np.int64))
-    while low < high:
-        middle = (low + high) // 2
-        risk = float(np.int64(middle).view(np.float64))
-        low, high = (low, middle) if risk > 1 or holds(risk) else (middle + 1, high)
-    return float(np.int64(low).view(np.float64))
 
 
 def _within(contents: Contents, risk: str, span: Span) -> list[str]:

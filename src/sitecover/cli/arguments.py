@@ -189,7 +189,9 @@ def parser() -> argparse.ArgumentParser:
     add("--name", required=True)
     add("--version", required=True, type=_count, metavar="N")
     add("--out", required=True, type=Path, metavar="FILE", help="FILE.json, or FILE.sql for one case expression")
+    add = command.add_mutually_exclusive_group().add_argument
     add("--with-ids", action="store_true", help="include the study's stay and patient ids, as for a backup")
+    add("--no-stays", action="store_true", help="give counts by site in place of a row for each stay")
 
     command = commands.add_parser("import", parents=[locating], help="add an exported calibrator to a warehouse")
     command.add_argument("file", type=Path, metavar="FILE.json")
@@ -201,4 +203,16 @@ def parser() -> argparse.ArgumentParser:
     add("path", type=Path, metavar="STAYS")
     add("--stay-id", metavar="COL", help="default: the study's, or else rows are numbered")
     add("--out", required=True, type=Path, metavar="SETS.csv")
+
+    command = commands.add_parser("share", parents=[locating], help="write an audit's counts, for a network")
+    add = command.add_argument
+    add("path", **warehouse)
+    add("--study", required=True, metavar="NAME", help="the name that the coordinator gave")
+    add("--out", required=True, type=Path, metavar="FILE.csv")
+
+    command = commands.add_parser("combine", help="turn hospitals' counts into cut-offs, a report and a calibrator")
+    add = command.add_argument
+    add("files", type=Path, nargs="+", metavar="FILE")
+    add("--out", required=True, type=Path, metavar="DIR")
+    add("--version", type=_count, default=1, metavar="N", help="of the calibrator, whose name is the study's (1)")
     return top

@@ -21,7 +21,7 @@ ROUTINE = ("never_recorded", "no_deaths", "small_calibration_cell", "no_measurem
 
 
 def in_full(built: Marts) -> str:
-    lines = [*_cautions(built), *_alarms(built), *_blocks(_decisions(built), FULL), *_cohort(built)]
+    lines = [*_cautions(built), *_alarms(built), *_blocks(decisions(built), FULL), *_cohort(built)]
     warnings = _warnings(built.tables.get("findings"))
     return "\n".join([*lines, *[""] * bool(warnings), *warnings]).strip()
 
@@ -40,13 +40,13 @@ def remarks(built: Marts, logged: Sequence[str], notes: Sequence[str]) -> list[s
 
 def on_one_screen(built: Marts, remarks: Sequence[str], n_lines: int) -> str:
     """Detail gives way until the decisions fit, with some room for the `remarks`. What is left out is counted."""
-    head, decisions = _cautions(built), _without_repeats(_decisions(built))
+    head, decided = _cautions(built), _without_repeats(decisions(built))
     rest = [*(_wrapped(remark) for remark in remarks), *([line] for line in _cohort(built))]
     room = n_lines - len(head) - min(LINES_FOR_REMARKS, sum(map(len, rest)))
-    fits = (lines for detail in (FULL, FAULTS, OUTLINE, ONE_LINE) if len(lines := _blocks(decisions, detail)) <= room)
+    fits = (lines for detail in (FULL, FAULTS, OUTLINE, ONE_LINE) if len(lines := _blocks(decided, detail)) <= room)
     shown = next(fits, None)
     if shown is None:
-        shown = [*_blocks(decisions, ONE_LINE)[: room - 2], f"and {len(decisions) - room + 2} more decisions", ""]
+        shown = [*_blocks(decided, ONE_LINE)[: room - 2], f"and {len(decided) - room + 2} more decisions", ""]
     lines = [*head, *shown]
     if len(lines) + sum(map(len, rest)) > n_lines:
         while rest and len(lines) + len(rest[0]) < n_lines:
@@ -55,12 +55,20 @@ def on_one_screen(built: Marts, remarks: Sequence[str], n_lines: int) -> str:
     return "\n".join([*lines, *(line for remark in rest for line in remark)]).strip()
 
 
+def one_in_full(one: Decision) -> str:
+    return "\n".join(_block(one, FULL))
+
+
+def paragraphs(text: str) -> str:
+    return "\n".join(line for paragraph in decision.lines(text) for line in _wrapped(paragraph))
+
+
 def _wrapped(text: str, indent: str = "", later: str = "  ") -> list[str]:
     text = "".join(letter if letter.isprintable() else " " for letter in text)
     return textwrap.wrap(text, WIDTH, initial_indent=indent, subsequent_indent=later, break_on_hyphens=False)
 
 
-def _decisions(built: Marts) -> list[Decision]:
+def decisions(built: Marts) -> list[Decision]:
     """From exact figures, with the alpha nearest 0.1 first. Tables that may not belong together give none."""
     if built.problem:
         return []

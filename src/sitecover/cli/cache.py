@@ -14,7 +14,7 @@ from typing import Any
 # and these do only by being set. Any other counts by its value.
 NO_PART_IN_THE_GRAPH = (
     *("stay_id", "site", "outcome", "event", "non_event", "exclude", "missing_codes", "outcome_names", "source_path"),
-    *("alphas", "seed", "flag_at", "margin", "simulated", "time_zone"),
+    *("alphas", "seed", "flag_at", "margin", "simulated", "time_zone", "study"),
 )
 ONLY_BY_BEING_SET = ("patient_id", "admitted_at", "groups", "clinical_measurement", "test_from")
 MOST_ENTRIES = 12

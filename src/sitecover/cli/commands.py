@@ -85,8 +85,12 @@ def report(args: argparse.Namespace) -> int:
 
 def export(args: argparse.Namespace) -> int:
     with folder.private_files():
-        transfer.export(_place(args), args.name, args.version, args.out, args.with_ids)
+        transfer.export(_place(args), args.name, args.version, args.out, args.with_ids, not args.no_stays)
     print(f"The calibrator is in {args.out}, {'with' if args.with_ids else 'without'} the study's ids.")
+    if args.no_stays and args.out.suffix.lower() != ".sql":
+        print(
+            "It has no row for a stay. Its counts by site and its thresholds are exact, and some counts may be small."
+        )
     return 0
 
 
@@ -98,6 +102,20 @@ def import_(args: argparse.Namespace) -> int:
 def score(args: argparse.Namespace) -> int:
     options = inputs.options_of(args, {"stay_id": args.stay_id} if args.stay_id else {})
     print(score_file(args.file, args.path, options, args.stay_id, args.out))
+    return 0
+
+
+def share(args: argparse.Namespace) -> int:
+    from sitecover.cli.network.share import share
+
+    print(share(_place(args), args.study, args.out))
+    return 0
+
+
+def combine(args: argparse.Namespace) -> int:
+    from sitecover.cli.network.combine import combine  # SciPy takes a second, which a run need not wait for.
+
+    print(combine(args.files, args.out, args.version))
     return 0
 
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sitecover import InputError
-from sitecover.calibrators import document, sql
+from sitecover.calibrators import aggregates, document, sql
 from sitecover.calibrators.contents import Contents
 from sitecover.cli.database import Database, Place, opened
 
@@ -19,12 +19,13 @@ COLUMNS = (
     "upper_tercile:float64 frozen_at:timestamp invocation_id sitecover_version is_simulated:boolean settings fit "
     "stratum:int32 label:int32 cell n:int64 rank:int64 threshold:float64 column_name is_category:boolean "
     "is_required:boolean is_measurement:boolean site_id n_missing:int64 stay_id role calibrate_on risk_band:int32 "
-    "group_number:int32 level patient_id risk:float64 memberships low:float64 high:float64"
+    "group_number:int32 level patient_id risk:float64 memberships low:float64 high:float64 n_high:int64 n_events:int64 "
+    "expected_events:float64 n_judged_events:int64 n_judged_missed:int64"
 )
 TYPES = {name: type_ or "string" for name, _, type_ in (text.partition(":") for text in COLUMNS.split())}
 
 
-def export(place: Place, name: str, version: int, path: Path, with_ids: bool) -> None:
+def export(place: Place, name: str, version: int, path: Path, with_ids: bool, with_stays: bool = True) -> None:
     is_sql = path.suffix.lower() == ".sql"
     if is_sql and with_ids:
         raise InputError("A SQL expression holds no ids. Leave out --with-ids, or export to a .json file.")
@@ -40,11 +41,11 @@ def export(place: Place, name: str, version: int, path: Path, with_ids: bool) ->
             held = store.select("name", "version").distinct().to_pyarrow().to_pylist()
             listed = ", ".join(sorted(f"{row['name']} version {row['version']}" for row in held)) or "none"
             raise InputError(f"{place} has no calibrator {name} version {version}. It has: {listed}.")
+    rows = [{name: value for name, value in row.items() if value is not None} for row in rows]
     if is_sql:
-        contents = Contents([{name: value for name, value in row.items() if value is not None} for row in rows])
-        path.write_text(sql.expression(contents), encoding="utf-8", newline="")
+        path.write_text(sql.expression(Contents(rows)), encoding="utf-8", newline="")
     else:
-        document.write(rows, path, with_ids)
+        document.write(rows if with_stays else aggregates.without_stays(rows), path, with_ids)
 
 
 def import_(path: Path, place: Place) -> str:
@@ -70,8 +71,9 @@ def import_(path: Path, place: Place) -> str:
         if {name for row in rows for name in row} - set(store.columns):
             raise InputError(f"The store in {place} has an older format. Run `dbt build --select {STORE}` first.")
         _insert(db, schema, pa.Table.from_pylist(rows, store.schema().to_pyarrow()))
-    caveat = " The file holds no ids, so the monitor cannot leave out the study's own patients." * bool(withheld)
-    return f"Imported {title}. Name it in sitecover_apply, and build.{caveat}"
+    caveat = " The file holds no ids, so the monitor cannot leave out the study's own patients."
+    has_ids = not withheld and any(row["part"] == "stay" for row in rows)
+    return f"Imported {title}. Name it in sitecover_apply, and build.{caveat * (not has_ids)}"
 
 
 def _named(store: Any, name: str, version: int) -> list[document.Row]:

@@ -2,13 +2,11 @@
 
 from dataclasses import dataclass
 from operator import itemgetter
-from types import SimpleNamespace
 from typing import Any
 
 from sitecover.cli.report.marts import Marts
 from sitecover.cli.report.rows import Index, Row, Rows
-from sitecover.cli.report.templating import environment
-from sitecover.cli.report.words import outcome_words
+from sitecover.cli.report.templating import sentences
 
 # The published tables that it reads.
 TABLES = (
@@ -53,12 +51,7 @@ def decisions(rows: dict[str, Rows], marts: Marts) -> list[Decision]:
     """One for each predictor and alpha, from the published `rows`. An earlier release's tables give none."""
     if "decision" in marts.lacking or not {"recommendation", "evidence", "rule_summary"} <= rows.keys():
         return []
-    template, of = environment().get_template("decision.txt"), Index(rows).of
-    shared = {
-        "w": SimpleNamespace(**outcome_words(marts.settings)),
-        "settings": marts.settings,
-        "n_sites": rows["cohort"][0]["n_sites"],
-    }
+    of, n_sites = Index(rows).of, rows["cohort"][0]["n_sites"]
 
     def decision(advice: Row) -> Decision:
         def under(name: str, rule: str = advice["rule"]) -> Rows:
@@ -66,25 +59,36 @@ def decisions(rows: dict[str, Rows], marts: Marts) -> list[Decision]:
             return [row for row in found if row.get("odds_factor", marts.odds_factor) == marts.odds_factor]
 
         own = {name: of(name, {"predictor": advice["predictor"]}) for name in ("performance", "site_performance")}
-        sentences: Any = template.make_module(shared | own | {"advice": advice, "under": under})
-        checks = []
-        for row in sorted(under("evidence"), key=itemgetter("place")):
-            say = getattr(sentences, row["question"])
-            question, figures, remedy, fault = (
-                _plain(say(row, part)) for part in ("question", "figures", "remedy", "fault")
-            )
-            is_fault = row["answer"] == "no" or (row["answer"] == "unknown" and row["question"] in ESSENTIAL)
-            # A lesser fault's remedy says how to use the predictor, which is no advice for one that may not be used.
-            has_remedy = is_fault and (row["question"] in ESSENTIAL or advice["decision"] in USABLE)
-            if question:
-                checks.append(Check(question, row["answer"], figures, remedy * has_remedy, fault * is_fault))
-        names = ("title", "action", "cutoffs", "zones", "about_rule")
-        fields: dict[str, Any] = {name: _plain(getattr(sentences, name)()) for name in names}
-        return Decision(
-            advice["predictor"], advice["alpha"], advice["rule"], advice["decision"], checks=checks, **fields
-        )
+        said = sentences("decision.txt", marts.settings, **own, n_sites=n_sites, advice=advice, under=under)
+        return worded(said, advice, sorted(under("evidence"), key=itemgetter("place")))
 
     return [decision(advice) for advice in rows["recommendation"]]
+
+
+def worded(said: Any, advice: Row, evidence: Rows) -> Decision:
+    """`said` is a template with a macro for each question, and for each other sentence of a `Decision`."""
+    checks = []
+    for row in evidence:
+        say = getattr(said, row["question"])
+        question, figures, remedy, fault = (
+            _plain(say(row, part)) for part in ("question", "figures", "remedy", "fault")
+        )
+        is_fault = row["answer"] == "no" or (row["answer"] == "unknown" and row["question"] in ESSENTIAL)
+        # A lesser fault's remedy says how to use the predictor, which is no advice for one that may not be used.
+        has_remedy = is_fault and (row["question"] in ESSENTIAL or advice["decision"] in USABLE)
+        if question:
+            checks.append(Check(question, row["answer"], figures, remedy * has_remedy, fault * is_fault))
+    fields: dict[str, Any] = {
+        name: _plain(getattr(said, name)()) for name in ("action", "cutoffs", "zones", "about_rule")
+    }
+    code = advice["decision"]
+    title = code.replace("_", " ").capitalize()
+    return Decision(advice["predictor"], advice["alpha"], advice["rule"], code, title, checks=checks, **fields)
+
+
+def lines(text: str) -> list[str]:
+    """A template's paragraphs, which blank lines part."""
+    return [line for paragraph in text.split("\n\n") if (line := _plain(paragraph))]
 
 
 def _plain(text: str) -> str:

@@ -111,7 +111,7 @@ class Marts:
 
 def read(place: Place) -> Marts:
     with opened(place) as db:
-        schema = _schema(db, place)
+        schema = schema_of(db, place)
         (build,) = db.table("sitecover__settings", schema).to_pyarrow().to_pylist()
         settings, present = json.loads(build["settings"]), db.names(schema)
         is_studying = bool(settings["stays"] or settings["source"])
@@ -140,8 +140,10 @@ def read(place: Place) -> Marts:
     return Marts(tables, build, settings, float(odds_factor), problem, {column for _, column in lacking})
 
 
-def _schema(db: Database, place: Place) -> str:
+def schema_of(db: Database, place: Place) -> str:
     schemas = db.schemas_with("sitecover__settings")
+    if not schemas and db.schemas_with("sitecover__share"):
+        raise InputError(f"{place} is from `sitecover combine`, which wrote its report.html beside it.")
     wanted = place.schema or (db.schema if db.schema in schemas else None)
     chosen = [name for name in schemas if wanted is None or name.lower() == wanted.lower()]
     if len(chosen) != 1:

@@ -1,6 +1,8 @@
 """The templates of the report and of the decision's sentences."""
 
 from functools import cache
+from types import SimpleNamespace
+from typing import Any
 
 import jinja2
 from jinja2.runtime import Context
@@ -22,6 +24,15 @@ def environment() -> jinja2.Environment:
     found.filters |= words.FILTERS | {"by_coverage": by_coverage, "count": count}
     found.tests["short"] = words.is_short
     return found
+
+
+def sentences(name: str, settings: dict[str, Any], **figures: Any) -> Any:
+    """A template's macros, which speak of the outcomes in the words of these settings."""
+    return environment().get_template(name).make_module({"w": outcomes(settings), "settings": settings} | figures)
+
+
+def outcomes(settings: dict[str, Any]) -> SimpleNamespace:
+    return SimpleNamespace(**words.outcome_words(settings))
 
 
 @jinja2.pass_context

@@ -51,6 +51,13 @@ def share(row: dict[str, Any], name: str) -> str:
     )
 
 
+def between(bounds: tuple[float, float], unit: str = "%") -> str:
+    """Bounds rounded outward: in percent, or with no `unit` to two decimals."""
+    least, most = floor(100 * bounds[0] + 1e-6), ceil(100 * min(bounds[1], 99) - 1e-6)
+    ends = dict.fromkeys(f"{end}{unit}" if unit else f"{end / 100:.2f}" for end in (least, most))
+    return " to ".join(ends) if bounds[1] < 99 else f"{next(iter(ends))} or more"
+
+
 def per_thousand(row: dict[str, Any], name: str) -> str:
     """A share as patients in a thousand, with bounds where rounding leaves doubt."""
     value, least, most = row[name], 1000 * row[f"{name}_at_least"], 1000 * row[f"{name}_at_most"]
@@ -87,5 +94,5 @@ def _format(value: Any, text: Callable[[], str]) -> str:
 
 
 FILTERS: dict[str, Callable[..., str]] = {
-    f.__name__: f for f in (percent, points, number, share, per_thousand, risk, place_name, names)
+    f.__name__: f for f in (percent, points, number, share, between, per_thousand, risk, place_name, names)
 }

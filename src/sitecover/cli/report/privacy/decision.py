@@ -57,9 +57,13 @@ def evidence(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
 
 def cutoffs(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     """A cut-off is one patient's risk, so it keeps two digits, toward caution. Crossed cut-offs change places."""
+    return table[[*NETWORK, "cell"]].join(cautious_cutoffs(table))
+
+
+def cautious_cutoffs(table: pd.DataFrame) -> pd.DataFrame:
     ends = table[["rule_out_below", "rule_in_above"]]
     lower, upper = ends.min(axis=1), ends.max(axis=1)
-    return table[[*NETWORK, "cell"]].assign(
+    return ends.assign(
         rule_out_below=to_digits(lower, 2, -1),
         rule_in_above=to_digits(upper, 2, 1).mask(upper > 0.99, (1 - to_digits(1 - upper, 1, -1)).round(12)),
     )

@@ -1,0 +1,1 @@
+"""`sitecover share` at a hospital, and `sitecover combine` at the coordinator's."""

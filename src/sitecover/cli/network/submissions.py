@@ -1,0 +1,98 @@
+"""The hospitals' files as one network, if they belong together."""
+
+import json
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sitecover import InputError
+from sitecover.cli.network import share_file
+from sitecover.cli.network.share_file import Line
+from sitecover.network.bounds import Span, Stays, own_rank
+from sitecover.network.thresholds import Network
+
+OF_THE_SCORE = ("score_by", "lead_hours", "score_window_hours")
+LEAST_LINES_OF_A_COPY = 6  # With fewer, two small sites could agree by chance.
+
+
+@dataclass(frozen=True)
+class Submissions:
+    """`lines` has each site's. Any one of them names the study, as `first` does."""
+
+    lines: dict[str, list[Line]]
+
+    @property
+    def first(self) -> Line:
+        return self.lines[min(self.lines)][0]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return json.loads(self.first.settings)
+
+    def network(self) -> Network:
+        return Network({site_id: _stays(lines) for site_id, lines in sorted(self.lines.items())}, self.first.alpha)
+
+
+def read(paths: list[Path]) -> Submissions:
+    files = [(path, share_file.read(path)) for path in paths]
+    sites: dict[str, list[Line]] = {}
+    senders: dict[object, tuple[Path, str]] = {}
+    for path, lines in files:
+        _require_alike(path, lines[0], files[0][0], files[0][1][0])
+        for site_id, own in _by_site(lines).items():
+            name = " ".join(site_id.casefold().split())
+            counts = frozenset((line.among, line.n, line.first_rank, line.last_rank, line.risk_from) for line in own)
+            if name in senders:
+                raise InputError(
+                    f"{path} has the site {site_id!r}, which {senders[name][0]} has sent already. Leave one out. If "
+                    "they are two hospitals, each needs a name of its own: see --site-name."
+                )
+            if counts in senders and len(counts) >= LEAST_LINES_OF_A_COPY:
+                other, other_name = senders[counts]
+                raise InputError(
+                    f"{path} gives {site_id!r} the counts of {other_name!r} in {other}. Was it sent twice?"
+                )
+            senders[name] = senders[counts] = path, site_id
+            sites[site_id] = own
+    return Submissions(sites)
+
+
+def _require_alike(path: Path, line: Line, first_path: Path, first: Line) -> None:
+    if not line.study:
+        raise InputError(f"{path} names no study. Build its table with sitecover_study set, or use `sitecover share`.")
+    expected = _identity(first)
+    for name, value in _identity(line).items():
+        if value.casefold() != expected[name].casefold():
+            raise InputError(f"{path} is for another {name}: {value}, where {first_path} has {expected[name]}.")
+
+
+def _identity(line: Line) -> dict[str, str]:
+    def defined(name: str, settings: dict[str, Any]) -> str:
+        values = (f"{key} {f'{value:g}' if type(value) is float else value}" for key, value in sorted(settings.items()))
+        return repr(name) + f" ({', '.join(values)})" * bool(settings)
+
+    settings = json.loads(line.settings)
+    return {
+        "study": defined(line.study, {key: settings.pop(key) for key in ("simulated",) if key in settings}),
+        "score": defined(line.score, {key: settings.pop(key) for key in OF_THE_SCORE if key in settings}),
+        "outcome": defined(line.outcome, settings),
+        "alpha": str(line.alpha),
+    }
+
+
+def _by_site(lines: list[Line]) -> dict[str, list[Line]]:
+    sites = defaultdict(list)
+    for line in lines:
+        sites[line.site_id].append(line)
+    return sites
+
+
+def _stays(lines: list[Line]) -> dict[int, Stays]:
+    spans: dict[tuple[int, int], list[Span]] = defaultdict(list)
+    for line in lines:
+        if line.n and line.risk_from is not None and line.risk_to is not None:
+            own = own_rank(line.n, line.alpha)
+            span = Span(line.first_rank or own, line.last_rank or own, line.risk_from, line.risk_to)
+            spans[int(line.among == "events"), line.n].append(span)
+    return {label: Stays.from_spans(label, n, found) for (label, n), found in sorted(spans.items())}

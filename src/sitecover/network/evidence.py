@@ -1,0 +1,89 @@
+"""The audit's questions, answered as far as counts allow, and the decision that follows."""
+
+from dataclasses import dataclass
+
+from scipy.stats import binom
+
+from sitecover.network import bounds, standing
+from sitecover.network.bounds import Bounds, Stays
+from sitecover.network.standing import Standing
+from sitecover.network.thresholds import LABELS, MARGIN, Network
+
+QUESTIONS = (
+    *("ranks", "covers_events", "covers_non_events", "every_site", "every_group", "scores_events", "percentages"),
+    *("answers", "believable", "keeps_events"),
+)
+ESSENTIAL = QUESTIONS[:3]
+# As in sitecover__evidence.
+MOST_UNDECIDED, MOST_AUROC = 0.85, 0.97
+
+
+@dataclass(frozen=True)
+class Answer:
+    answer: str = "unknown"
+    bounds: Bounds | None = None
+    threshold: float | None = None
+    n: int | None = None
+    n_shown: int | None = None
+    failing: tuple[str, ...] = ()
+
+
+def evidence(network: Network, sites: list[Standing]) -> dict[str, Answer]:
+    failing = tuple(site.site_id for site in sites if site.is_short or site.is_weak)
+    n_shown = sum(site.is_within_margin and site.site_id not in failing for site in sites)
+    return dict.fromkeys(QUESTIONS, Answer()) | {
+        "covers_events": _covers(network, sites, 1),
+        "covers_non_events": _covers(network, sites, 0),
+        "every_site": Answer(_said(bool(failing), n_shown == len(sites)), None, None, len(sites), n_shown, failing),
+        **(_of_whole_sites(network, sites) if network.whole_sites else {}),
+    }
+
+
+def decision(network: Network, answers: dict[str, Answer]) -> str:
+    """The audit's, with two more limits: a leak that counts cannot rule out, and a site that withheld an outcome."""
+    essential = {answers[question].answer for question in ESSENTIAL}
+    if essential != {"yes"}:
+        return "not_supported" if "no" in essential else "not_enough_evidence"
+    has_fault = any(found.answer == "no" for found in answers.values())
+    has_gap = answers["believable"].answer != "yes" or len(network.whole_sites) < len(network.sites)
+    return "supported_with_limits" if has_fault or has_gap else "supported"
+
+
+def _said(is_no: bool, is_yes: bool) -> str:
+    return "no" if is_no else "yes" if is_yes else "unknown"
+
+
+def _covers(network: Network, sites: list[Standing], label: int) -> Answer:
+    """Each site is counted at the cut-off that the others give."""
+    found, least = [site.coverage[label] for site in sites if label in site.coverage], 1 - network.alpha - MARGIN
+    if len(found) < 2:
+        return Answer(threshold=least)
+    n, misses = (
+        sum(one.n for one in found),
+        Bounds(*map(sum, zip(*(one.held_out_misses for one in found), strict=True))),
+    )
+    coverage = standing.covered(misses, n)
+    is_under = binom.sf(misses.at_least - 1, n, network.alpha) <= standing.LEVELS[label]
+    is_within = standing.is_within_margin(misses, n, network.alpha)
+    return Answer(_said(is_under and coverage.at_most < least - 1e-12, is_within), coverage, least, n)
+
+
+def _of_whole_sites(network: Network, sites: list[Standing]) -> dict[str, Answer]:
+    """These need both outcomes of a site."""
+    others, events = (Stays.pooled([site[label] for site in network.whole_sites.values()]) for label in LABELS)
+    auroc, least = bounds.auroc(others, events), standing.LEAST_AUROC
+    needed = max(least, 0.5 + 1.96 * standing.auroc_error(others, events))
+    undecided = bounds.share_of_sets([others, events], [one.value for one in network.thresholds], with_empty=True)
+    wrong = tuple(site.site_id for site in sites if site.is_miscalibrated)
+    is_wrong = bool(wrong) or standing.is_miscalibrated(others, events, 0.025)
+    return {
+        "ranks": Answer(_said(auroc.at_most < needed, auroc.at_least >= needed), auroc, least),
+        # Counts give no slope, so percentages are never shown to be right.
+        "percentages": Answer(_said(is_wrong, False), standing.observed_to_expected(others, events), failing=wrong),
+        "answers": _at_most(undecided, MOST_UNDECIDED),
+        "believable": _at_most(auroc, MOST_AUROC),
+    }
+
+
+def _at_most(found: Bounds, limit: float) -> Answer:
+    return Answer(_said(found.at_least > limit, found.at_most <= limit), found, limit)
