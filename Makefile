@@ -36,7 +36,6 @@ format: .venv/.installed-dev
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 	$(BIN)/sqlfmt --quiet --no-progressbar $(SQL)
-	$(BIN)/python tests/python/hidden_macros.py
 	$(BIN)/python tests/python/check_table.py
 
 $(BIN)/python:

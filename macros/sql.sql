@@ -70,3 +70,11 @@
     {% endfor %}
     {{ return(batches[0] if batches | length == 1 else sitecover.joined(batches, separator)) }}
 {% endmacro %}
+
+{# The site_id of a row that is about all sites together. No site's id is blank, and a null would not join. #}
+{% macro all_sites() %} {{ return("''") }} {% endmacro %}
+
+{# A model's relation, for an analysis. A ref would stop dbt wherever the user has switched the models off. #}
+{% macro built(name) %}
+    {{ return(graph.nodes.get("model.sitecover." ~ name, {}).get("relation_name", name) if execute else name) }}
+{% endmacro %}

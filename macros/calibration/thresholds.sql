@@ -3,24 +3,25 @@
    scorings, scores  the rows of those models that match `where`; of the scores, those in the calibrating `roles`
    histogram         `score_histogram` of those scores
    conformal         `conformal_thresholds` of the cells
-   test_sites        assignment and site_id: the sites for which a rule that is_by_site gives thresholds #}
-{% macro calibration_sample(histogram=none, conformal=none, test_sites=none, where="true", roles=["calibrate"]) %}
+   test_sites        assignment and site_id: the sites for which a rule that is_by_site gives thresholds
+
+   Other keywords name the models that a rule's own macro reads. #}
+{% macro calibration_sample(scorings, scores, where="true", roles=["calibrate"]) %}
     {% set is_calibrating = "role in ('" ~ roles | join("', '") ~ "')" %}
-    {{ return({
-        "roles": roles,
-        "is_calibrating": is_calibrating,
-        "scorings": "(select * from " ~ ref("int_sitecover__scorings") ~ " where " ~ where ~ ") as scorings",
-        "scores": "(select * from " ~ ref("int_sitecover__scores") ~ " where " ~ is_calibrating ~ " and " ~ where ~ ") as scores",
-        "histogram": histogram,
-        "conformal": conformal,
-        "test_sites": test_sites,
-    }) }}
+    {{ return(dict(
+        kwargs,
+        roles=roles,
+        is_calibrating=is_calibrating,
+        scorings="(select * from " ~ scorings ~ " where " ~ where ~ ") as scorings",
+        scores="(select * from " ~ scores ~ " where " ~ is_calibrating ~ " and " ~ where ~ ") as scores",
+        all_scores=scores,
+    )) }}
 {% endmacro %}
 
 {# A row an assignment, predictor, odds factor, group, risk band, outcome and bin of the true label's score. One pass
    counts every group. #}
-{% macro score_histogram(sample) %}
-    {% set by, groups = "assignment, predictor, odds_factor, risk_band, outcome", ref("int_sitecover__groups") %}
+{% macro score_histogram(sample, groups) %}
+    {% set by = "assignment, predictor, odds_factor, risk_band, outcome" %}
     {% set bits = sitecover.whole_numbers("select distinct bit_index from " ~ groups) %}
     with
         bins as (
@@ -50,7 +51,7 @@
         on=["assignment", "predictor", "odds_factor", "risk_band", "outcome"],
         by=sitecover.key().split(", ") + ["cell"],
         groups=["bit_index", "bit"],
-        is_member=sitecover.mask_bit("bit_index", sitecover.mask_words_of(ref("int_sitecover__scores"))) ~ " = bit",
+        is_member=sitecover.mask_bit("bit_index", sitecover.mask_words_of(sample.all_scores)) ~ " = bit",
     ) }}
 {% endmacro %}
 
@@ -81,10 +82,11 @@
     left join quantiles using ({{ sitecover.key() }}, cell)
 {% endmacro %}
 
-{# A row a key of the `rules`, cell and site. The site is '' where every site has the same threshold. #}
+{# A row a key of the `rules`, cell and site. The site is all_sites where every site has the same threshold. #}
 {% macro rule_thresholds(rules, sample) %}
     {% set names = [""] + rules | rejectattr("thresholds") | map(attribute="name") | list %}
-    select {{ sitecover.key() }}, cell, '' as site_id, n, rank, threshold, 'conformal' as method
+    select
+        {{ sitecover.key() }}, cell, {{ sitecover.all_sites() }} as site_id, n, rank, threshold, 'conformal' as method
     from {{ sample.conformal }}
     where rule in ('{{ names | join("', '") }}')
     {% for rule in rules if rule.thresholds %}

@@ -7,7 +7,7 @@
             subject="concat('rule ', rule)",
             n_affected=sitecover.tally(1, is_small),
             n_checked="count(*)",
-            detail="'cells: ' || nullif(" ~ sitecover.first_names("case when " ~ is_small ~ " then concat('[', cell, ']') end") ~ ", '')",
+            detail="'cells: ' || nullif(" ~ sitecover.five_examples("case when " ~ is_small ~ " then concat('[', cell, ']') end") ~ ", '')",
             least=min_stays,
         ) }}
     from {{ thresholds }}
@@ -21,7 +21,7 @@
             subject="concat('predictor ', predictor)",
             n_affected=sitecover.tally(1, "not is_converged"),
             n_checked="count(is_converged)",
-            detail=sitecover.first_names("case when not is_converged then concat('assignment ', assignment) end"),
+            detail=sitecover.five_examples("case when not is_converged then concat('assignment ', assignment) end"),
         ) }}
     from {{ metrics }}
     group by predictor

@@ -6,25 +6,12 @@
             subject="'site roles'",
             n_affected=sitecover.tally(1, "n_roles > 1"),
             n_checked="count(*)",
-            detail=sitecover.first_names("case when n_roles > 1 then concat(site_id, ' in assignment ', assignment) end"),
+            detail=sitecover.five_examples("case when n_roles > 1 then concat(site_id, ' in assignment ', assignment) end"),
         ) }}
     from
         (
             select assignment, site_id, count(distinct role) as n_roles from {{ roles }} group by assignment, site_id
         ) as sites
-{% endmacro %}
-
-{% macro check_role_names(roles) %}
-    {% set is_wrong = "assignment is null or site_id is null or coalesce(role, '') not in ('train', 'select', 'calibrate', 'test')" %}
-    select
-        {{ sitecover.finding(
-            "role_names",
-            subject="'site roles'",
-            n_affected=sitecover.tally(1, is_wrong),
-            n_checked="count(*)",
-            detail=sitecover.first_names("case when " ~ is_wrong ~ " then role end"),
-        ) }}
-    from {{ roles }}
 {% endmacro %}
 
 {# `assignments` lists those that should exist, if `roles` may lack some. #}
@@ -37,22 +24,10 @@
             subject="concat('role ', role)",
             n_affected=sitecover.tally(1, "is_filled is null"),
             n_checked="count(*)",
-            detail=sitecover.first_names("case when is_filled is null then concat('assignment ', assignment) end"),
+            detail=sitecover.five_examples("case when is_filled is null then concat('assignment ', assignment) end"),
         ) }}
     from (select distinct assignment from {{ assignments or roles }}) as assignments
     cross join {{ sitecover.rows(rows, ["role"], "needed") }}
     left join (select distinct assignment, role, true as is_filled from {{ roles }}) as filled using (assignment, role)
     group by role
-{% endmacro %}
-
-{% macro check_untested_sites(roles) %}
-    select
-        {{ sitecover.finding(
-            "untested_sites",
-            subject="'later stays'",
-            n_affected=sitecover.tally(1, "not is_tested"),
-            n_checked="count(*)",
-            detail=sitecover.first_names("case when not is_tested then site_id end"),
-        ) }}
-    from (select site_id, bool_or(role = 'test') as is_tested from {{ roles }} group by site_id) as sites
 {% endmacro %}

@@ -27,7 +27,7 @@
             n_affected="case when count(*) = 0 then 1 else " ~ sitecover.tally(1, "is_missed") ~ " end",
             n_checked="count(*)",
             detail="case when count(*) = 0 then 'there is no result to judge' else "
-            ~ sitecover.first_names("case when is_missed then concat(" ~ example ~ ", ' under ', predictor, ' and ', rule) end") ~ " end",
+            ~ sitecover.five_examples("case when is_missed then concat(" ~ example ~ ", ' under ', predictor, ' and ', rule) end") ~ " end",
             limit=limit, judged=words,
         ) }}
     from judged
@@ -74,7 +74,7 @@
             n_affected="case when count(*) = 0 then 1 else " ~ sitecover.tally(1, is_missed) ~ " end",
             n_checked="count(*)",
             detail="case when count(*) = 0 then 'there is no result to judge' else "
-            ~ sitecover.first_names("case when " ~ is_missed ~ " then concat(predictor, ' is ', decision, ' under ', rule) end") ~ " end",
+            ~ sitecover.five_examples("case when " ~ is_missed ~ " then concat(predictor, ' is ', decision, ' under ', rule) end") ~ " end",
             wanted=allowed | join(" or ") ~ (" under " ~ rule if rule else ""),
         ) }}
     from {{ recommendation }}

@@ -64,20 +64,24 @@
             subject=subject,
             n_affected=sitecover.tally("n", "n > 1"),
             n_checked="sum(n)",
-            detail=sitecover.first_names("case when n > 1 then id end") if is_named else "null",
+            detail=sitecover.five_examples("case when n > 1 then id end") if is_named else "null",
         ) }}
     from spellings
 {% endmacro %}
 
-{# The `columns` whose names are those of a patient's or a stay's id. cli/files/ids.py has the same patterns. #}
-{% macro named_like_ids(columns, kind) %}
-    {% set found, suffix = [], "_?(id|key|no|nr|nbr|num|number|hash)" %}
+{# The usual names of a patient's id and a stay's. The command reads this macro too. #}
+{% macro id_patterns() %}
+    {% set suffix = "_?(id|key|no|nr|nbr|num|number|hash)" %}
     {% set patient = "(pat|patient|subject|person|member|mrn|empi|nhs|medical_?record)" %}
     {% set stay = "((icu|patientunit)?stay|enc|encounter|visit|visit_occurrence|admission|hadm|csn|case|episode|account)" %}
-    {% set pattern = {
+    {{ return({
         "patient": patient ~ "|(.*_)?((" ~ patient ~ "|pt)" ~ suffix ~ "|mrn|uniquepid)",
         "stay": stay ~ "|(.*_)?(" ~ stay ~ suffix ~ "|csn)|(record_?)?id",
-    }[kind] %}
+    }) }}
+{% endmacro %}
+
+{% macro named_like_ids(columns, kind) %}
+    {% set found, pattern = [], sitecover.id_patterns()[kind] %}
     {% for column in columns if column.type in ["number", "text"] and modules.re.fullmatch(pattern, modules.re.sub("[ .-]+", "_", column.name | lower).strip("_")) %}
         {% do found.append(column) %}
     {% endfor %}

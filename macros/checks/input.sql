@@ -62,12 +62,12 @@
 {% endmacro %}
 
 {# A project's own +schema, or its generate_schema_name, can undo the private schema. #}
-{% macro check_private_schema() %}
+{% macro check_private_schema(mart) %}
     select
         {{ sitecover.finding(
             "private_schema",
             subject="'schema ' || " ~ sitecover.literal(this.schema),
-            n_affected=(this.schema == ref("sitecover__settings").schema) | int,
+            n_affected=(this.schema == mart.schema) | int,
             n_checked=1,
         ) }}
 {% endmacro %}

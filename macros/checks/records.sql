@@ -225,7 +225,7 @@
     select
         {{ sitecover.finding(
             "two_units", "'readings'", sitecover.tally(1, "n_units > 1"), "count(*)",
-            detail=sitecover.first_names("case when n_units > 1 then name || ' in ' || named end"),
+            detail=sitecover.five_examples("case when n_units > 1 then name || ' in ' || named end"),
         ) }}
     from units
     union all
@@ -241,7 +241,7 @@
     select
         {{ sitecover.finding(
             "other_visits", "'visits'", sitecover.tally(1, "not is_stay"), "count(*)",
-            detail="'concepts ' || " ~ sitecover.first_names("case when not is_stay then concept end"),
+            detail="'concepts ' || " ~ sitecover.five_examples("case when not is_stay then concept end"),
         ) }}
     from {{ visits }}
     union all
@@ -255,7 +255,7 @@
     select
         {{ sitecover.finding(
             "deaths_in_other_visits", "'visits'", sitecover.tally(1, "not is_in_stay"), "count(*)",
-            detail="'concepts ' || " ~ sitecover.first_names("case when not is_in_stay then concept end"),
+            detail="'concepts ' || " ~ sitecover.five_examples("case when not is_in_stay then concept end"),
         ) }}
     from
         (

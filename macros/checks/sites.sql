@@ -7,7 +7,7 @@
             subject="measurement",
             n_affected=sitecover.tally(1, "n_missing = n"),
             n_checked="count(*)",
-            detail=sitecover.first_names("case when n_missing = n then site_id end"),
+            detail=sitecover.five_examples("case when n_missing = n then site_id end"),
         ) }}
     from {{ missingness }}
     group by measurement
@@ -21,7 +21,7 @@
             subject="'outcome'",
             n_affected=sitecover.tally(1, "n_events = 0"),
             n_checked="count(*)",
-            detail=sitecover.first_names("case when n_events = 0 then site_id end"),
+            detail=sitecover.five_examples("case when n_events = 0 then site_id end"),
         ) }}
     from {{ sites }}
 {% endmacro %}

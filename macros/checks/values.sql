@@ -79,7 +79,7 @@
             subject="column_name",
             n_affected=sitecover.tally("n", "is_sentinel"),
             n_checked="sum(n)",
-            detail=sitecover.first_names("case when is_sentinel then cast(cast(number as int) as " ~ dbt.type_string() ~ ") end"),
+            detail=sitecover.five_examples("case when is_sentinel then cast(cast(number as int) as " ~ dbt.type_string() ~ ") end"),
         ) }}
     from judged
     group by column_name

@@ -59,7 +59,7 @@
             subject="column_name",
             n_affected=sitecover.tally(1, "is_stuck"),
             n_checked="count(*)",
-            detail=sitecover.first_names("case when is_stuck then site_id || ' has ' || regexp_replace(cast(number as " ~ dbt.type_string() ~ "), '[.]0$', '') end"),
+            detail=sitecover.five_examples("case when is_stuck then site_id || ' has ' || regexp_replace(cast(number as " ~ dbt.type_string() ~ "), '[.]0$', '') end"),
         ) }}
     from judged
     group by column_name
@@ -111,7 +111,7 @@
             subject="column_name",
             n_affected=sitecover.tally(1, "is_far"),
             n_checked="count(*)",
-            detail=sitecover.first_names(
+            detail=sitecover.five_examples(
                 "case when is_far then site_id || ' is ' || " ~ sitecover.to_text("factor")
                 ~ " || case when centre > usual_centre then ' times as high' else ' times as low' end end"
             ),

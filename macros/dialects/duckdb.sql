@@ -11,7 +11,7 @@
 
 {% macro default__series(low, high) %} {{ return("unnest(generate_series(" ~ low ~ ", " ~ high ~ "))") }} {% endmacro %}
 
-{% macro default__first_names(expression) %}
+{% macro default__five_examples(expression) %}
     {{ return("array_to_string(list_sort(list_distinct(list(" ~ expression ~ ")))[1:5], ', ')") }}
 {% endmacro %}
 

@@ -20,8 +20,8 @@
 {% macro series(low, high) %} {{ return(adapter.dispatch("series", "sitecover")(low, high)) }} {% endmacro %}
 
 {# An aggregate: the first five distinct values that are not null, joined by commas. #}
-{% macro first_names(expression) %}
-    {{ return(adapter.dispatch("first_names", "sitecover")(expression)) }}
+{% macro five_examples(expression) %}
+    {{ return(adapter.dispatch("five_examples", "sitecover")(expression)) }}
 {% endmacro %}
 
 {# Spark cannot parse >> inside an array. #}

@@ -12,7 +12,7 @@
     {{ return("generate_series(cast(" ~ low ~ " as bigint), cast(" ~ high ~ " as bigint))") }}
 {% endmacro %}
 
-{% macro postgres__first_names(expression) %}
+{% macro postgres__five_examples(expression) %}
     {% set names = "array_agg(distinct " ~ sitecover.in_byte_order("cast(" ~ expression ~ " as text)") ~ ")" %}
     {{ return("array_to_string((array_remove(" ~ names ~ ", null))[1:5], ', ')") }}
 {% endmacro %}

@@ -22,7 +22,7 @@
     {{ return("explode(sequence(cast(" ~ low ~ " as bigint), cast(" ~ high ~ " as bigint)))") }}
 {% endmacro %}
 
-{% macro spark__first_names(expression) %}
+{% macro spark__five_examples(expression) %}
     {{ return("array_join(slice(sort_array(collect_set(" ~ expression ~ ")), 1, 5), ', ')") }}
 {% endmacro %}
 

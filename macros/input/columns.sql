@@ -40,8 +40,8 @@
 
 {# The input's columns by what they are for: `roles` (by variable), `risks`, `groups`, `features`, `excluded` and `unused`.
    Features are numbered in name order, and past staging a feature is x_<index>, so no user's name reaches later SQL. #}
-{% macro input_columns() %}
-    {% set columns = sitecover.describe(ref("stg_sitecover__input")) %}
+{% macro input_columns(stays) %}
+    {% set columns = sitecover.describe(stays) %}
     {% set source = sitecover.source_defaults() %}
     {% set result = {"roles": {}, "risks": [], "features": [], "unused": [], "excluded": []} %}
     {% set taken = {} %}

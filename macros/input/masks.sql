@@ -123,9 +123,8 @@
     ) if n_places else []) }}
 {% endmacro %}
 
-{% macro n_features() %}
+{% macro n_features(relation) %}
     {% set n = namespace(value=0) %}
-    {% set relation = ref("stg_sitecover__stays") %}
     {% for column in (adapter.get_columns_in_relation(relation) if execute else []) if column.name[:2] == "x_" %}
         {% set n.value = n.value + 1 %}
     {% endfor %}
@@ -133,8 +132,8 @@
 {% endmacro %}
 
 {# The bits of the patient groups' levels, which follow those of the features. #}
-{% macro level_bits() %}
-    {{ return(sitecover.whole_numbers("select bit_index from " ~ ref("int_sitecover__levels") ~ " order by 1")) }}
+{% macro level_bits(levels) %}
+    {{ return(sitecover.whole_numbers("select bit_index from " ~ levels ~ " order by 1")) }}
 {% endmacro %}
 
 {# A query's first column, once there are tables to ask. #}

@@ -113,11 +113,14 @@
    side                     -1 if only a fall matters, 1 if only a rise, and 0 for both
    least_shift, least_part  a move must be that large, both outright and as a part of the reference share
    wobble                   the standard deviation by which a sound share varies between months, beyond sampling
+   is_slow                  whether the windows share the level by the square of their width, and not equally
 
    A month within half the least move raises none. A fault is over when the last three months are nearer the reference
    than the fault's own level. #}
 {% macro share_alarms(shares, by) %}
     {% set windows, series = [1, 3, 6, 12], "partition by " ~ by ~ ", site_id, series order by month" %}
+    {% set sum_of_squares = namespace(value=0) %}
+    {% for width in windows %} {% set sum_of_squares.value = sum_of_squares.value + width * width %} {% endfor %}
     {% set earlier = "over (" ~ series ~ " rows between unbounded preceding and 1 preceding)" %}
     with
         numbered as (
@@ -173,10 +176,11 @@
                     k_{{ width }} / n_{{ width }} as share_{{ width }},
                     n_{{ width }} / (1 + n_{{ width }} * {{ excess }} / months_{{ width }}) as weight_{{ width }},
                     n_reference / (1 + n_reference * {{ excess }} / 3) as reference_weight_{{ width }},
-                    -- The windows share the level equally, or by the square of their width for a drift in
-                    -- calibration, which is slow.
-                    level
-                    * case kind when 'calibration' then {{ width * width }} / 190e0 else 0.25e0 end as level_{{ width }}
+                    level * case
+                        when is_slow
+                        then {{ width * width }} / {{ sum_of_squares.value }}e0
+                        else 1e0 / {{ windows | length }}
+                    end as level_{{ width }}
                 {% endfor %}
             from shifts
         ),

@@ -7,7 +7,7 @@
 {% endmacro %}
 
 {# Whether this build should freeze. A version that exists is left alone, and may not be asked for with other settings. #}
-{% macro is_freezing(freeze, store) %}
+{% macro is_freezing(freeze, store, thresholds, findings) %}
     {% if not sitecover.is_running() %} {{ return(true) }} {% endif %}
     {% set title, is_key = freeze.name ~ " version " ~ freeze.version, sitecover.is_frozen_key(freeze) %}
     {% set comparison %}
@@ -22,13 +22,13 @@
         {% do log("sitecover: " ~ title ~ " is already frozen, and stays as it was.", info=true) %}
         {{ return(false) }}
     {% endfor %}
-    {% if not run_query("select 1 from " ~ ref("sitecover__thresholds") ~ " where " ~ is_key ~ " limit 1").rows %}
+    {% if not run_query("select 1 from " ~ thresholds ~ " where " ~ is_key ~ " limit 1").rows %}
         {% do sitecover.fail(
             "sitecover_freeze asks for " ~ tojson(freeze) ~ ", which sitecover__thresholds does not hold. "
             ~ "Check its alpha, odds_factor and assignment, and that a measurement was selected there."
         ) %}
     {% endif %}
-    {% do sitecover.stop_on_errors(ref("sitecover__findings")) %}
+    {% do sitecover.stop_on_errors(findings) %}
     {{ return(true) }}
 {% endmacro %}
 
@@ -36,49 +36,6 @@
 {% macro unused_roles(rule) %}
     {% set is_choosing = rule.groups not in ["all", "clinical"] or rule.by | reject("eq", "label") | list %}
     {{ return(["calibrate", "test"] + ([] if is_choosing else ["select"])) }}
-{% endmacro %}
-
-{# The threshold part: a row a risk band, label and group. The rule's own macros make it again, from the stays in
-   `roles` and for a site that is none of the study's. #}
-{% macro frozen_thresholds(freeze, rule, scoring, roles) %}
-    {% set sample = sitecover.calibration_sample(
-        histogram="frozen_histogram", conformal="frozen_conformal", where=scoring, roles=roles,
-        test_sites="(select " ~ freeze.assignment ~ " as assignment, '' as site_id) as test_sites",
-    ) %}
-    with
-        frozen_cells as (
-            select *
-            from {{ ref("int_sitecover__rule_cells") }}
-            where assignment = {{ freeze.assignment }} and rule = '{{ rule.name }}'
-        ),
-        frozen_histogram as ({{ sitecover.score_histogram(sample) }}),
-        frozen_conformal as ({{ sitecover.conformal_thresholds("frozen_cells", sample) }}),
-        frozen_rule as ({{ sitecover.rule_thresholds([rule], sample) }}),
-        frozen_groups as (
-            select bit_index, bit, risk_band, outcome, column_name, is_measurement, level, cell, n, rank, threshold
-            from frozen_rule
-            inner join frozen_cells using (assignment, rule, cell)
-            where {{ sitecover.is_frozen_key(freeze) }}
-            union all
-            -- A level that the study never saw has no calibration stay.
-            select
-                max(bit_index) + 1000000 as bit_index,
-                1 as bit,
-                risk_band,
-                outcome,
-                column_name,
-                is_measurement,
-                cast(null as {{ dbt.type_string() }}) as level,
-                concat_ws(', ', part_name, 'any other ' || column_name) as cell,
-                0 as n,
-                1 as rank,
-                {{ sitecover.infinity() }} as threshold
-            from frozen_cells
-            where column_name is not null and not is_measurement
-            group by risk_band, outcome, column_name, is_measurement, part_name
-        )
-    select *, outcome as label, dense_rank() over (order by bit_index, bit) as group_number
-    from frozen_groups
 {% endmacro %}
 
 {# SQL for a stay's memberships: a character for each of a calibrator's groups, which is 1 if its condition holds. #}
@@ -91,130 +48,3 @@
 {% endmacro %}
 
 {% macro is_member() %} substr(memberships, group_number, 1) = '1' {% endmacro %}
-
-{# The stay part: a row a stay that the calibrator has seen, or that can start a site's own thresholds. #}
-{% macro frozen_stays(freeze, rule, scoring, roles) %}
-    {% set conditions, unused = [], "role in ('" ~ sitecover.unused_roles(rule) | join("', '") ~ "')" %}
-    {% set groups = "select bit_index, bit from " ~ ref("int_sitecover__groups") ~ " where assignment = " ~ freeze.assignment
-        ~ " and family = '" ~ rule.groups ~ "' order by 1, 2" %}
-    {% for bit_index, bit in (run_query(groups) if sitecover.is_running() else []) %}
-        {% do conditions.append(sitecover.mask_bit(bit_index | int, []) ~ " = " ~ bit) %}
-    {% endfor %}
-    with
-        scored_stays as (
-            select
-                stay_id,
-                outcome as label,
-                risk,
-                case when {{ unused }} then {{ sitecover.memberships(conditions) }} end as memberships
-            from {{ ref("int_sitecover__scores") }}
-            where {{ scoring }}
-        )
-    select
-        stay_id,
-        patient_id,
-        site_id,
-        case
-            when role in ('{{ (sitecover.lending_roles(roles) if rule.is_by_site else roles) | join("', '") }}')
-            then 'calibrate'
-            else role
-        end as role,
-        label,
-        risk,
-        memberships
-    from {{ ref("sitecover__stay_roles") }}
-    left join scored_stays using (stay_id)
-    where
-        assignment = {{ freeze.assignment }}
-        and (role <> 'train' or {{ freeze.predictor in sitecover.setting("predictors") }})
-{% endmacro %}
-
-{# Every row of a new calibrator. #}
-{% macro frozen_calibrator(freeze) %}
-    {% set rule, is_fitted = sitecover.active_rules()[freeze.rule], freeze.predictor in sitecover.setting("predictors") %}
-    {% set roles = sitecover.unused_roles(rule) if freeze.calibrate_on == "all_sites" else ["calibrate"] %}
-    {% set scoring = "assignment = " ~ freeze.assignment ~ " and predictor = " ~ sitecover.literal(freeze.predictor)
-        ~ " and odds_factor = " ~ sitecover.double(freeze.odds_factor) %}
-    with
-        threshold_part as ({{ sitecover.frozen_thresholds(freeze, rule, scoring, roles) }}),
-        stay_part as ({{ sitecover.frozen_stays(freeze, rule, scoring, roles) }}),
-        missingness_part as (select * from {{ ref("sitecover__missingness_by_site") }}),
-        named_measurements as (
-            select
-                max(case when column_index = selected_index then column_name end) as measurement
-                {% for name in ["random", "clinical"] %}
-                    ,
-                    max(
-                        case when column_index = {{ name }}_index and {{ rule.groups == name }} then column_name end
-                    ) as {{ name }}_measurement
-                {% endfor %}
-            from {{ ref("int_sitecover__groupings") }}
-            cross join {{ ref("sitecover__columns") }}
-            where assignment = {{ freeze.assignment }}
-        ),
-        calibrator_part as (
-            select
-                *,
-                '{{ rule.name }}' as rule,
-                {{ sitecover.double(freeze.alpha) }} as alpha,
-                '{{ freeze.calibrate_on }}' as calibrate_on,
-                {{ "model" if is_fitted else "null" }} as fit,
-                '{{ run_started_at.strftime("%Y-%m-%d %H:%M:%S") }}' as frozen_at,
-                '{{ invocation_id }}' as invocation_id
-            from {{ ref("int_sitecover__scorings") }}
-            {% if is_fitted %} inner join {{ ref("int_sitecover__fits") }} using (assignment, predictor) {% endif %}
-            cross join named_measurements
-            cross join {{ ref("sitecover__settings") }}
-            where {{ scoring }}
-        ),
-        input_columns as (
-            select
-                column_name,
-                is_category,
-                is_measurement or coalesce(column_name = named_measurements.measurement, false) as is_measurement,
-                coalesce(column_name = named_measurements.measurement or is_grouping, false)
-                or ({{ is_fitted }} and is_retained) as is_required
-            from {{ ref("sitecover__columns") }}
-            inner join {{ ref("sitecover__measurement_candidates") }} using (column_index)
-            left join
-                (
-                    select distinct column_name, true as is_grouping from threshold_part where is_measurement
-                ) as grouping_columns using (column_name)
-            cross join named_measurements
-            where assignment = {{ freeze.assignment }}
-        ),
-        value_counts as ({{ sitecover.value_counts(ref("int_sitecover__sampled_values")) }}),
-        column_part as (
-            select *
-            from input_columns
-            left join ({{ sitecover.rough_ranges("value_counts") }}) as ranges using (column_name)
-            where is_required or is_measurement
-        ),
-        level_part as (
-            select column_name, word as level, value_counts.n
-            from value_counts
-            inner join column_part using (column_name)
-            where word is not null and value_counts.n > 10
-        )
-    {% for part, columns in {
-        "calibrator": [
-            "predictor", "rule", "alpha", "odds_factor", "assignment", "calibrate_on", "measurement", "random_measurement",
-            "clinical_measurement", "lower_tercile", "median_risk", "upper_tercile", "frozen_at", "invocation_id",
-            "sitecover_version", "is_simulated", "settings", "fit",
-        ],
-        "threshold": ["risk_band", "label", "group_number", "column_name", "is_measurement", "level", "cell", "n", "rank", "threshold"],
-        "column": ["column_name", "is_category", "is_required", "is_measurement", "n", "low", "high"],
-        "level": ["column_name", "level", "n"],
-        "missingness": ["site_id", "measurement", "n", "n_missing"],
-        "stay": ["stay_id", "patient_id", "site_id", "role", "label", "risk", "memberships"],
-    }.items() %}
-        select
-            {{ sitecover.store_row(columns, {
-                "name": sitecover.literal(freeze.name), "version": freeze.version, "format_version": sitecover.store_format(), "part": "'" ~ part ~ "'",
-            }) }}
-        from {{ part }}_part
-        {% if not loop.last %}
-            union all
-        {% endif %}
-    {% endfor %}
-{% endmacro %}

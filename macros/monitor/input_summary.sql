@@ -120,7 +120,7 @@
                 sum(n_faults) > max(most) * sum(n) and (test <> 'empty_input' or sum(n) >= 20) as is_common,
                 test = 'far_values' and sum(n) >= 20 and 2 * sum(n_faults) > sum(n) as is_refused,
                 nullif(
-                    {{ sitecover.first_names("case when test <> 'empty_input' and n >= 20 and n_faults > greatest(most, 0.5) * n then site_id end") }},
+                    {{ sitecover.five_examples("case when test <> 'empty_input' and n >= 20 and n_faults > greatest(most, 0.5) * n then site_id end") }},
                     ''
                 ) as sites
             from sites

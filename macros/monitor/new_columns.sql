@@ -1,13 +1,7 @@
 {# How the new stays are read: their `roles`, the `features` x_1, x_2, ... that any applied calibrator reads, and the
    `calibrators`. A required column that is absent is an error, since absence would pass for missingness. #}
-{% macro new_columns() %}
-    {% set columns = sitecover.describe(ref("stg_sitecover__new_input")) %}
-    {% set stored = {
-        "headers": sitecover.applied_part("calibrator"),
-        "inputs": sitecover.applied_part("column"),
-        "levels": sitecover.applied_part("level"),
-        "cells": ref("int_sitecover__applied_cells"),
-    } %}
+{% macro new_columns(stays, rows, cells) %}
+    {% set columns = sitecover.describe(stays) %}
     {% set result = {"roles": {}, "features": [], "calibrators": []} %}
     {% for role in ["stay_id", "site", "outcome", "admitted_at", "outcome_at"] if sitecover.setting(role) %}
         {% do result.roles.update({role: sitecover.column_named(columns, sitecover.setting(role), "sitecover_" ~ role)}) %}
@@ -16,13 +10,13 @@
     {% if (sitecover.setting("patient_id") or "") | lower in columns %}
         {% do result.roles.update({"patient_id": columns[sitecover.setting("patient_id") | lower]}) %}
     {% endif %}
-    {% for version in (sitecover.applied_versions() if columns and not flags.EMPTY and (sitecover.is_running() or sitecover.describe(stored.cells)) else []) %}
-        {% set calibrator = sitecover.applied_header(version, stored.headers) %}
+    {% for version in (sitecover.applied_versions() if columns and not flags.EMPTY and (sitecover.is_running() or (sitecover.describe(rows) and sitecover.describe(cells))) else []) %}
+        {% set calibrator = sitecover.applied_header(version, rows) %}
         {% do calibrator.update({
             "risk": none if calibrator.is_fitted else sitecover.column_named(columns, calibrator.predictor, calibrator.title),
         }) %}
-        {% do calibrator.update(sitecover.applied_features(calibrator, stored, columns, result.features)) %}
-        {% do calibrator.update(sitecover.applied_groups(calibrator, stored.cells, columns)) %}
+        {% do calibrator.update(sitecover.applied_features(calibrator, rows, cells, columns, result.features)) %}
+        {% do calibrator.update(sitecover.applied_groups(calibrator, cells, columns)) %}
         {% do result.calibrators.append(calibrator) %}
     {% endfor %}
     {% if not result.calibrators %}
@@ -33,16 +27,14 @@
 {% endmacro %}
 
 {# A calibrator's own row, if this build can apply it. #}
-{% macro applied_header(version, headers) %}
+{% macro applied_header(version, rows) %}
     {% set title = "the calibrator " ~ version.name ~ " version " ~ version.version %}
     {% set found = run_query(
-        "select format_version, predictor, fit is not null as is_fitted, settings, measurement, calibrate_on from " ~ headers
-        ~ " as headers where " ~ sitecover.is_version(version)
+        "select format_version, predictor, fit is not null as is_fitted, settings, measurement, calibrate_on from " ~ rows
+        ~ " where part = 'calibrator' and " ~ sitecover.is_version(version)
     ).rows %}
     {% if not found %}
-        {% do sitecover.fail("sitecover_apply names " ~ title ~ ", which this warehouse does not hold. "
-            ~ ("It holds those in sitecover__calibrators." if run_query("select 1 from " ~ ref("int_sitecover__calibrator_store") ~ " limit 1").rows else "It has no calibrator at all.")
-            ~ " Freeze one with sitecover_freeze, or bring one with `sitecover import`.") %}
+        {% do sitecover.fail(title ~ " has not been applied yet. Run dbt build --select tag:sitecover_monitor.") %}
     {% endif %}
     {% set header, frozen = found[0], fromjson(found[0].settings) %}
     {% if header.format_version > sitecover.store_format() %}
@@ -75,15 +67,15 @@
 {# A calibrator's `features` by name, each with its `index` among the `shared` ones, which this extends. One that is only
    monitored cannot change a set, so it is `unread` if it is absent or of another type. Histories hash the required ones,
    and under format 1 all. #}
-{% macro applied_features(calibrator, stored, columns, shared) %}
+{% macro applied_features(calibrator, rows, cells, columns, shared) %}
     {% set features, unread, is_version = {}, [], sitecover.is_version(calibrator) %}
     {% set query %}
         select column_name, is_category, is_required, is_measurement, n, low, high, is_grouping, is_banded
-        from {{ stored.inputs }} as inputs
+        from (select * from {{ rows }} where part = 'column') as inputs
         left join
             (
                 select column_name, bool_or(is_measurement) as is_grouping, not bool_and(is_measurement) as is_banded
-                from {{ stored.cells }}
+                from {{ cells }}
                 where {{ is_version }}
                 group by column_name
             ) as cells using (column_name)
@@ -91,7 +83,7 @@
         order by 1
     {% endset %}
     {% set levels = run_query(
-        "select column_name, level, n from " ~ stored.levels ~ " as levels where " ~ is_version ~ " order by " ~ sitecover.in_byte_order("level")
+        "select column_name, level, n from " ~ rows ~ " where part = 'level' and " ~ is_version ~ " order by " ~ sitecover.in_byte_order("level")
     ).rows if calibrator.format_version > 2 else [] %}
     {% for input in run_query(query) %}
         {% set is_read, types = input.is_required and (calibrator.is_fitted or input.is_grouping), ["text"] if input.is_category else ["number", "boolean"] %}

@@ -49,19 +49,9 @@
     {{ return("(" ~ (conditions or ["false"]) | join(" or ") ~ ")") }}
 {% endmacro %}
 
-{# Their stored rows of one part. #}
-{% macro applied_part(part) %}
-    {{ return(sitecover.stored_rows("part = '" ~ part ~ "' and " ~ sitecover.is_applied())) }}
-{% endmacro %}
-
-{# The supplied risks that they read, and their other inputs. #}
-{% macro applied_risks() %}
-    {% set query = "select distinct predictor from " ~ sitecover.applied_part("calibrator") ~ " as headers where fit is null order by 1" %}
-    {{ return(run_query(query) | map("first") | list if sitecover.is_running() else []) }}
-{% endmacro %}
-
-{% macro applied_inputs() %}
-    {% set query = "select distinct column_name from " ~ sitecover.stored_rows("column_name is not null and " ~ sitecover.is_applied()) ~ " as inputs order by 1" %}
+{# The supplied risks that the applied `rows` read. #}
+{% macro applied_risks(rows) %}
+    {% set query = "select distinct predictor from " ~ rows ~ " where part = 'calibrator' and fit is null order by 1" %}
     {{ return(run_query(query) | map("first") | list if sitecover.is_running() else []) }}
 {% endmacro %}
 

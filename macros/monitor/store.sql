@@ -1,7 +1,7 @@
 {# The columns of int_sitecover__calibrator_store; docs/formats.md says what each part holds. Users keep these rows for
-   good: a later format may add columns and parts, and must still read these. #}
+   good: a later format may add columns and parts, and must still read these. `sitecover import` reads this macro too. #}
 {% macro store_columns() %}
-    {% set text, double = dbt.type_string(), sitecover.double_type() %}
+    {% set text, double = "text", "double" %}
     {{ return({
         "name": text, "version": "int", "format_version": "int", "part": text,
         "predictor": text, "rule": text, "alpha": double, "odds_factor": double, "assignment": "int",
@@ -19,32 +19,45 @@
     }) }}
 {% endmacro %}
 
+{% macro store_types() %} {{ return({"text": dbt.type_string(), "double": sitecover.double_type()}) }} {% endmacro %}
+
 {% macro store_format() %} {{ return(3) }} {% endmacro %}
 
 {# The store's select list: the `given` columns, the SQL in `values`, and null in the rest. #}
 {% macro store_row(given, values={}) %}
+    {% set types = sitecover.store_types() %}
     {% for name, type in sitecover.store_columns().items() %}
         cast(
-            {{ values.get(name, name if name in given else "null") }} as {{ type }}
+            {{ values.get(name, name if name in given else "null") }} as {{ types.get(type, type) }}
         ) as {{ name }}{{ "," if not loop.last }}
     {% endfor %}
 {% endmacro %}
 
-{# The stored rows `where` a condition holds. The table may date from format 1, which has fewer columns, and spells an id
-   as its type did. #}
-{% macro stored_rows(where) %}
-    {% set store, ids = ref("int_sitecover__calibrator_store"), {} %}
+{# The select list that reads a store. It may date from format 1, which has fewer columns, and spells an id as its type did. #}
+{% macro stored_columns(store) %}
+    {% set ids = {} %}
     {% for name in ["site_id", "stay_id"] %}
         {% do ids.update({name: sitecover.as_id({"sql": name, "type": "text"})}) %}
     {% endfor %}
-    {{ return("(select " ~ sitecover.store_row(sitecover.describe(store), ids) ~ " from " ~ store ~ " where " ~ where ~ ")") }}
+    {{ sitecover.store_row(sitecover.describe(store), ids) }}
+{% endmacro %}
+
+{% macro require_stored(versions, store) %}
+    {% for version in (versions if sitecover.is_running() else [])
+        if not run_query("select 1 from " ~ store ~ " where part = 'calibrator' and " ~ sitecover.is_version(version)).rows %}
+        {% do sitecover.fail(
+            "sitecover_apply names the calibrator " ~ version.name ~ " version " ~ version.version ~ ", which this warehouse does not hold. "
+            ~ ("It holds those in sitecover__calibrators." if run_query("select 1 from " ~ store ~ " limit 1").rows else "It has no calibrator at all.")
+            ~ " Freeze one with sitecover_freeze, or bring one with `sitecover import`."
+        ) %}
+    {% endfor %}
 {% endmacro %}
 
 {# Adds the columns that an older store lacks. on_schema_change would do it, but a user's config overrides that. #}
 {% macro widen_store(store) %}
     {% set present = sitecover.describe(store) %}
     {% for name, type in sitecover.store_columns().items() if name not in present %}
-        {% do run_query("alter table " ~ store ~ " add column " ~ name ~ " " ~ type) %}
+        {% do run_query("alter table " ~ store ~ " add column " ~ name ~ " " ~ sitecover.store_types().get(type, type)) %}
     {% endfor %}
 {% endmacro %}
 

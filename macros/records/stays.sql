@@ -62,22 +62,3 @@
         left join {{ records.stay_readings }} as readings on follow_up.stay_number = readings.stay_number
     {% endif %}
 {% endmacro %}
-
-{# The relations of the records that are switched on, for the study or for the new stays. #}
-{% macro record_relations(is_new) %}
-    {% if not sitecover.has_records() %} {{ return({}) }} {% endif %}
-    {% set side, stays = "int_sitecover__new_" if is_new else "int_sitecover__", "stg_sitecover__given_new_stays" if is_new else "stg_sitecover__given_stays" %}
-    {% set found = {"is_new": is_new, "follow_up": ref(side ~ "follow_up")} %}
-    {% if sitecover.setting("events") %}
-        {% do found.update({"events": ref("stg_sitecover__events"), "matched_events": ref(side ~ "matched_events")}) %}
-    {% endif %}
-    {% if sitecover.setting("scored_at") %}
-        {% do found.update({"scores": ref("stg_sitecover__scores" if sitecover.setting("scores") else stays), "stay_scores": ref(side ~ "stay_scores")}) %}
-    {% endif %}
-    {% if sitecover.setting("readings") %}
-        {% do found.update({
-            "readings": ref("stg_sitecover__readings"), "reading_counts": ref(side ~ "reading_counts"), "stay_readings": ref(side ~ "stay_readings"),
-        }) %}
-    {% endif %}
-    {{ return(found) }}
-{% endmacro %}

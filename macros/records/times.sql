@@ -72,7 +72,7 @@
             subject="'times'",
             n_affected="case when bool_or(has_none) then " ~ sitecover.tally(1, "has_zone") ~ " end",
             n_checked="count(*)",
-            detail="'no zone: ' || " ~ sitecover.first_names("case when has_none then column_name end"),
+            detail="'no zone: ' || " ~ sitecover.five_examples("case when has_none then column_name end"),
         ) }}
     from kinds
 {% endmacro %}

@@ -66,3 +66,12 @@
 {% macro has_python_rules() %}
     {{ return(sitecover.active_rules().values() | selectattr("is_python") | list | length > 0) }}
 {% endmacro %}
+
+{# The odds factor at which advice is given: the nearest to 1. The advised rules give the same sets at every one. #}
+{% macro advised_odds_factor() %}
+    {% set distances = [] %}
+    {% for factor in sitecover.setting("odds_factors") %}
+        {% do distances.append([[factor, 1 / factor] | max, factor]) %}
+    {% endfor %}
+    {{ return((distances | min)[1] if distances else 1) }}
+{% endmacro %}

@@ -18,7 +18,7 @@
                 is_missing,
                 {{ sitecover.tally("n", "role = 'calibrate'") }} as n_calibration,
                 {{ sitecover.tally("n", "role = 'test'") }} as n_test
-            from {{ ref("sitecover__populations") }}
+            from {{ sample.populations }}
             where population = 'state'
             group by assignment, is_missing
         ),
@@ -51,7 +51,7 @@
         ),
         weighted_parts as (
             select assignment, rule, bit_index, bit, risk_band, outcome, weight
-            from {{ ref("int_sitecover__rule_cells") }}
+            from {{ sample.rule_cells }}
             inner join weights using (assignment, cell)
         ),
         members as (select * from cells inner join weighted_parts using (assignment, rule)),
@@ -59,7 +59,7 @@
     select
         {{ sitecover.key() }},
         cell,
-        '' as site_id,
+        {{ sitecover.all_sites() }} as site_id,
         n,
         cast(null as bigint) as rank,
         coalesce(value, {{ sitecover.infinity() }}) as threshold,

@@ -17,8 +17,8 @@
     with
         folds as (
             select assignment, site_id, selected_index, sum(pow(2, fold)) as folds
-            from {{ ref("int_sitecover__fold_roles") }}
-            inner join {{ ref("int_sitecover__groupings") }} using (assignment)
+            from {{ sample.fold_roles }}
+            inner join {{ sample.groupings }} using (assignment)
             where {{ sample.is_calibrating }}
             group by assignment, site_id, selected_index
         ),
@@ -33,7 +33,7 @@
             from
                 (
                     select assignment, site_id, is_missing, sum(n) as n
-                    from {{ ref("sitecover__populations") }}
+                    from {{ sample.populations }}
                     where {{ sample.is_calibrating }} and population = 'site and state'
                     group by assignment, site_id, is_missing
                 ) as sizes
@@ -77,7 +77,7 @@
         alpha,
         odds_factor,
         case when is_missing then 'missing' else 'observed' end as cell,
-        '' as site_id,
+        {{ sitecover.all_sites() }} as site_id,
         n,
         rank,
         coalesce(score, {{ sitecover.infinity() }}) as threshold,

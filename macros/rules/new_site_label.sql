@@ -18,12 +18,12 @@
 
 {# A row an assignment, site that had no part in training, and outcome that it has. Under sitecover_test_from all sites
    train alike, so each lends its other stays. #}
-{% macro untrained_sites(roles=none) %}
+{% macro untrained_sites(site_roles, roles=none) %}
     {% set n = sitecover.tally(
         "case outcome when 1 then n_events else n - n_events end", "role in ('" ~ (roles or sitecover.lending_roles()) | join("', '") ~ "')"
     ) %}
     select assignment, site_id, outcome, {{ n }} as n
-    from {{ ref("sitecover__site_roles") }}
+    from {{ site_roles }}
     cross join {{ sitecover.numbers(0, 1, "outcome") }}
     group by assignment, site_id, outcome
     having {{ n }} > 0 {{ "and not bool_or(role = 'train')" if not sitecover.setting("test_from") }}
@@ -37,7 +37,7 @@
     with
         sites as (
             select assignment, odds_factor, {{ own }}, n
-            from ({{ sitecover.untrained_sites(roles) }}) as untrained
+            from ({{ sitecover.untrained_sites(sample.site_roles, roles) }}) as untrained
             inner join {{ sample.scorings }} using (assignment)
         ),
         -- Scores keep the order of risks, so one sort serves all odds factors and assignments of one risk.
@@ -51,7 +51,7 @@
                 sample_number,
                 risk,
                 row_number() over (partition by sample_number order by risk * (1 - 2 * outcome)) as place
-            from {{ ref("int_sitecover__site_risks") }}
+            from {{ sample.site_risks }}
             inner join samples using ({{ own }})
             where {{ "test" in roles }} or not is_tested
         ),

@@ -1,25 +1,35 @@
 {# Predictors are judged in three kinds of population, each named by site_id and bit_index: a site (its id and 0), a
-   patient group ('' and its bit), and all tested stays ('' and 0). #}
+   patient group (all_sites and its bit), and all tested stays (all_sites and 0). #}
 {% macro population() %} {{ return("predictor, site_id, bit_index") }} {% endmacro %}
 
 {# A row a tested stay and risk source, once for its site and once for each of its groups. #}
-{% macro tested_risks() %}
-    {% set risks = ref("int_sitecover__site_risks") %}
+{% macro tested_risks(risks, levels) %}
     select risk_source, predictor, site_id, 0 as bit_index, risk, outcome, site_id as own_site_id
     from {{ risks }}
     where is_tested
     {% if sitecover.setting("groups") %}
         union all
-        select risk_source, predictor, '' as site_id, bit_index, risk, outcome, site_id as own_site_id
+        select
+            risk_source,
+            predictor,
+            {{ sitecover.all_sites() }} as site_id,
+            bit_index,
+            risk,
+            outcome,
+            site_id as own_site_id
         from {{ risks }}
-        cross join {{ ref("int_sitecover__levels") }}
+        cross join {{ levels }}
         where is_tested and {{ sitecover.mask_bit("bit_index", sitecover.mask_words_of(risks)) }} = 1
     {% endif %}
 {% endmacro %}
 
 {# The `columns` of rows by site or group, with the sites' rows again for all tested stays. #}
 {% macro with_whole(rows, columns) %}
-    select predictor, case when is_whole then '' else site_id end as site_id, bit_index, {{ columns }}
+    select
+        predictor,
+        case when is_whole then {{ sitecover.all_sites() }} else site_id end as site_id,
+        bit_index,
+        {{ columns }}
     from {{ rows }}
     cross join (values (false), (true)) as copies(is_whole)
     where not is_whole or bit_index = 0
@@ -27,8 +37,10 @@
 
 {# Select-list items that name a population, for a query that has a left join to int_sitecover__levels. #}
 {% macro population_columns() %}
-    case when site_id <> '' then 'site' when bit_index > 0 then 'group' else 'all' end as population,
-    nullif(site_id, '') as site_id,
+    case
+        when site_id <> {{ sitecover.all_sites() }} then 'site' when bit_index > 0 then 'group' else 'all'
+    end as population,
+    nullif(site_id, {{ sitecover.all_sites() }}) as site_id,
     group_column,
     nullif(level, '') as group_value
 {% endmacro %}

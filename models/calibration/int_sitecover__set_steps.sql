@@ -20,7 +20,7 @@ with
         inner join {{ ref("int_sitecover__rule_cells") }} using (assignment, rule, cell)
         inner join kinds using (assignment, predictor, alpha, odds_factor, risk_band, outcome)
         where
-            site_id = ''
+            site_id = {{ sitecover.all_sites() }}
             and bit = case
                 family
                 when 'all'

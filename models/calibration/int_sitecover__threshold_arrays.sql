@@ -1,4 +1,4 @@
--- A row a scoring, alpha, site ('' for all) and risk band, with an array of thresholds by group for each candidate
+-- A row a scoring, alpha, site (or all_sites) and risk band, with an array of thresholds by group for each candidate
 -- label and each rule that depends on the site or on a panel. A place with no group has -1, which no score meets.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set by, rules = "scoring, alpha, site_id, risk_band", sitecover.sql_rules() %}
@@ -8,7 +8,7 @@ with
         from {{ ref("int_sitecover__rule_thresholds") }}
         inner join {{ ref("int_sitecover__scorings") }} using (assignment, predictor, odds_factor)
         inner join {{ ref("int_sitecover__rule_cells") }} using (assignment, rule, cell)
-        where site_id <> '' or (site_id = '' and family = 'panel')
+        where site_id <> {{ sitecover.all_sites() }} or (site_id = {{ sitecover.all_sites() }} and family = 'panel')
     ),
     places as (
         select rule, {{ sitecover.series(1, "n_places") }} as place

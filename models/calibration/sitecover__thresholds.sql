@@ -2,12 +2,12 @@
 {{ config(enabled=sitecover.is_studying()) }}
 select
     {{ sitecover.key() }},
-    case site_id when '' then cell else cell || ', at ' || site_id end as cell,
+    case site_id when {{ sitecover.all_sites() }} then cell else cell || ', at ' || site_id end as cell,
     n,
     rank,
     threshold,
     method,
-    nullif(site_id, '') as site_id
+    nullif(site_id, {{ sitecover.all_sites() }}) as site_id
 from {{ ref("int_sitecover__rule_thresholds") }}
 where site_id is not null
 {% if sitecover.has_python_rules() %}

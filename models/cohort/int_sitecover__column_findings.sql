@@ -1,6 +1,6 @@
 -- A row a check on the predictors and sites, and its subject. Values are checked on a sample of about 10,000 stays.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set columns, features = sitecover.input_columns(), [] %}
+{% set columns, features = sitecover.input_columns(ref("stg_sitecover__input")), [] %}
 {% set codes, sampled = sitecover.setting("missing_codes"), ref("int_sitecover__sampled_values") %}
 {% for feature in columns.features %}
     {% do features.append(dict(feature, raw=feature.sql, sql=sitecover.as_feature(feature, codes), has_codes=sitecover.codes_of(feature, codes))) %}

@@ -1,6 +1,6 @@
 -- A row a site, fold and level of a patient group that has stays there.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set bits = sitecover.level_bits() %}
+{% set bits = sitecover.level_bits(ref("int_sitecover__levels")) %}
 with
     outcomes as (
         select site_id, fold, outcome, {{ sitecover.array_of(sitecover.bit_counts(bits)) }} as counts

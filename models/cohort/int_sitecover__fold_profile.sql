@@ -1,6 +1,6 @@
 -- A row a site, fold and feature. Extremes are text, and serve only to tell whether a feature is constant.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set n_features = sitecover.n_features() %}
+{% set n_features = sitecover.n_features(ref("stg_sitecover__stays")) %}
 select
     site_id,
     fold,

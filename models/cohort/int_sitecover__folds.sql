@@ -1,6 +1,6 @@
 -- A row a site and fold, a tenth of its patients: the unit to which designs give roles. Arrays go by feature index.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set n_features = sitecover.n_features() %}
+{% set n_features = sitecover.n_features(ref("stg_sitecover__stays")) %}
 {% set cohort, stays, lowest, highest = ref("int_sitecover__cohort"), ref("stg_sitecover__stays"), [], [] %}
 {# An audit needs extremes only to find site descriptors. A feature that varies within a site is none, so any two different
    texts serve for it, and it need not be read. #}

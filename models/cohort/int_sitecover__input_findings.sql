@@ -1,8 +1,9 @@
 -- A row a check on the input and its subject. An error here stops the build before the cohort.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set columns, stays = sitecover.input_columns(), ref("stg_sitecover__input") %}
+{% set stays = ref("stg_sitecover__input") %}
+{% set columns = sitecover.input_columns(stays) %}
 {% set checks = sitecover.id_checks(stays, columns.roles) + [
-    sitecover.check_private_schema(),
+    sitecover.check_private_schema(ref("sitecover__settings")),
     sitecover.check_outcome(stays, columns.roles.outcome, *sitecover.outcome_codes()),
 ] %}
 {% for risk in columns.risks %} {% do checks.append(sitecover.check_probability(stays, risk)) %} {% endfor %}

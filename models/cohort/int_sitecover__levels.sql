@@ -6,7 +6,7 @@ with
     levels as (
         select 0 as column_number, '' as group_column, '' as level, 0 as band
         where false
-        {% for group in sitecover.input_columns().groups %}
+        {% for group in sitecover.input_columns(ref("stg_sitecover__input")).groups %}
             union all
             select
                 {{ loop.index }} as column_number,
@@ -27,7 +27,7 @@ select
     group_column,
     level,
     cast(
-        {{ sitecover.n_features() }}
+        {{ sitecover.n_features(ref("stg_sitecover__stays")) }}
         + row_number() over (order by column_number, band, {{ sitecover.in_byte_order("level") }}) as int
     ) as bit_index
 from levels

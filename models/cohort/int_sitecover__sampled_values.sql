@@ -1,7 +1,7 @@
 -- A row a column, site and value, in a seeded sample of about 10,000 input stays. The columns are the predictors,
 -- and any excluded one that is named like a stay's id.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set columns, input, counted = sitecover.input_columns(), ref("stg_sitecover__input"), [] %}
+{% set columns, input, counted = sitecover.input_columns(ref("stg_sitecover__input")), ref("stg_sitecover__input"), [] %}
 {% set ids = sitecover.named_like_ids(columns.excluded, "stay") %}
 {% for column in columns.features + ids %}
     {% do counted.append(dict(column, sql=sitecover.as_feature(column, sitecover.setting("missing_codes")))) %}

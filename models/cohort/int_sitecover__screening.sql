@@ -1,7 +1,7 @@
 -- A row an input stay, with its mask and the first reason, if any, for which the cohort leaves it out.
 {{ config(enabled=sitecover.is_studying()) }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__input_findings")) %}
-{% set n_features, risks = sitecover.n_features(), sitecover.setting("risk_columns") %}
+{% set n_features, risks = sitecover.n_features(ref("stg_sitecover__stays")), sitecover.setting("risk_columns") %}
 {% set test_from = sitecover.setting("test_from") %}
 {% set bits, listed = [], "select column_number, level from " ~ ref("int_sitecover__levels") ~ " order by bit_index" %}
 {% for number, level in (run_query(listed) if sitecover.is_running() else []) %}

@@ -1,7 +1,7 @@
 -- A row a predictor column. A site descriptor is the same for every stay of a site and differs between sites.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set features = [[0, "''", false, false, false]] %}
-{% for feature in sitecover.input_columns().features %}
+{% for feature in sitecover.input_columns(ref("stg_sitecover__input")).features %}
     {% do features.append([feature.index, sitecover.literal(feature.name), feature.type == "text", feature.is_candidate, feature.is_clinical]) %}
 {% endfor %}
 

@@ -3,8 +3,8 @@
 -- Stays that the same rules miss are counted together first, so a stay's mask is read once for all rules.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set by, all_rules = "assignment, predictor, alpha, odds_factor, site_id", 2 ** (sitecover.active_rules() | length) - 1 %}
-{% set level_bits, sums, event_sums = sitecover.level_bits(), [], [] %}
-{% set n_bits = sitecover.n_features() + level_bits | length %}
+{% set level_bits, sums, event_sums = sitecover.level_bits(ref("int_sitecover__levels")), [], [] %}
+{% set n_bits = sitecover.n_features(ref("stg_sitecover__stays")) + level_bits | length %}
 {# The fewer misses a site can have, the more bits share a sum. #}
 {% set most %}
     select coalesce(max(n), 0)

@@ -24,13 +24,13 @@ with
                 {{ sitecover.array_item(rule.name ~ "_1", 1) }} as {{ rule.name }}_1
             {% endfor %}
         from {{ ref("int_sitecover__threshold_arrays").include(database=false) }}
-        where site_id <> ''
+        where site_id <> {{ sitecover.all_sites() }}
     ),
     panels as (
         select
             scoring, alpha, risk_band {% for rule in panel_rules %}, {{ rule.name }}_0, {{ rule.name }}_1 {% endfor %}
         from {{ ref("int_sitecover__threshold_arrays").include(database=false) }}
-        where site_id = ''
+        where site_id = {{ sitecover.all_sites() }}
     )
 select
     assignment,

@@ -4,7 +4,7 @@
 {% set n_needed = sitecover.least_sample(sitecover.setting("new_site_delta") / 2) %}
 {% set is_under = "'under' in (verdict, verdict_0, verdict_1)" %}
 with
-    untrained as ({{ sitecover.untrained_sites() }}),
+    untrained as ({{ sitecover.untrained_sites(ref("sitecover__site_roles")) }}),
     other_sites as (
         select coalesce(n_sites, 0) - case when untrained.n is null then 0 else 1 end as n_sites
         from {{ ref("sitecover__site_roles") }}

@@ -17,7 +17,7 @@ with
         cross join assignments
         inner join {{ ref("int_sitecover__rule_thresholds") }} using ({{ sitecover.key() }})
         inner join {{ ref("int_sitecover__rule_cells") }} using (assignment, rule, cell)
-        where coalesce(site_id, '') = ''
+        where site_id is null or site_id = {{ sitecover.all_sites() }}
         group by {{ sitecover.key() }}, group_name
     ),
     -- A set holds the event if 1 - risk <= q_1. From 0.5 up, 1 - risk is rounded to a multiple of 2^-53, so risks

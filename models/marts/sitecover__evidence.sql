@@ -53,7 +53,7 @@ with
             {{ tally(1, "is_failing") }} as n_failing,
             {{ tally(1, "is_shown and not is_failing") }} as n_shown,
             sum(n_events_needed) as n_needed,
-            {{ sitecover.first_names("case when is_failing then name end") }} as names
+            {{ sitecover.five_examples("case when is_failing then name end") }} as names
         from results
         group by {{ by }}, question
     ),
@@ -68,7 +68,7 @@ with
             predictor,
             count(*) as n_tested_sites,
             {{ tally(1, "is_miscalibrated") }} as n_failing,
-            {{ sitecover.first_names("case when is_miscalibrated then site_id end") }} as names
+            {{ sitecover.five_examples("case when is_miscalibrated then site_id end") }} as names
         from {{ ref("sitecover__site_performance") }}
         group by predictor
     ),

@@ -1,6 +1,7 @@
 -- A row an applied calibrator, with its names for x_1, x_2, ... in the new stays as JSON, or null if unread.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
-{% set columns, rows = sitecover.new_columns(), [["''", -1, "''"]] %}
+{% set columns = sitecover.new_columns(ref("stg_sitecover__new_input"), ref("int_sitecover__applied_rows"), ref("int_sitecover__applied_cells")) %}
+{% set rows = [["''", -1, "''"]] %}
 {% for calibrator in columns.calibrators %}
     {% set names = [] %}
     {% for value in columns.features %}
@@ -21,5 +22,6 @@ select
     fit,
     invocation_id,
     column_names
-from {{ sitecover.applied_part("calibrator") }} as headers
+from {{ ref("int_sitecover__applied_rows") }}
 inner join {{ sitecover.rows(rows, ["name", "version", "column_names"], "inputs") }} using (name, version)
+where part = 'calibrator'

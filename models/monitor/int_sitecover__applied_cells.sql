@@ -1,7 +1,7 @@
 -- A row an applied calibrator, risk band, label and group: the cell that holds them, and its threshold.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 with
-    thresholds as (select * from {{ sitecover.applied_part("threshold") }} as stored),
+    thresholds as (select * from {{ ref("int_sitecover__applied_rows") }} where part = 'threshold'),
     -- A rule of format 1 reads one measurement at most, so the strata in which all three states agree say everything.
     strata as (
         select name, version, stratum, label, cell, threshold, stratum % 2 as bit
@@ -10,7 +10,8 @@ with
     ),
     headers as (
         select name, version, coalesce(random_measurement, clinical_measurement, measurement) as column_name
-        from {{ sitecover.applied_part("calibrator") }} as stored
+        from {{ ref("int_sitecover__applied_rows") }}
+        where part = 'calibrator'
     )
 select name, version, risk_band, label, group_number, column_name, is_measurement, level, cell, threshold
 from thresholds

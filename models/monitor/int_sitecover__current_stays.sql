@@ -17,9 +17,9 @@ with
     ),
     seen as (
         select name, version, stay_id, patient_id, has_reused_stays, has_reused_patients
-        from {{ sitecover.applied_part("stay") }} as stored
+        from {{ ref("int_sitecover__applied_rows") }}
         inner join reuse using (name, version)
-        where role <> 'test'
+        where part = 'stay' and role <> 'test'
     ),
     seen_stays as (select distinct name, version, stay_id, true as is_seen_stay from seen where not has_reused_stays),
     -- Format 1 holds no patient ids, but any of its stays that are among the new ones give theirs.

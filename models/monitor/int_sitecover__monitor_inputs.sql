@@ -2,7 +2,8 @@
 -- values
 -- are missing, and how many lie outside the study's range, if it has one.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
-{% set columns, missing, outside = sitecover.new_columns(), [], ["cast(null as bigint)"] %}
+{% set columns = sitecover.new_columns(ref("stg_sitecover__new_input"), ref("int_sitecover__applied_rows"), ref("int_sitecover__applied_cells")) %}
+{% set missing, outside = [], ["cast(null as bigint)"] %}
 {% for value in columns.features %} {% do missing.append("count(*) - count(x_" ~ loop.index ~ ")") %} {% endfor %}
 {% set inputs = [["''", -1, 1, 1, "''", false]] %}
 {% for calibrator in columns.calibrators %}
@@ -42,7 +43,8 @@ with
     ),
     study as (
         select name, version, site_id, measurement, sum(n) as n_study, sum(n_missing) as n_study_missing
-        from {{ sitecover.applied_part("missingness") }} as sites
+        from {{ ref("int_sitecover__applied_rows") }}
+        where part = 'missingness'
         group by name, version, site_id, measurement
     )
 select

@@ -1,4 +1,4 @@
--- A row an applied calibrator and site of its study, with '' for all together: what new stays are compared with.
+-- A row an applied calibrator and site of its study, and all_sites: what new stays are compared with.
 -- Format 1 holds no scores, so its counts are null, but for the deaths that calibrated a rule that splits by outcome.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set by, calibrators = "name, version", ref("int_sitecover__applied_calibrator") %}
@@ -16,7 +16,8 @@ with
         from
             (
                 select {{ by }}, stay_id, site_id, label, risk, memberships
-                from {{ sitecover.applied_part("stay") }} as stored
+                from {{ ref("int_sitecover__applied_rows") }}
+                where part = 'stay'
             ) as study
         inner join {{ calibrators }} using ({{ by }})
         where risk is not null
@@ -31,7 +32,7 @@ with
     studies as (
         select
             {{ by }},
-            case whole when 1 then '' else site_id end as site_id,
+            case whole when 1 then {{ sitecover.all_sites() }} else site_id end as site_id,
             count(*) as n_study,
             {{ sitecover.tally(1, "risk_band = 4") }} as n_study_high,
             {{ sitecover.tally("label") }} as n_study_events,
@@ -44,16 +45,25 @@ with
         group by 1, 2, 3
         union all
         -- A calibrator that has no stays holds these counts in their place.
-        select {{ by }}, coalesce(site_id, ''), n, n_high, n_events, expected_events, n_judged_events, n_judged_missed
-        from {{ sitecover.applied_part("site") }} as stored
+        select
+            {{ by }},
+            coalesce(site_id, {{ sitecover.all_sites() }}),
+            n,
+            n_high,
+            n_events,
+            expected_events,
+            n_judged_events,
+            n_judged_missed
+        from {{ ref("int_sitecover__applied_rows") }}
+        where part = 'site'
     ),
     death_cells as (
         select {{ by }}, nullif(sum(n), 0) as n_cell_events, sum(greatest(n + 1 - rank, 0)) as n_cell_missed
         from
             (
                 select distinct {{ by }}, cell, n, rank
-                from {{ sitecover.applied_part("threshold") }} as stored
-                where format_version = 1 and cell like '%label 1'
+                from {{ ref("int_sitecover__applied_rows") }}
+                where part = 'threshold' and format_version = 1 and cell like '%label 1'
             ) as cells
         group by {{ by }}
     )
@@ -69,6 +79,8 @@ select
     has_thirds
 from studies
 full join
-    (select {{ by }}, '' as site_id, lower_tercile < upper_tercile as has_thirds from {{ calibrators }}) as wholes
-    using ({{ by }}, site_id)
+    (
+        select {{ by }}, {{ sitecover.all_sites() }} as site_id, lower_tercile < upper_tercile as has_thirds
+        from {{ calibrators }}
+    ) as wholes using ({{ by }}, site_id)
 left join death_cells using ({{ by }})

@@ -1,14 +1,12 @@
--- A row an applied calibrator, site ('' for all together), month and series of coverage, scores, outcomes or volume
+-- A row an applied calibrator, site (or all_sites), month and series of coverage, scores, outcomes or volume
 -- that could be judged then: whether it is in alarm, and the sign by which an alarm is named.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set by, counts = "name, version", ref("int_sitecover__monitor_counts") %}
 
 {% set due = 12 * run_started_at.year + run_started_at.month - 3 %}
 with
-    months as ({{ sitecover.monitored_months(counts, by) }}),
-    coverage_tests as ({{ sitecover.coverage_alarms("months", by) }}),
-    shares as ({{ sitecover.site_shares("months", ref("int_sitecover__monitor_studies"), by) }}),
-    share_tests as ({{ sitecover.share_alarms("shares", by) }}),
+    coverage_tests as ({{ sitecover.coverage_alarms(ref("int_sitecover__monitor_months"), by) }}),
+    share_tests as ({{ sitecover.share_alarms(ref("int_sitecover__monitor_shares"), by) }}),
     volume_tests as ({{ sitecover.volume_alarms(counts, by) }}),
     -- The whole feed is silent in the months since its last, but for this one and the one before. Simulated stays
     -- have no clock.
@@ -95,7 +93,7 @@ from volume_tests
 union all
 select
     {{ by }},
-    '' as site_id,
+    {{ sitecover.all_sites() }} as site_id,
     {{ sitecover.month_of("number") }} as month,
     'volume' as kind,
     'volume' as series,

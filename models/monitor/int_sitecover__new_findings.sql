@@ -1,18 +1,21 @@
 -- A row a check on the new stays. An error here stops the build before any set is made.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
-{% set columns, stays = sitecover.new_columns(), ref("stg_sitecover__new_input") %}
+{% set stays = ref("stg_sitecover__new_input") %}
+{% set columns = sitecover.new_columns(stays, ref("int_sitecover__applied_rows"), ref("int_sitecover__applied_cells")) %}
 {% set checks = sitecover.id_checks(stays, columns.roles) + [
     sitecover.check_outcome(stays, columns.roles.outcome, *sitecover.outcome_codes(), may_lack_events=true),
 ] %}
 {% for risk in columns.calibrators | map(attribute="risk") | select | unique(attribute="name") %}
     {% do checks.append(sitecover.check_probability(stays, risk)) %}
 {% endfor %}
-{% if not sitecover.is_studying() %} {% do checks.append(sitecover.check_private_schema()) %} {% endif %}
+{% if not sitecover.is_studying() %}
+    {% do checks.append(sitecover.check_private_schema(ref("sitecover__settings"))) %}
+{% endif %}
 {% set sites %}
     (
         select {{ sitecover.as_id(columns.roles.site) }} as id from {{ stays }}
         union
-        select site_id as id from {{ sitecover.stored_rows("part in ('missingness', 'stay', 'site') and " ~ sitecover.is_applied()) }} as studied
+        select site_id as id from {{ ref("int_sitecover__applied_rows") }} where part in ('missingness', 'stay', 'site')
     ) as ids
 {% endset %}
 {% do checks.append(sitecover.check_alike_ids(sites, sitecover.literal(columns.roles.site.name), is_named=true)) %}

@@ -6,7 +6,8 @@
 with
     studied as (
         select name, version, stay_id, patient_id, site_id as study_site_id, risk as study_risk
-        from {{ sitecover.applied_part("stay") }} as stored
+        from {{ ref("int_sitecover__applied_rows") }}
+        where part = 'stay'
     ),
     matches as (
         select

@@ -27,7 +27,7 @@ with
             select site_id, kind, max(month) as seen_up_to
             from {{ ref("stg_sitecover__acknowledged") }}
             group by site_id, kind
-        {% else %}select '' as site_id, '' as kind, cast(null as date) as seen_up_to
+        {% else %}select {{ sitecover.all_sites() }} as site_id, '' as kind, cast(null as date) as seen_up_to
         {% endif %}
     ),
     judged as (
@@ -38,7 +38,7 @@ with
 select
     name,
     version,
-    nullif(site_id, '') as site_id,
+    nullif(site_id, {{ sitecover.all_sites() }}) as site_id,
     month,
     kind,
     sign,

@@ -1,13 +1,15 @@
 -- A row a frozen calibrator.
 {{ config(enabled=sitecover.has_calibrators(), tags=["sitecover_monitor"]) }}
+{% set store = ref("int_sitecover__calibrator_store") %}
 with
+    headers as (select {{ sitecover.stored_columns(store) }} from {{ store }} where part = 'calibrator'),
     sizes as (
         select
             name,
             version,
             {{ sitecover.tally(1, "role = 'calibrate'") }} as n_calibration,
             {{ sitecover.tally(1, "role <> 'test'") }} as n_seen
-        from {{ ref("int_sitecover__calibrator_store") }}
+        from {{ store }}
         where part = 'stay'
         group by name, version
     )
@@ -30,5 +32,5 @@ select
     is_simulated,
     settings,
     coalesce(calibrate_on, 'assignment') as calibrate_on
-from {{ sitecover.stored_rows("part = 'calibrator'") }} as headers
+from headers
 left join sizes using (name, version)

@@ -10,8 +10,8 @@ with
     unseen as (select * from {{ stays }} where not is_seen),
     studied as (
         select name, version, stay_id, site_id, label, risk, memberships
-        from {{ sitecover.applied_part("stay") }} as stored
-        where memberships is not null
+        from {{ ref("int_sitecover__applied_rows") }}
+        where part = 'stay' and memberships is not null
     ),
     labelled as (
         select

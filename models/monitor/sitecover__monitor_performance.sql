@@ -9,7 +9,12 @@
 } %}
 with
     months as (
-        select name, version, case when is_site then site_id else '' end as site_id, month, sum(n_events) as n_events
+        select
+            name,
+            version,
+            case when is_site then site_id else {{ sitecover.all_sites() }} end as site_id,
+            month,
+            sum(n_events) as n_events
         from {{ ref("int_sitecover__monitor_counts") }}
         cross join (values (true), (false)) as levels(is_site)
         group by 1, 2, 3, 4
@@ -39,7 +44,7 @@ with
                 select
                     name,
                     version,
-                    case when is_site then site_id else '' end as site_id,
+                    case when is_site then site_id else {{ sitecover.all_sites() }} end as site_id,
                     month,
                     risk,
                     outcome,
@@ -74,7 +79,7 @@ with
 select
     name,
     version,
-    nullif(site_id, '') as site_id,
+    nullif(site_id, {{ sitecover.all_sites() }}) as site_id,
     first_month,
     last_month,
     n_stays as n,

@@ -1,4 +1,4 @@
--- A row an acknowledgement: alarms of one kind at one site ('' for all together) have been seen, up to a month.
+-- A row an acknowledgement: alarms of one kind at one site (or all_sites) have been seen, up to a month.
 {{ config(enabled=sitecover.is_applying() and sitecover.setting("acknowledged") is not none, tags=["sitecover_monitor"]) }}
 -- depends_on: {{ ref("sitecover__settings") }}
 {% set given = sitecover.relation_setting("acknowledged") if sitecover.setting("acknowledged") %}
@@ -9,7 +9,9 @@
 with
     written as (
         select
-            coalesce({{ sitecover.as_id(sitecover.renamed_site(columns.site_id)) }}, '') as site_id,
+            coalesce(
+                {{ sitecover.as_id(sitecover.renamed_site(columns.site_id)) }}, {{ sitecover.all_sites() }}
+            ) as site_id,
             lower(trim({{ sitecover.to_text(columns.kind.sql) }})) as kind,
             trim({{ sitecover.to_text(columns.month.sql) }}) as written_month
         from {{ given }}

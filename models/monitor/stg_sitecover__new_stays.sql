@@ -2,7 +2,8 @@
 -- shapes its set does.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized="view") }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__new_findings")) %}
-{% set columns, stays = sitecover.new_columns(), ref("stg_sitecover__new_input") %}
+{% set stays = ref("stg_sitecover__new_input") %}
+{% set columns = sitecover.new_columns(stays, ref("int_sitecover__applied_rows"), ref("int_sitecover__applied_cells")) %}
 {% for calibrator in columns.calibrators %}
     {% set selected = calibrator.features.get(calibrator.measurement) %}
     {% set hashed = ["coalesce(" ~ sitecover.to_text("supplied_risk") ~ ", '')"] %}

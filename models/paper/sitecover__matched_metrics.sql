@@ -39,7 +39,8 @@ with
             {{ sitecover.key() }},
             covered,
             count(*) as n,
-            {{ sitecover.array_of(sitecover.missing_counts(sitecover.n_features())) }} as missing_counts
+            {{ sitecover.array_of(sitecover.missing_counts(sitecover.n_features(ref("stg_sitecover__stays")))) }}
+            as missing_counts
         from sets
         group by {{ sitecover.key() }}, covered
     ),

@@ -6,6 +6,6 @@ select
     cohort.site_id,
     cohort.fold,
     cohort.outcome
-    {% for index in range(1, sitecover.n_features() + 1) %}, x_{{ index }} {% endfor %}
+    {% for index in range(1, sitecover.n_features(ref("stg_sitecover__stays")) + 1) %}, x_{{ index }} {% endfor %}
 from {{ ref("int_sitecover__cohort") }} as cohort
 inner join {{ ref("stg_sitecover__stays") }} as stays on cohort.stay_id = stays.stay_id

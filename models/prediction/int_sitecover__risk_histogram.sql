@@ -13,7 +13,7 @@ with
     sites as (select site_id as own_site_id, max(n_repeats) as n_repeats from folds group by site_id),
     stays as (
         select *, {{ sitecover.logit("least(greatest(risk, 1e-6), 1 - 1e-6)") }} as log_odds
-        from ({{ sitecover.tested_risks() }}) as tested
+        from ({{ sitecover.tested_risks(ref("int_sitecover__site_risks"), ref("int_sitecover__levels")) }}) as tested
     )
 select
     risk_source,

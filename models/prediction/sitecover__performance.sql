@@ -2,7 +2,8 @@
 -- compares only risks from the same fit.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set by, total, ratio = sitecover.population(), sitecover.total, sitecover.ratio %}
-{% set stays = "(" ~ sitecover.with_whole("(" ~ sitecover.tested_risks() ~ ") as tested", "risk_source, risk, outcome") ~ ") as stays" %}
+{% set tested = "(" ~ sitecover.tested_risks(ref("int_sitecover__site_risks"), ref("int_sitecover__levels")) ~ ") as tested" %}
+{% set stays = "(" ~ sitecover.with_whole(tested, "risk_source, risk, outcome") ~ ") as stays" %}
 with
     bins as (
         {{ sitecover.with_whole(ref("int_sitecover__risk_histogram"), "risk_source, outcome, n_repeats, n, n_certain, total_risk, total_squared_error") }}
@@ -24,8 +25,14 @@ with
     weighted as (
         select
             *,
-            case when site_id <> '' then 1 else n end as weight,
-            case when auroc is null then 0 when site_id <> '' then 1 else n_events * (n - n_events) end as pair_weight
+            case when site_id <> {{ sitecover.all_sites() }} then 1 else n end as weight,
+            case
+                when auroc is null
+                then 0
+                when site_id <> {{ sitecover.all_sites() }}
+                then 1
+                else n_events * (n - n_events)
+            end as pair_weight
         from sources
         inner join discrimination using (risk_source, {{ by }})
     ),

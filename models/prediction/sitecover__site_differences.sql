@@ -13,7 +13,10 @@ with
             sum(n_events) / nullif({{ total("expected_events") }}, 0) as common_ratio,
             max(event_variance) / nullif(sum(n_events), 0) as variance_per_event
         from sites
-        inner join (select predictor, event_variance from fits where site_id = '') as wholes using (predictor)
+        inner join
+            (select predictor, event_variance from fits where site_id = {{ sitecover.all_sites() }}) as wholes using (
+                predictor
+            )
         group by predictor
     ),
     estimates as (

@@ -2,6 +2,6 @@
 {{ config(enabled=sitecover.is_applying() and sitecover.setting("scored_at") is not none, tags=["sitecover_monitor"]) }}
 {% set stays = ref("stg_sitecover__given_new_stays") %}
 {% set log = sitecover.score_columns(
-    ref("stg_sitecover__scores") if sitecover.setting("scores") else stays, sitecover.applied_risks(), sitecover.key_columns(stays)
+    ref("stg_sitecover__scores") if sitecover.setting("scores") else stays, sitecover.applied_risks(ref("int_sitecover__applied_rows")), sitecover.key_columns(stays)
 ) %}
 {{ sitecover.stay_scores(log, ref("int_sitecover__new_follow_up"), is_new=true) }}

@@ -8,8 +8,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from sitecover import InputError
-from sitecover.cli import project, records
+from sitecover import InputError, package
+from sitecover.cli import records
 from sitecover.cli.database import read_table, read_tables
 from sitecover.cli.files import reader, staging
 from sitecover.cli.files.options import Options
@@ -119,8 +119,8 @@ def variables_of(args: argparse.Namespace) -> dict[str, Any]:
         name: value for name in VARIABLES if (value := getattr(args, name, None)) not in (None, [])
     }
     lone = {name: given[name][0] for name in ("event", "non_event") if len(given.get(name, ())) == 1}
-    for name in (name for name, _ in args.var if name not in project.variable_names()):
-        raise InputError(f"unknown variable sitecover_{name}.{suggestion(name, project.variable_names())}")
+    for name in (name for name, _ in args.var if name not in package.defaults()):
+        raise InputError(f"unknown variable sitecover_{name}.{suggestion(name, package.defaults())}")
     return given | lone | dict(args.var)
 
 

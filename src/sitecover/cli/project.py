@@ -9,7 +9,7 @@ from typing import Any
 import duckdb
 import yaml
 
-from sitecover import InputError
+from sitecover import InputError, package
 
 WAREHOUSE = "warehouse.duckdb"
 PACKAGE_PARTS = ("dbt_project.yml", "analyses", "macros", "models", "python_models", "tests/data", "tests/generic")
@@ -17,21 +17,10 @@ PACKAGES = "packages:\n  - local: packages/sitecover\n"
 MARKER = "# Written by `sitecover run`. Edit the variables and run `dbt build` in this folder to build it again.\n"
 
 
-def package_root() -> Path:
-    """The dbt package: inside the installed wheel, or the checkout."""
-    bundled = Path(__file__).parents[1] / "dbt_package"
-    return bundled if bundled.is_dir() else Path(__file__).parents[3]
-
-
-def variable_names() -> list[str]:
-    source = (package_root() / "macros" / "settings" / "variables.sql").read_text(encoding="utf-8")
-    return re.findall(r'^\s+"(\w+)": \[', source.partition("endmacro")[0], re.MULTILINE)
-
-
 def copy_package(destination: Path) -> None:
     destination.mkdir(parents=True)
     for part in PACKAGE_PARTS:
-        source = package_root() / part
+        source = package.root() / part
         if source.is_dir():
             shutil.copytree(source, destination / part, ignore=shutil.ignore_patterns("__pycache__"))
         elif source.exists():
@@ -66,7 +55,7 @@ def write_settings(folder: Path, variables: dict[str, Any]) -> None:
         "vars": {name: as_text(value) for name, value in variables.items()},
     }
     (folder / "dbt_project.yml").write_text(MARKER + yaml.safe_dump(project, sort_keys=False), encoding="utf-8")
-    shutil.copyfile(package_root() / "dbt_project" / "profiles.yml", folder / "profiles.yml")
+    shutil.copyfile(package.root() / "dbt_project" / "profiles.yml", folder / "profiles.yml")
 
 
 def is_a_run(folder: Path) -> bool:
@@ -101,7 +90,7 @@ def copy_starter(destination: Path) -> None:
     """The starter project with this version of the package inside it, so that it needs no `dbt deps`."""
     if destination.exists() and (not destination.is_dir() or any(destination.iterdir())):
         raise InputError(f"{destination} already exists and is not an empty folder.")
-    starter = package_root() / "dbt_project"
+    starter = package.root() / "dbt_project"
     for name in ("models", "postgres", "spark"):
         shutil.copytree(starter / name, destination / name)
     for name in ("README.md", "dbt_project.yml", "profiles.yml"):

@@ -48,7 +48,6 @@ MACROS = """
 TESTS = re.compile(r"(?:      - sitecover\.no_findings: \{.*\n)+")
 UNUSED = (
     "analyses",
-    "macros/_hidden.yml",
     "macros/_macros.yml",
     "macros/dialects/postgres.sql",
     "macros/dialects/spark.sql",
@@ -56,7 +55,7 @@ UNUSED = (
 # Parts of the package that are all switched off unless one of these variables is set.
 SWITCHED_BY = {
     (
-        *("models/monitor", "macros/checks/feed.sql"),
+        "models/monitor",
         *(f"macros/monitor/{name}.sql" for name in ("alarms", "series", "volume", "local", "freeze")),
         *(f"macros/monitor/{name}.sql" for name in ("new_columns", "input_summary")),
     ): ("freeze", "apply"),

@@ -6,23 +6,13 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sitecover import InputError
+from sitecover import InputError, package
 from sitecover.calibrators import aggregates, document, sql
 from sitecover.calibrators.contents import Contents
 from sitecover.cli.database import Database, Place, opened
 
 STORE, PRIVATE = "int_sitecover__calibrator_store", "_sitecover_private"
-# The types of macros/monitor/store.sql's columns, in its order.
-COLUMNS = (
-    "name version:int32 format_version:int32 part predictor rule alpha:float64 odds_factor:float64 assignment:int32 "
-    "measurement random_measurement clinical_measurement lower_tercile:float64 median_risk:float64 "
-    "upper_tercile:float64 frozen_at:timestamp invocation_id sitecover_version is_simulated:boolean settings fit "
-    "stratum:int32 label:int32 cell n:int64 rank:int64 threshold:float64 column_name is_category:boolean "
-    "is_required:boolean is_measurement:boolean site_id n_missing:int64 stay_id role calibrate_on risk_band:int32 "
-    "group_number:int32 level patient_id risk:float64 memberships low:float64 high:float64 n_high:int64 n_events:int64 "
-    "expected_events:float64 n_judged_events:int64 n_judged_missed:int64"
-)
-TYPES = {name: type_ or "string" for name, _, type_ in (text.partition(":") for text in COLUMNS.split())}
+IBIS_TYPES = {"text": "string", "double": "float64", "int": "int32", "bigint": "int64"}
 
 
 def export(place: Place, name: str, version: int, path: Path, with_ids: bool, with_stays: bool = True) -> None:
@@ -61,7 +51,9 @@ def import_(path: Path, place: Place) -> str:
         schema, exists = _store_schema(db, place)
         if not exists:
             db.backend.create_database(schema, force=True)
-            db.backend.create_table(STORE, schema=TYPES, database=db.location(schema))
+            columns = package.constant("monitor/store.sql", "store_columns")
+            types = {name: IBIS_TYPES.get(type_, type_) for name, type_ in columns.items()}
+            db.backend.create_table(STORE, schema=types, database=db.location(schema))
         store = db.table(STORE, schema)
         same = _named(store.filter(store["part"] == "calibrator"), header["name"], header["version"])
         if frozen_by := [row["invocation_id"] for row in same]:

@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import cached_property
 from math import ceil, inf
 
+from sitecover import package
 from sitecover.network.bounds import Stays, own_rank
 
-# The defaults of sitecover_new_site_delta and sitecover_margin.
-DELTA, MARGIN = 0.2, 0.05
+DELTA, MARGIN = package.defaults()["new_site_delta"], package.defaults()["margin"]
 # As in an audit, each site must leave enough others for a finite threshold.
 SITES_NEEDED = 10
 LABELS = (0, 1)

@@ -6,20 +6,13 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sitecover import InputError
+from sitecover import InputError, package
 from sitecover.cli.files.columns import Column
-
-SUFFIX = "_?(id|key|no|nr|nbr|num|number|hash)"
-PATIENT = "(pat|patient|subject|person|member|mrn|empi|nhs|medical_?record)"
-STAY = "((icu|patientunit)?stay|enc|encounter|visit|visit_occurrence|admission|hadm|csn|case|episode|account)"
-NAMES = {
-    "patient": f"{PATIENT}|(.*_)?(({PATIENT}|pt){SUFFIX}|mrn|uniquepid)",
-    "stay": f"{STAY}|(.*_)?({STAY}{SUFFIX}|csn)|(record_?)?id",
-}
 
 
 def is_named_like(name: str, kind: str) -> bool:
-    return re.fullmatch(NAMES[kind], re.sub(r"[ .-]+", "_", name.lower()).strip("_")) is not None
+    pattern = package.constant("checks/ids.sql", "id_patterns")[kind]
+    return re.fullmatch(pattern, re.sub(r"[ .-]+", "_", name.lower()).strip("_")) is not None
 
 
 def as_ids(column: Column) -> Column:

@@ -1,15 +1,14 @@
 """The published tables of the cohort and the findings."""
 
-import re
-
 import pandas as pd
 
 from sitecover.cli.report.rounding import STEP, Rounding, Tables, shown
 
-# A finding that counts anything else is taken to count patients.
-OTHER_UNITS = re.compile(
-    r"sites.*|assignments|thresholds|calibration cells|fits|calibrators|(site )?results|selected groups|"
-    r"(predictor )?columns|predictors|patient ids|schemas|cohorts|tables|acknowledgements"
+# The units of findings that are no patients, and so leave exactly. Any other is taken to count patients.
+OTHER_UNITS = (
+    *("sites", "sites in assignments", "sites, taken together,", "assignments", "cohorts", "schemas", "tables"),
+    *("columns", "predictor columns", "patient ids", "predictors", "fits", "calibrators", "acknowledgements"),
+    *("thresholds", "calibration cells", "results", "site results", "selected groups"),
 )
 # The details of these hold counts of patients.
 COUNTING = ["repeated_stays", "rows_are_stays", "left_out_differ", "cost_of_a_score"]
@@ -36,7 +35,7 @@ def missingness_by_site(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.D
 
 def findings(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     """A check that fails at a share of the patients bounds their count from below, so its small range is wide."""
-    is_other = table["unit"].map(OTHER_UNITS.fullmatch).notna()
+    is_other = table["unit"].isin(OTHER_UNITS)
     has_count_in_detail = (table["check_name"].isin(COUNTING) | table["code"].isin(COUNTING)) & (r.limit > 0)
     counts = {name: r.unless_none(table[name]).mask(is_other, table[name]) for name in ("n_affected", "n_checked")}
     is_wide = (table["check_name"] == "unscored_events") & (table["status"] == "fail")

@@ -1,0 +1,154 @@
+-- A row an applied calibrator, site (or all_sites), month and watched share of scores or outcomes, with its reference.
+{{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
+{% set months, studies = ref("int_sitecover__monitor_months"), ref("int_sitecover__monitor_studies") %}
+{% set ratio, series = sitecover.ratio, sitecover.share_series %}
+with
+    -- What a calibrator does not hold, the network's first three months supply.
+    beginnings as (
+        select
+            name,
+            version,
+            sum(n_labelled) as n_first,
+            sum(n_events) as n_first_events,
+            sum(n_missed_events) as n_first_missed
+        from
+            (
+                select *, dense_rank() over (partition by name, version order by month) as age
+                from {{ months }}
+                where site_id <> {{ sitecover.all_sites() }}
+            ) as aged
+        where age <= 3
+        group by name, version
+    ),
+    whole_studies as (
+        select
+            name,
+            version,
+            has_thirds,
+            coalesce(
+                {{ ratio("n_study_events", "n_study") }}, {{ ratio("n_first_events", "n_first") }}
+            ) as usual_mortality,
+            coalesce(n_judged_events, nullif(n_first_events, 0)) as n_usual_events,
+            coalesce(
+                {{ ratio("n_judged_missed", "n_judged_events") }}, {{ ratio("n_first_missed", "n_first_events") }}
+            ) as usual_missed
+        from {{ studies }}
+        inner join beginnings using (name, version)
+        where site_id = {{ sitecover.all_sites() }}
+    ),
+    site_studies as (
+        select
+            name,
+            version,
+            site_id,
+            n_study,
+            {{ ratio("n_study_high", "n_study") }} as study_high,
+            {{ ratio("n_study_events", "n_study") }} as study_mortality,
+            case when n_judged_events >= 20 then {{ ratio("n_judged_missed", "n_judged_events") }} end as study_missed
+        from {{ studies }}
+        where n_study >= 100
+    ),
+    ratios as ({{ sitecover.study_ratios(studies, "name, version") }}),
+    referenced_months as (
+        select *, is_complete or n - n_labelled <= 0.02 * n as is_settled
+        from {{ months }}
+        inner join whole_studies using (name, version)
+        left join site_studies using (name, version, site_id)
+        left join
+            (select name, version, site_id, ratio as site_ratio, variance as site_variance from ratios) as site_ratios
+            using (name, version, site_id)
+        left join
+            (
+                select name, version, ratio as whole_ratio, new_site_variance
+                from ratios
+                where site_id = {{ sitecover.all_sites() }}
+            ) as whole_ratios using (name, version)
+    ),
+    -- At the usual mortality, n_alike stays would have the deaths that the scores and the study's ratio expect.
+    -- Deaths vary no more than that many stays' would, so the ratio can be tested as a share. A move toward the
+    -- network's ratio is no alarm.
+    calibration_months as (
+        select
+            *,
+            expected_events * coalesce(
+                case side when 1 then greatest(site_ratio, whole_ratio) else least(site_ratio, whole_ratio) end, 1
+            )
+            / usual_mortality as n_alike,
+            (1 - usual_mortality) / usual_mortality / coalesce(site_variance, new_site_variance) as n_study_alike
+        from referenced_months
+        cross join (values (-1), (1)) as sides(side)
+        where usual_mortality > 0 and usual_mortality < 1
+    )
+-- Fixed limits on the top third and on deaths serve sites that the study does not know, whose own first months
+-- may already be broken. A fall in deaths to the network's usual rate is no alarm.
+select
+    name,
+    version,
+    {{ series("risk", "'top third'", k="n_high", of="n", was="study_high", least_shift=0.1, wobble=0.03) }}
+from referenced_months
+union all
+select
+    name, version, {{ series("risk", "'top third floor'", k="n_high", of="n", limit=0.1, side=-1, least_shift=0.02) }}
+from referenced_months
+where n_study is null
+union all
+select
+    name, version, {{ series("risk", "'top third ceiling'", k="n_high", of="n", limit=0.8, side=1, least_shift=0.02) }}
+from referenced_months
+where n_study is null and has_thirds
+union all
+select
+    name,
+    version,
+    {{ series("risk", "'unscored'", k="n_unscored", of="n + n_unscored", limit=0.1, side=1, least_shift=0.02) }}
+from referenced_months
+union all
+select
+    name,
+    version,
+    {{ series(
+            "event_coverage", "'missed deaths'", k="n_missed_events", of="n_events", side=1, least_shift=0.05, wobble=0.02,
+            was="greatest(usual_missed, coalesce(study_missed, 0), alpha)", among="n_usual_events",
+        ) }}
+from referenced_months
+where n_usual_events > 0
+union all
+select
+    name, version, {{ series("outcome", "'pending'", k="n - n_labelled", of="n", limit=0.1, side=1, least_shift=0.05) }}
+from referenced_months
+where is_complete
+union all
+select
+    name,
+    version,
+    {{ series("outcome", "'more deaths'", k="n_events", of="n_labelled", was="study_mortality", side=1, least_shift=0.005, least_part=0.5, wobble=0.005) }}
+from referenced_months
+where is_settled
+union all
+select
+    name,
+    version,
+    {{ series(
+            "outcome", "'fewer deaths'", k="n_events", of="n_labelled", side=-1, least_shift=0.005, least_part=0.5, wobble=0.005,
+            was="case when usual_mortality < study_mortality then usual_mortality else study_mortality end",
+        ) }}
+from referenced_months
+where is_settled
+union all
+select
+    name,
+    version,
+    {{ series("outcome", "'deaths floor'", k="n_events", of="n_labelled", limit="coalesce(nullif(usual_mortality, 0) / 4, 0.01)", side=-1, least_part=0.5) }}
+from referenced_months
+where is_settled and n_study is null
+union all
+select
+    name,
+    version,
+    {{ series(
+            "calibration", "'ratio ' || side", k="n_events", of="greatest(round(n_alike), n_events)", side="side",
+            least_part="case site_id when " ~ sitecover.all_sites() ~ " then 0.2 else 0.15 end", is_slow=true,
+            was="case when n_study_alike is not null then usual_mortality end", among="ceil(n_study_alike)",
+        ) }}
+from calibration_months
+where is_settled
