@@ -4,8 +4,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 SQL := analyses macros models tests/data tests/generic dbt_project/models
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 export DO_NOT_TRACK := 1
+export SITECOVER_DATA ?= $(firstword $(wildcard data ../shared/data) data)
 
-.PHONY: demo docs test test-slow benchmark lint format
+.PHONY: demo docs test test-slow benchmark lint lint-js format browser
 
 demo: .venv/.installed
 	$(BIN)/dbt build
@@ -13,14 +14,14 @@ demo: .venv/.installed
 	$(BIN)/sitecover report sitecover.duckdb
 
 docs: demo .venv/.installed-dev
-	$(BIN)/python tests/python/rule_table.py
+	$(BIN)/python tests/python/support/rule_table.py
 
-test: lint
+test: lint browser
 	$(PYTEST) -m "not slow"
 	@echo "Left to make test-slow, since they take minutes each: Spark, PostgreSQL, later dbts, the built-in cohorts,"
-	@echo "the simulations of error rates, and the starter installed from git."
+	@echo "the simulations of error rates and guarantees, a few long builds, and the starter installed from git."
 
-test-slow: .venv/.installed-dev .venv/dbt-1.12.8/.installed .venv/dbt-2.0.0a4/.installed
+test-slow: browser .venv/dbt-1.12.8/.installed .venv/dbt-2.0.0a4/.installed
 	$(PYTEST) -m slow
 
 benchmark: .venv/.installed-dev
@@ -32,11 +33,17 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/sqlfmt --check --no-progressbar $(SQL)
 
+lint-js: .venv/node/.installed
+	NODE_PATH=.venv/node/node_modules .venv/node/node_modules/.bin/eslint --max-warnings 0 src
+
+browser: .venv/.installed-dev
+	$(BIN)/python tests/python/support/browser.py
+
 format: .venv/.installed-dev
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 	$(BIN)/sqlfmt --quiet --no-progressbar $(SQL)
-	$(BIN)/python tests/python/check_table.py
+	$(BIN)/python tests/python/support/check_table.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
@@ -48,6 +55,10 @@ $(BIN)/python:
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
 	touch $@ .venv/.installed
+
+.venv/node/.installed: | $(BIN)/python
+	npm install --silent --no-save --no-package-lock --prefix $(@D) eslint@9.39.1 @eslint/js@9.39.1 globals@16.5.0
+	touch $@
 
 # Later dbts, each in an environment of its own. 1.12.0 is the last 1.12 whose parser is a plain wheel.
 .venv/dbt-1.12.8/.installed:

@@ -1,5 +1,5 @@
 # A Python model cannot read variables, so it is switched on here, where dbt offers no macro. The conditions so repeat
-# the implied_default macro, and tests/python/test_said_twice.py holds the two equal.
+# the implied_default macro, and tests/python/project/test_said_twice.py holds the two equal.
 models:
   - name: stg_sitecover__demo
     description: A row a simulated stay. No value comes from a patient.

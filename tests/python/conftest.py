@@ -40,3 +40,12 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.xdist_group(item.module.__name__))
         if item.module.__name__ in ("test_spark", "test_postgres", "test_later_dbt"):
             item.add_marker(pytest.mark.slow)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """In CI a missing data set, browser or engine is a failure."""
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"CI skips no test. {report.longrepr[-1]}"
+    return report

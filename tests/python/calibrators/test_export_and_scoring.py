@@ -44,7 +44,7 @@ COLUMNS = ["risk", "prediction_set", "includes_0", "includes_1", "threshold_0", 
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    """A build freezes one calibrator, so here a model of the user's makes each with the same macro."""
+    """A build freezes one calibrator, so here a model of the user's makes each with the same SQL."""
     variables = {
         "risk_columns": ["risk"],
         "predictors": ["xgboost"],
@@ -65,10 +65,8 @@ def built(tmp_path_factory):
     path.write_text(path.read_text().replace("vars: {}", "vars: {_sitecover_python_rules: []}"))
     for freeze in FROZEN:
         freeze = freeze | {"version": 1, "alpha": 0.1, "assignment": 1, "calibrate_on": "all_sites"}
-        built.model(
-            f"frozen_{freeze['name']}",
-            f'{{{{ config(materialized="table") }}}} {{{{ sitecover.frozen_calibrator({freeze}) }}}}',
-        )
+        as_new = [("sitecover.freeze_settings()", str(freeze)), ("{% do sitecover.require_lasting(stored) %}", "")]
+        built.borrow(f"frozen_{freeze['name']}", "int_sitecover__calibrator_store", as_new)
     built.build("--select", "+package:sitecover_run", "sitecover__rules")
     with duckdb.connect(built.warehouse) as db:
         parts = " union all ".join(f"from frozen_{freeze['name']}" for freeze in FROZEN)
@@ -159,7 +157,7 @@ def test_a_calibrator_comes_back_whole_and_holds_ids_only_if_asked(built, tmp_pa
 
 @pytest.mark.filterwarnings("ignore::sitecover.InputWarning")
 def test_the_stored_formats_score_as_in_the_warehouse(tmp_path):
-    """test_monitor.py has the warehouse's answers for the same rows. The exported fixture is never regenerated."""
+    """test_applied_sets.py has the warehouse's answers for the same rows. The exported fixture is never regenerated."""
     stays = pa.table({"lactate": [2, None, 14, 2], "ward": ["b", "a", "a", "c"], "score": [0.25, 0.25, 0.75, 0.75]})
     document.write(
         json.loads((FIXTURES / "calibrators_format_1.json").read_text()), tmp_path / "1.json", with_ids=False

@@ -21,12 +21,8 @@ STAGES = [
 
 
 def test_the_folders_of_models_form_one_line():
-    """A model reads only its own stage and earlier ones, also through a macro or a Python model."""
+    """A model reads only its own stage and earlier ones, also through a Python model."""
     files = {path.stem: path for path in [*(ROOT / "models").rglob("*.sql"), *(ROOT / "python_models").glob("*.py")]}
-    source = "".join(path.read_text() for path in (ROOT / "macros").rglob("*.sql"))
-    # The registry names every rule's macros, and calls none of them.
-    texts = dict(re.findall(r"{% macro (?!rule_(?!thresholds|intervals))(\w+)\((.*?){% endmacro", source, re.DOTALL))
-    texts |= {name: path.read_text() for name, path in files.items()}
     stage = {
         name: STAGES.index("".join(path.relative_to(ROOT).parent.parts[1:2]))
         for name, path in files.items()
@@ -35,15 +31,28 @@ def test_the_folders_of_models_form_one_line():
     for name in stage:
         seen, pending = set(), {name}
         while pending:
-            text = texts[pending.pop()]
-            found = set(re.findall(r'(?:(?<!")sitecover\.|ref\(")(\w+)', text)) & texts.keys()
+            found = set(re.findall(r'ref\("(\w+)', files[pending.pop()].read_text())) & files.keys()
             pending |= found - seen - stage.keys()
             seen |= found
         assert [other for other in seen if stage.get(other, 0) > stage[name]] == [], name
 
 
+def test_a_model_shows_what_it_refs():
+    """A macro refs only the relation that the user's variables choose."""
+    source = "".join(path.read_text() for path in (ROOT / "macros").rglob("*.sql"))
+    bodies = dict(re.findall(r"{% macro (\w+)\((.*?){% endmacro", source, re.DOTALL))
+    assert {name for name, body in bodies.items() if re.search(r"\bref\(", body)} == {"relation_setting", "given_stays"}
+
+
+def test_the_folders_of_tests_are_those_of_the_source():
+    tests = ROOT / "tests" / "python"
+    folders = {path.parent.relative_to(tests) for path in tests.rglob("test_*.py")}
+    homes = (ROOT, ROOT / "src" / "sitecover")
+    assert {str(folder) for folder in folders if not any((home / folder).is_dir() for home in homes)} == {"project"}
+
+
 def test_the_library_knows_nothing_of_the_command():
-    for room in ("library", "calibrators"):
+    for room in ("library", "calibrators", "network"):
         assert [
             path.name
             for path in (ROOT / "src" / "sitecover" / room).rglob("*.py")

@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from test_files import CLEAN, EXPECTED, saved, values
+from test_reader import CLEAN, EXPECTED, saved, values
 
 from sitecover import InputError
 from sitecover.cli import main

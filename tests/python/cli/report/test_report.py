@@ -1,7 +1,6 @@
 """The report in headless Chromium."""
 
 import io
-import os
 import re
 import shutil
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import pytest
+from browser import ADVICE, find
 from harness import FIXTURES, Project, simulated_stays
 from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
@@ -21,7 +21,7 @@ from sitecover.cli.console import coverage_summary
 from sitecover.cli.report import marts
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>{{ 7*7 }}"
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+CHROMIUM = find()
 CHARTS = {
     "distribution",
     "discrimination",
@@ -42,7 +42,7 @@ CHARTS = {
     "monitor_zones",
 }
 
-pytestmark = pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="chromium is not installed")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason=ADVICE)
 
 
 @pytest.fixture(scope="module")
@@ -213,6 +213,7 @@ def test_monitoring_says_what_made_its_sets_though_the_study_had_other_settings(
         assert "sitecover_local_recalibration" not in page.text_content("#limits")
 
 
+@pytest.mark.slow
 def test_the_least_input_still_gives_a_report(browser, tmp_path):
     """Two sites, and no column but the probability: so no measurement, and no rule that needs one."""
     stays = simulated_stays(2, 1500)[["stay_id", "site_id", "outcome", "risk"]]

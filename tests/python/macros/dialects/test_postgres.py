@@ -1,6 +1,5 @@
 """The same audit and monitor on a throwaway PostgreSQL server, and the command line on it."""
 
-import os
 import re
 from functools import partial
 from urllib.parse import quote
@@ -28,9 +27,7 @@ from sitecover import InputError
 from sitecover.cli import main
 from sitecover.cli.database import read_table
 
-pytestmark = pytest.mark.skipif(
-    not postgres_server.programs() and not os.environ.get("CI"), reason="PostgreSQL is not installed"
-)
+pytestmark = pytest.mark.skipif(not postgres_server.programs(), reason="PostgreSQL is not installed")
 
 # These come before the built-in operators, so a query that divides two whole numbers fails.
 TRAPS = """

@@ -27,7 +27,7 @@ from engines import (
 from harness import ROOT
 from sql_export import awkward
 
-pytestmark = pytest.mark.skipif(not shutil.which("java") and not os.environ.get("CI"), reason="Java is not installed")
+pytestmark = pytest.mark.skipif(not shutil.which("java"), reason="Java is not installed")
 
 # A planted fault, which the check of Spark's plans must find.
 ONE_SORT = """{{ config(materialized="table") }}

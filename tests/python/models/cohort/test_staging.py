@@ -138,6 +138,7 @@ def test_what_is_left_out_or_misspelt_is_named(tmp_path):
     assert user.dbt("build", *checks, stay_id="row").having("fail") == {"sitecover_rows_are_stays"}
 
 
+@pytest.mark.slow
 def test_ids_of_any_type_and_any_machines_zone_give_the_same_monitor(tmp_path):
     """The roles have decimals, the study integers and the new stays doubles. The user's view depends on the zone."""
     stays = numbered(simulated_stays(6, 400))

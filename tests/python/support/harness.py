@@ -1,6 +1,8 @@
 """Real dbt builds in this process, and the small simulated cohorts that they run on."""
 
 import json
+import os
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,12 +18,12 @@ from scipy.special import expit
 
 from sitecover.cli import project, scratch
 
-ROOT = Path(__file__).parents[2]
-DATA = ROOT.parent / "shared" / "data"
-FIXTURES = Path(__file__).parent / "fixtures"
+ROOT = Path(__file__).parents[3]
+DATA = ROOT / os.environ.get("SITECOVER_DATA", "data")
+FIXTURES = ROOT / "tests" / "python" / "fixtures"
 KEY = ["assignment", "predictor", "rule", "alpha", "odds_factor"]
 
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the open ICU data is not in ../shared/data")
+needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="set SITECOVER_DATA to the folder of the open ICU data")
 
 
 @dataclass
@@ -65,6 +67,17 @@ class Project:
 
     def model(self, name, sql):
         (self.folder / "models" / f"{name}.sql").write_text(sql)
+
+    def borrow(self, name, model, replacements=(), **refs):
+        """One of the package's models as a table of the user's, reading other `refs` in place of its own."""
+        (path,) = (ROOT / "models").rglob(f"{model}.sql")
+        sql = re.sub(
+            r"\{\{ config\(.*?\) \}\}", '{{ config(materialized="table") }}', path.read_text(), flags=re.DOTALL
+        )
+        for old, new in [*replacements, *((f'ref("{own}")', f'ref("{other}")') for own, other in refs.items())]:
+            assert old in sql, old
+            sql = sql.replace(old, new)
+        self.model(name, sql)
 
     def arguments(self, **variables):
         return json.dumps({f"sitecover_{k}": v for k, v in (self.variables | variables).items() if v is not None})

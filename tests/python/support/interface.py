@@ -1,6 +1,6 @@
 """The names that users' programs rely on, read from a checkout's source.
 
-`python tests/python/interface.py` prints them, to record a release in fixtures/.
+`python tests/python/support/interface.py` prints them, to record a release in fixtures/.
 """
 
 import inspect

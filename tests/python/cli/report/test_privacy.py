@@ -1,4 +1,4 @@
-"""The rounding of counts, on its own. test_committee.py tries to undo it on a whole report."""
+"""The rounding of counts, on its own. test_performance.py tries to undo it on a whole report."""
 
 import numpy as np
 import pandas as pd

@@ -5,8 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from harness import ROOT, Project, simulated_stays
-from hidden_macros import hidden_macros
+from harness import Project, simulated_stays
 
 from sitecover import InputError
 from sitecover.cli import folder, main
@@ -58,6 +57,7 @@ def test_an_empty_build_with_fits_and_a_calibrator(user):
     assert user.table("calibrators").empty
 
 
+@pytest.mark.slow
 def test_a_second_outcome_in_another_schema_with_docs(user, capsys):
     profile = user.folder / "profiles.yml"
     profile.write_text(
@@ -85,7 +85,6 @@ def test_a_second_outcome_in_another_schema_with_docs(user, capsys):
         node["name"] for node in manifest["nodes"].values() if node["name"].startswith("sitecover__")
     }
     assert "aggregation" in {macro["name"] for macro in shown["macros"]}
-    assert (ROOT / "macros" / "_hidden.yml").read_text() == hidden_macros(), "Run `make format`."
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import jinja2
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def catalogue():

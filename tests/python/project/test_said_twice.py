@@ -12,8 +12,8 @@ from harness import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sitecover.cli import transfer
-from sitecover.cli.files import ids
+from sitecover.calibrators import document
+from sitecover.cli.report.privacy.records import OTHER_UNITS
 from sitecover.cli.report.words import outcome_words
 
 JINJA = jinja2.Environment(extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"])
@@ -101,27 +101,13 @@ def test_a_python_model_is_on_exactly_when_the_macros_need_it(variables, project
     assert set(NEEDED) == {path.stem for path in (ROOT / "python_models").glob("*.py")}
 
 
-def test_the_patterns_of_id_columns():
-    stems = {"", "age", "icu", *re.findall("[a-z_]+", ids.PATIENT + ids.STAY + " ".join(ids.NAMES.values()))}
-    endings = ["", *(gap + ending for ending in re.findall("[a-z]+", ids.SUFFIX) for gap in ("", " "))]
-    columns = [
-        {"name": start + stem + ending, "type": "text"}
-        for start in ("", "Old-")
-        for stem in stems
-        for ending in endings
-    ]
-    for kind in ids.NAMES:
-        found = macros(context_of({})).named_like_ids(columns, kind)
-        assert found == [column for column in columns if ids.is_named_like(column["name"], kind)] != []
+def test_the_stores_format():
+    assert macros(context_of({})).store_format() == document.STORE_FORMAT
 
 
-def test_the_columns_of_the_store():
-    package = macros(context_of({}))
-    package.double_type = lambda: "float64"
-    expected = {
-        name: {"int": "int32", "bigint": "int64"}.get(type_, type_) for name, type_ in package.store_columns().items()
-    }
-    assert list(transfer.TYPES.items()) == list(expected.items())
+def test_every_unit_of_a_finding_is_known_to_count_patients_or_not():
+    units = {check["unit"] for check in macros(context_of({})).catalogue().values()}
+    assert units - {*OTHER_UNITS} == {"stays", "training stays", "patients", "events", "rows", "values", "levels"}
 
 
 @pytest.mark.parametrize("names", [["survival", "death"], ["home", r"re\1 death"]])

@@ -158,6 +158,7 @@ def test_every_set_from_counts_contains_the_set_from_the_rows_and_every_bound_ho
             assert coverage.is_at_target == (covered >= 1 - alpha - 1e-12)
 
 
+@pytest.mark.slow
 def test_twenty_sites_of_fifty_deaths_cost_little_and_keep_the_promise(publish):
     """Simulated. Each network's cut-offs meet 50 new sites."""
     rng, figures = np.random.default_rng(27), []

@@ -7,6 +7,8 @@ from harness import Project
 from scipy.special import expit, logit
 from scipy.stats import norm
 
+pytestmark = pytest.mark.slow
+
 N_RUNS = 200
 # A run draws 20 sites from a pool: (sites in the pool, stays at each).
 POOLS = {"large": (150, 1000), "tiny": (1200, 30), "alike": (600, 200)}

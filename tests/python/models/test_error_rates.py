@@ -158,7 +158,7 @@ def missingness(rng, trial, n, n_measurements, n_months, season=0.0, moved=None)
     outside = np.random.default_rng(0).binomial(n - counts["n_missing"], 0.04)
     counts["n_outside"] = pd.Series(outside).where(measurement < 5)
     return pd.DataFrame({"run": run, "site_id": site, "measurement": measurement, "month": month} | counts).assign(
-        trial=trial
+        trial=trial, is_measurement=True
     )
 
 
@@ -186,17 +186,18 @@ RELEASED = dict(zip(FALLS, [(0.24, 0.92), (0.86, 0.997), (0.41, 0.95), (0.85, 1)
 MODELS = {
     "verdicts": "{{ sitecover.verdicts(ref('studies'), 'trial, run, alpha', 'site_id') }}",
     "intervals": "{{ sitecover.rule_intervals(ref('cells'), 'trial, run, alpha') }}",
-    "alarms": """{% set by = "trial, run, look" %}
-        with months as ({{ sitecover.monitored_months(ref("counts"), by) }}),
-            shares as ({{ sitecover.site_shares("months", ref("study"), by) }}),
-            lacking as (
-                {{ sitecover.missingness_shares(ref("missing"), "trial, run") }}
-                union all {{ sitecover.input_shares(ref("missing"), "trial, run") }}
-            )
-        select {{ by }}, 'coverage' as kind, site_id from ({{ sitecover.coverage_alarms("months", by) }}) where has_alarm
-        union select {{ by }}, kind, site_id from ({{ sitecover.share_alarms("shares", by) }}) where has_alarm
-        union select {{ by }}, 'volume', site_id from ({{ sitecover.volume_alarms(ref("volumes"), by) }}) where has_alarm
-        union select trial, run, month + 1, kind, site_id::text from ({{ sitecover.share_alarms("lacking", "trial, run") }}) where has_alarm""",
+    **{
+        f"named_{name}": f"select *, trial as name, 100 * run + {look} as version from {{{{ ref('{name}') }}}}"
+        for name, look in {"counts": "look", "study": "look", "volumes": "look", "missing": 0}.items()
+    },
+    "alarms": """{% set by = "name, version" %}
+        select name as trial, version // 100 as run, look, kind, site_id
+        from (
+            select {{ by }}, version % 100 as look, 'coverage' as kind, site_id from ({{ sitecover.coverage_alarms(ref("months"), by) }}) where has_alarm
+            union select {{ by }}, version % 100, kind, site_id from ({{ sitecover.share_alarms(ref("shares"), by) }}) where has_alarm
+            union select {{ by }}, version % 100, 'volume', site_id from ({{ sitecover.volume_alarms(ref("named_volumes"), by) }}) where has_alarm
+            union select {{ by }}, month + 1, kind, site_id::text from {{ ref("input_tests") }} where has_alarm
+        )""",
 }
 
 
@@ -228,6 +229,14 @@ def simulated(tmp_path_factory):
     )
     for name, sql in MODELS.items():
         built.model(name, '{{ config(materialized="table") }}' + sql)
+    built.borrow("months", "int_sitecover__monitor_months", int_sitecover__monitor_counts="named_counts")
+    built.borrow(
+        "shares",
+        "int_sitecover__monitor_shares",
+        int_sitecover__monitor_months="months",
+        int_sitecover__monitor_studies="named_study",
+    )
+    built.borrow("input_tests", "int_sitecover__input_tests", int_sitecover__monitor_inputs="named_missing")
     return built.build("--select", "package:sitecover_run")
 
 
@@ -258,11 +267,9 @@ def test_jackknife_intervals_cover(simulated, n_sites):
         ours, bootstrap = (
             part.truth.between(part[f"lower{end}"], part[f"upper{end}"]).mean() for end in ("", "_paper")
         )
-        unconditional = ((part.lower <= part.truth.mean()) & (part.truth.mean() <= part.upper)).mean()
-        print(
-            f"{n_sites} sites, {comparison}: jackknife {ours:.3f}, bootstrap {bootstrap:.3f}; over thresholds too {unconditional:.3f}"
-        )
-        assert ours >= 0.92
+        print(f"{n_sites} sites, {comparison}: jackknife {ours:.3f}, bootstrap {bootstrap:.3f}")
+        assert 0.92 <= ours <= 0.98
+        assert bootstrap < 0.95 - 2 * np.sqrt(0.95 * 0.05 / len(part)), "The manual says that it is too narrow."
 
 
 def test_few_sound_networks_raise_an_alarm_in_24_months(simulated):

@@ -159,6 +159,7 @@ def test_local_recalibration_uses_only_outcomes_known_beforehand(supplied):
     assert set(sets.threshold_source) == {"frozen", "local for survival", "local"}
 
 
+@pytest.mark.slow
 def test_a_frozen_fit_gives_the_studys_sets_and_meets_unseen_categories(tmp_path):
     built = make_project(tmp_path, predictors=["lr"], exclude=["risk"], missing_codes=[-99])
     built.build(freeze=WARD | {"rule": "random_measurement"})

@@ -7,6 +7,8 @@ import reference
 from harness import Project
 from scipy.special import expit, logit
 
+pytestmark = pytest.mark.slow
+
 GRID = (np.arange(2000) + 0.5) / 2000
 
 

@@ -2,8 +2,11 @@
 
 import numpy as np
 import pandas as pd
+import pytest
 from harness import Project
 from scipy.special import expit
+
+pytestmark = pytest.mark.slow
 
 REPETITIONS, N_CALIBRATION, N_TEST = 400, 24, 60
 
