@@ -5,7 +5,8 @@ const globals = require("globals");
 
 const folder = "src/sitecover/cli/report/templates";
 const scripts = fs.readdirSync(folder).filter((name) => name.endsWith(".js")).map((name) => `${folder}/${name}`);
-const declaredIn = (file) => [...fs.readFileSync(file, "utf8").matchAll(/^(?:const|let|function|async function) (\w+)/gm)];
+const declaredIn = (file) =>
+  [...fs.readFileSync(file, "utf8").matchAll(/^(?:const|let|function) (\w+|\[.*?\])/gm)].flatMap(([, names]) => names.match(/\w+/g));
 
 module.exports = scripts.map((file) => ({
   files: [file],
@@ -14,7 +15,7 @@ module.exports = scripts.map((file) => ({
     globals: {
       ...globals.browser,
       Plotly: "readonly",
-      ...Object.fromEntries(scripts.filter((other) => other !== file).flatMap(declaredIn).map(([, name]) => [name, "writable"])),
+      ...Object.fromEntries(scripts.filter((other) => other !== file).flatMap(declaredIn).map((name) => [name, "writable"])),
     },
   },
   rules: { ...js.configs.recommended.rules, "no-unused-vars": ["error", { vars: "local" }] },

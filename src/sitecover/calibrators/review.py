@@ -1,6 +1,7 @@
 """New stays' inputs beside the study's. macros/monitor/input_summary.sql makes the same checks in a warehouse."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -10,6 +11,12 @@ from sitecover import InputError
 from sitecover.calibrators.document import Row
 
 ENOUGH = 20  # Fewer stays say nothing of a whole column.
+
+
+def decision(settings: dict[str, Any]) -> Iterator[str]:
+    """A network's calibrator travels without its report, so it carries the decision."""
+    if (code := settings.get("decision")) in ("not_supported", "not_enough_evidence"):
+        yield f"The decision on this calibrator was {code}. Read its network's report before you rely on its sets."
 
 
 def labels(name: str, risks: np.ndarray) -> Iterator[str]:

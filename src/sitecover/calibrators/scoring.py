@@ -101,6 +101,7 @@ class Calibrator:
 
     def _doubts(self, stays: pa.Table, risk: np.ndarray) -> Iterator[str]:
         contents, groups = self._contents, self._contents.levels()
+        yield from review.decision(self.settings)
         if self.risk_column:
             yield from review.labels(self.risk_column, risk)
         fitted, words = contents.fit_inputs(), self.text_columns

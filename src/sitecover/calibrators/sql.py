@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from sitecover import InputError, outcome_names
+from sitecover.calibrators import review
 from sitecover.calibrators.contents import LEAST_RISK, Contents, level_of
 from sitecover.calibrators.sql_text import identifier, in_comment, literal, number
 
@@ -30,6 +31,7 @@ def expression(contents: Contents) -> str:
         f"target {1 - header['alpha']:g}, with no local recalibration.",
         f"It reads {', '.join(map(in_comment, columns))}. The first is a number from 0 to 1.",
         *[f"Its promise is for each stay's {settings.get('score_by')} score."] * bool(settings.get("score_by")),
+        *review.decision(settings),
         *["It was calibrated on simulated data."] * bool(header.get("is_simulated")),
         *["On Spark, set spark.sql.ansi.doubleQuotedIdentifiers, or no stay has a probability."] * bool(quoted),
     ]

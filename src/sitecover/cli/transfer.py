@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from sitecover import InputError, package
-from sitecover.calibrators import aggregates, document, sql
+from sitecover.calibrators import aggregates, document, review, sql
 from sitecover.calibrators.contents import Contents
 from sitecover.cli.database import Database, Place, opened
 
@@ -50,7 +50,8 @@ def import_(path: Path, place: Place) -> str:
     with opened(place, may_write=True) as db:
         schema, exists = _store_schema(db, place)
         if not exists:
-            db.backend.create_database(schema, force=True)
+            if schema not in db.backend.list_databases():  # On DuckDB, Ibis's `force` would replace it.
+                db.backend.create_database(schema)
             columns = package.constant("monitor/store.sql", "store_columns")
             types = {name: IBIS_TYPES.get(type_, type_) for name, type_ in columns.items()}
             db.backend.create_table(STORE, schema=types, database=db.location(schema))
@@ -64,8 +65,9 @@ def import_(path: Path, place: Place) -> str:
             raise InputError(f"The store in {place} has an older format. Run `dbt build --select {STORE}` first.")
         _insert(db, schema, pa.Table.from_pylist(rows, store.schema().to_pyarrow()))
     caveat = " The file holds no ids, so the monitor cannot leave out the study's own patients."
+    warning = "".join(f"\nWarning: {doubt}" for doubt in review.decision(Contents(rows).settings))
     has_ids = not withheld and any(row["part"] == "stay" for row in rows)
-    return f"Imported {title}. Name it in sitecover_apply, and build.{caveat * (not has_ids)}"
+    return f"Imported {title}. Name it in sitecover_apply, and build.{caveat * (not has_ids)}{warning}"
 
 
 def _named(store: Any, name: str, version: int) -> list[document.Row]:

@@ -15,7 +15,7 @@ QUESTIONS = (
 )
 ESSENTIAL = QUESTIONS[:3]
 # As in sitecover__evidence.
-MOST_UNDECIDED, MOST_AUROC = 0.85, 0.97
+MOST_UNDECIDED = 0.85
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Answer:
 
 def evidence(network: Network, sites: list[Standing]) -> dict[str, Answer]:
     failing = tuple(site.site_id for site in sites if site.is_short or site.is_weak)
-    n_shown = sum(site.is_within_margin and site.site_id not in failing for site in sites)
+    n_shown = sum(site.is_within_margin and not (site.is_short or site.may_be_weak) for site in sites)
     return dict.fromkeys(QUESTIONS, Answer()) | {
         "covers_events": _covers(network, sites, 1),
         "covers_non_events": _covers(network, sites, 0),
@@ -39,13 +39,14 @@ def evidence(network: Network, sites: list[Standing]) -> dict[str, Answer]:
     }
 
 
-def decision(network: Network, answers: dict[str, Answer]) -> str:
-    """The audit's, with two more limits: a leak that counts cannot rule out, and a site that withheld an outcome."""
+def decision(network: Network, sites: list[Standing], answers: dict[str, Answer]) -> str:
+    """The audit's, but also limited by a sign of a fault that counts cannot settle, or an outcome that was withheld."""
     essential = {answers[question].answer for question in ESSENTIAL}
     if essential != {"yes"}:
         return "not_supported" if "no" in essential else "not_enough_evidence"
     has_fault = any(found.answer == "no" for found in answers.values())
-    has_gap = answers["believable"].answer != "yes" or len(network.whole_sites) < len(network.sites)
+    has_gap = any(answers[question].answer == "unknown" for question in ("answers", "believable"))
+    has_gap |= any(site.may_be_weak for site in sites) or len(network.whole_sites) < len(network.sites)
     return "supported_with_limits" if has_fault or has_gap else "supported"
 
 
@@ -71,7 +72,8 @@ def _covers(network: Network, sites: list[Standing], label: int) -> Answer:
 def _of_whole_sites(network: Network, sites: list[Standing]) -> dict[str, Answer]:
     """These need both outcomes of a site."""
     others, events = (Stays.pooled([site[label] for site in network.whole_sites.values()]) for label in LABELS)
-    auroc, least = bounds.auroc(others, events), standing.LEAST_AUROC
+    auroc, least, most = bounds.auroc(others, events), standing.LEAST_AUROC, standing.MOST_AUROC
+    may_leak = any(site.may_leak for site in sites)
     needed = max(least, 0.5 + 1.96 * standing.auroc_error(others, events))
     undecided = bounds.share_of_sets([others, events], [one.value for one in network.thresholds], with_empty=True)
     wrong = tuple(site.site_id for site in sites if site.is_miscalibrated)
@@ -80,10 +82,8 @@ def _of_whole_sites(network: Network, sites: list[Standing]) -> dict[str, Answer
         "ranks": Answer(_said(auroc.at_most < needed, auroc.at_least >= needed), auroc, least),
         # Counts give no slope, so percentages are never shown to be right.
         "percentages": Answer(_said(is_wrong, False), standing.observed_to_expected(others, events), failing=wrong),
-        "answers": _at_most(undecided, MOST_UNDECIDED),
-        "believable": _at_most(auroc, MOST_AUROC),
+        "answers": Answer(
+            _said(undecided.at_least > MOST_UNDECIDED, undecided.at_most <= MOST_UNDECIDED), undecided, MOST_UNDECIDED
+        ),
+        "believable": Answer(_said(auroc.at_least > most, auroc.at_most <= most and not may_leak), auroc, most),
     }
-
-
-def _at_most(found: Bounds, limit: float) -> Answer:
-    return Answer(_said(found.at_least > limit, found.at_most <= limit), found, limit)

@@ -10,8 +10,9 @@ from sitecover.network import bounds
 from sitecover.network.bounds import Bounds, Stays
 from sitecover.network.thresholds import LABELS, MARGIN, Network
 
-# As in the `verdicts` macro and sitecover__site_performance.
-LEVELS, LEAST_AUROC, RATIO_LIMITS = (0.005, 0.02), 0.6, (0.8, 1.25)
+# As in the `verdicts` macro, sitecover__site_performance and sitecover__evidence.
+LEVELS, RATIO_LIMITS = (0.005, 0.02), (0.8, 1.25)
+LEAST_AUROC, USUAL_AUROC, MOST_AUROC = 0.6, 0.7, 0.97
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,16 @@ class Standing:
         return any(coverage.verdict == "under" for coverage in self.coverage.values())
 
     @property
+    def may_be_weak(self) -> bool:
+        """Counts seldom show an AUROC to be under 0.6, but they can show that it is far under the usual."""
+        return self.auroc is not None and self.auroc.at_least < LEAST_AUROC and self.auroc.at_most < USUAL_AUROC
+
+    @property
+    def may_leak(self) -> bool:
+        """Bounds that are merely wide also reach over 0.97, and are no sign of a leak."""
+        return self.auroc is not None and self.auroc.at_least > 0.85 and self.auroc.at_most > MOST_AUROC
+
+    @property
     def is_within_margin(self) -> bool:
         return sum(coverage.is_within_margin for coverage in self.coverage.values()) == 2
 
@@ -53,7 +64,7 @@ def standings(network: Network) -> list[Standing]:
         coverage = {label: coverages[label][site_id] for label in network.sites[site_id]}
         if whole := network.whole_sites.get(site_id):
             auroc = bounds.auroc(*whole)
-            is_weak = auroc.at_most < min(LEAST_AUROC, 0.7 - norm.isf(0.05 / n_whole) * auroc_error(*whole))
+            is_weak = auroc.at_most < min(LEAST_AUROC, USUAL_AUROC - norm.isf(0.05 / n_whole) * auroc_error(*whole))
             found.append(Standing(site_id, coverage, auroc, bool(is_weak), is_miscalibrated(*whole, 0.025 / n_whole)))
         else:
             found.append(Standing(site_id, coverage, None, False, False))

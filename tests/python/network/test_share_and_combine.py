@@ -23,7 +23,7 @@ from scipy.optimize import linprog
 from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
-from sitecover import InputError
+from sitecover import InputError, InputWarning
 from sitecover.calibrators import Calibrator, document
 from sitecover.cli import main
 from sitecover.cli.network import share_file, submissions
@@ -259,6 +259,35 @@ def test_only_a_sound_score_is_supported(publish, change, decision, faults):
     assert {found.answers[name].answer for name in ("every_group", "scores_events", "keeps_events")} == {"unknown"}
 
 
+def test_a_site_with_noise_or_a_leak_is_named_and_limits_the_decision(publish):
+    rng = np.random.default_rng(6)
+    stays = simulate(rng)
+    noise, leak = stays.risk.sample(frac=1, random_state=0).to_numpy(), expit(rng.normal(9 * stays.outcome - 6))
+    for name, risk in {"may_be_weak": noise, "may_leak": leak}.items():
+        found = combine(publish(stays.assign(risk=stays.risk.mask(stays.site_id == "3", risk))))
+        assert [site.site_id for site in found.sites if getattr(site, name)] == ["3"]
+        assert found.decision == "supported_with_limits"
+
+
+def test_a_rejected_calibrator_warns_whoever_uses_it(publish, tmp_path, capsys):
+    """It is imported beside an audit's private tables, which must outlive that."""
+    stays = simulate(np.random.default_rng(0), 3)
+    share_file.write(publish(stays.assign(risk=1 - stays.risk)), tmp_path / "reversed.csv")
+    assert main(["combine", str(tmp_path / "reversed.csv"), "--out", str(tmp_path)]) == 0
+    assert "ule death out" not in capsys.readouterr().out
+    with pytest.warns(InputWarning, match="was not_supported"):
+        Calibrator(tmp_path / "calibrator.json").predict({"risk": 0.5})
+    assert (
+        main(["export", str(tmp_path), "--name", "ICU 2026", "--version", "1", "--out", str(tmp_path / "c.sql")]) == 0
+    )
+    assert "was not_supported" in (tmp_path / "c.sql").read_text()
+    with duckdb.connect(tmp_path / "audit.duckdb") as db:
+        db.execute("create schema main_sitecover_private; create table main_sitecover_private.kept as select 1")
+    assert main(["import", str(tmp_path / "calibrator.json"), str(tmp_path / "audit.duckdb")]) == 0
+    assert "was not_supported" in capsys.readouterr().out
+    assert len(query(tmp_path / "audit.duckdb", "from kept")) == 1
+
+
 def test_the_file_is_the_table_and_states_no_small_count_id_or_formula(audit, shared):
     table = audit.table("share")
     rows = pd.read_csv(shared, dtype={"site_id": str}, keep_default_na=False, na_values=[""])
@@ -341,8 +370,9 @@ def test_a_damaged_file_is_refused_by_name(shared, tmp_path, capsys, damage, cau
 
 
 def test_nothing_of_the_users_is_replaced(audit, shared, combined, capsys):
+    (own := audit.folder / "own.csv").write_text("a,b")
     assert main(["combine", str(shared), "--out", str(audit.folder)]) == 1
-    assert main(["share", str(audit.folder), "--study", "x", "--out", str(audit.folder / "profiles.yml")]) == 1
+    assert main(["share", str(audit.folder), "--study", "x", "--out", str(own)]) == 1
     assert main(["combine", str(shared), "--out", str(combined)]) == 0
     assert "1 of the 12 sites has under 11 deaths" in " ".join(capsys.readouterr().out.split())
 

@@ -41,6 +41,7 @@ def combine(paths: list[Path], out: Path, version: int) -> str:
         for output in (project.WAREHOUSE, CALIBRATOR, REPORT):
             (stage / output).replace(out / output)
     where = f"The report is {out / REPORT}, with each site's standing. The calibrator is {out / CALIBRATOR}."
+    where += " It warns whoever uses it of this decision." * (not decided.is_usable)
     return "\n\n".join(filter(None, [brief.paragraphs("\n\n".join(cautions)), brief.one_in_full(decided), where]))
 
 
@@ -57,6 +58,8 @@ def _write_warehouse(found: Results, stage: Path) -> None:
 
 def _require_ours(out: Path) -> None:
     """An earlier combine's files are replaced, and no others."""
+    if out.is_file():
+        raise InputError(f"--out {out} is a file. Name a folder.")
 
     def is_our_warehouse(path: Path) -> bool:
         with project.connect(path, read_only=False) as db:

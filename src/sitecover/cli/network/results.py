@@ -40,15 +40,17 @@ def results(sent: Submissions, version: int) -> Results:
     network, first = sent.network(), sent.first
     sites = standing.standings(network)
     answers = evidence.evidence(network, sites)
+    decision = evidence.decision(network, sites, answers)
+    settings = {"outcome": first.outcome, "missing_codes": [], "groups": [], "decision": decision} | sent.settings
     # The same counts are the same calibrator, so that importing it twice does no harm.
     counts = sorted(line.checksum(0) for lines in sent.lines.values() for line in lines)
     header = {
         "predictor": first.score,
-        "settings": json.dumps({"outcome": first.outcome, "missing_codes": [], "groups": []} | sent.settings),
+        "settings": json.dumps(settings),
         "is_simulated": sent.settings.get("simulated", False),
         "frozen_at": datetime.now(UTC).replace(microsecond=0),
         "invocation_id": sha256("".join(counts).encode()).hexdigest()[:32],
         "sitecover_version": __version__,
     }
     frozen = calibrator(network, first.study, version, header)
-    return Results(sent, network, sites, answers, evidence.decision(network, answers), frozen)
+    return Results(sent, network, sites, answers, decision, frozen)

@@ -17,6 +17,8 @@ def share(place: Place, study: str, out: Path) -> str:
     """Writes the file, and says what is in it."""
     if not study.strip():
         raise InputError("--study needs the name that the coordinator gave you.")
+    if out.suffix.lower() != ".csv" or out.is_dir():
+        raise InputError(f"--out {out} must name a .csv file.")
     if out.exists() and not share_file.is_ours(out):
         raise InputError(f"{out} exists, and sitecover did not write it. Choose another --out.")
     built = marts.read(place)

@@ -13,7 +13,7 @@ from sitecover.network.bounds import Span, Stays, own_rank
 from sitecover.network.thresholds import Network
 
 OF_THE_SCORE = ("score_by", "lead_hours", "score_window_hours")
-LEAST_LINES_OF_A_COPY = 6  # With fewer, two small sites could agree by chance.
+LEAST_BUCKETS_OF_A_COPY = 8  # With fewer, small sites or a coarse score could agree by chance.
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def read(paths: list[Path]) -> Submissions:
                     f"{path} has the site {site_id!r}, which {senders[name][0]} has sent already. Leave one out. If "
                     "they are two hospitals, each needs a name of its own: see --site-name."
                 )
-            if counts in senders and len(counts) >= LEAST_LINES_OF_A_COPY:
+            if counts in senders and len({line.risk_from for line in own}) >= LEAST_BUCKETS_OF_A_COPY:
                 other, other_name = senders[counts]
                 raise InputError(
                     f"{path} gives {site_id!r} the counts of {other_name!r} in {other}. Was it sent twice?"
@@ -64,7 +64,10 @@ def _require_alike(path: Path, line: Line, first_path: Path, first: Line) -> Non
     expected = _identity(first)
     for name, value in _identity(line).items():
         if value.casefold() != expected[name].casefold():
-            raise InputError(f"{path} is for another {name}: {value}, where {first_path} has {expected[name]}.")
+            raise InputError(
+                f"{path} is for another {name}: {value}, where {first_path} has {expected[name]}. Every hospital must "
+                "use the same names and options."
+            )
 
 
 def _identity(line: Line) -> dict[str, str]:
