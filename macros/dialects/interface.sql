@@ -1,4 +1,4 @@
-{# All that differs between engines. Each engine's forms are in a file beside this one. #}
+{# The functions that engines spell differently. Each engine's forms are in a file beside this one. #}
 {# A user's column name, quoted. #}
 {% macro identifier(name) %} {{ return(adapter.dispatch("identifier", "sitecover")(name)) }} {% endmacro %}
 
