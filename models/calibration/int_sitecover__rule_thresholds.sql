@@ -1,6 +1,5 @@
 -- A row a key of a SQL rule, cell and site. The site is all_sites where every site has the same threshold. Elsewhere
--- it is a
--- test site, or null for one that is none of the study's.
+-- it is a test site, or null for one that is none of the study's.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set test_sites %}
     (

@@ -7,23 +7,23 @@ with
     empty_cohort as (
         select
             {{ sitecover.finding(
-            "empty_cohort",
-            subject="'cohort'",
-            n_affected="cast(min(n_stays) = 0 as int)",
-            n_checked=1,
-            detail=sitecover.five_examples("case when n_removed > 0 then concat('left out: ', step) end"),
-        ) }}
+                "empty_cohort",
+                subject="'cohort'",
+                n_affected="cast(min(n_stays) = 0 as int)",
+                n_checked=1,
+                detail=sitecover.five_examples("case when n_removed > 0 then concat('left out: ', step) end"),
+            ) }}
         from {{ ref("sitecover__cohort_flow") }}
     ),
     -- A tenth lost to missing values, or half to a step that the user asked for.
     left_out as (
         select
             {{ sitecover.finding(
-            "left_out",
-            subject="step",
-            n_affected="case when n_removed >= " ~ share ~ " * n_input then n_removed end",
-            n_checked="n_input",
-        ) }}
+                "left_out",
+                subject="step",
+                n_affected="case when n_removed >= " ~ share ~ " * n_input then n_removed end",
+                n_checked="n_input",
+            ) }}
         from {{ ref("sitecover__cohort_flow") }}
         cross join (select max(n_stays) as n_input from {{ ref("sitecover__cohort_flow") }}) as totals
         where step <> 'input'
@@ -62,12 +62,12 @@ with
     lost_sites as (
         select
             {{ sitecover.finding(
-            "lost_sites",
-            subject="loss || ', ' || reason",
-            n_affected="count(*)",
-            n_checked="max(n_sites)",
-            detail=sitecover.five_examples("site_id"),
-        ) }}
+                "lost_sites",
+                subject="loss || ', ' || reason",
+                n_affected="count(*)",
+                n_checked="max(n_sites)",
+                detail=sitecover.five_examples("site_id"),
+            ) }}
         from reasons
         where loss is not null
         group by loss, reason
@@ -100,23 +100,23 @@ with
     left_out_differ as (
         select
             {{ sitecover.finding(
-            "left_out_differ",
-            subject="'outcomes, ' || exclusion",
-            n_affected="case when " ~ sitecover.rates_differ(*counts, level="0.01e0") ~ " then n end",
-            n_checked="n + n_kept",
-            detail=sitecover.percent(sitecover.ratio("n_events", "n")) ~ " || ' had the event, against ' || "
-                ~ sitecover.percent(sitecover.ratio("n_kept_events", "n_kept")),
-        ) }}
+                "left_out_differ",
+                subject="'outcomes, ' || exclusion",
+                n_affected="case when " ~ sitecover.rates_differ(*counts, level="0.01e0") ~ " then n end",
+                n_checked="n + n_kept",
+                detail=sitecover.percent(sitecover.ratio("n_events", "n")) ~ " || ' had the event, against ' || "
+                    ~ sitecover.percent(sitecover.ratio("n_kept_events", "n_kept")),
+            ) }}
         from wholes
         union all
         select
             {{ sitecover.finding(
-            "left_out_differ_at_sites",
-            subject="'outcomes by site, ' || exclusion",
-            n_affected=sitecover.tally(1, "is_different"),
-            n_checked="count(*)",
-            detail=sitecover.five_examples("case when is_different then site_id end"),
-        ) }}
+                "left_out_differ_at_sites",
+                subject="'outcomes by site, ' || exclusion",
+                n_affected=sitecover.tally(1, "is_different"),
+                n_checked="count(*)",
+                detail=sitecover.five_examples("case when is_different then site_id end"),
+            ) }}
         from (select *, {{ sitecover.rates_differ(*counts, level="level") }} as is_different from pairs) as judged
         group by exclusion
     ),
@@ -124,23 +124,23 @@ with
     cost_of_scores as (
         select
             {{ sitecover.finding(
-            "cost_of_a_score",
-            subject="'stays without ' || predictor",
-            n_affected="n_cost",
-            n_checked="n_all",
-            detail="'they hold ' || n_cost_events || ' of the ' || n_all_events || " ~ sitecover.say(" deaths"),
-        ) }}
+                "cost_of_a_score",
+                subject="'stays without ' || predictor",
+                n_affected="n_cost",
+                n_checked="n_all",
+                detail="'they hold ' || n_cost_events || ' of the ' || n_all_events || " ~ sitecover.say(" deaths"),
+            ) }}
         from {{ ref("int_sitecover__unscored") }}
     ),
     -- A score that skips the patients who die looks better than it is.
     unscored_events as (
         select
             {{ sitecover.finding(
-            "unscored_events",
-            subject="'predictor ' || predictor",
-            n_affected="case when share_unscored > 0.05 then n_unscored end",
-            n_checked="n_events",
-        ) }}
+                "unscored_events",
+                subject="'predictor ' || predictor",
+                n_affected="case when share_unscored > 0.05 then n_unscored end",
+                n_checked="n_events",
+            ) }}
         from {{ ref("int_sitecover__unscored") }}
     ),
     -- A hospital with no death can still send counts. If it could not, a file that withholds its deaths would show
@@ -148,11 +148,11 @@ with
     one_outcome as (
         select
             {{ sitecover.finding(
-            "one_outcome",
-            subject="'cohort'",
-            n_affected="case when sum(n_events) in (0, sum(n)) and " ~ (not is_sharing) ~ " then sum(n) end",
-            n_checked="sum(n)",
-        ) }}
+                "one_outcome",
+                subject="'cohort'",
+                n_affected="case when sum(n_events) in (0, sum(n)) and " ~ (not is_sharing) ~ " then sum(n) end",
+                n_checked="sum(n)",
+            ) }}
         from {{ ref("sitecover__sites") }}
     )
 select *

@@ -7,23 +7,23 @@ with
     role_names as (
         select
             {{ sitecover.finding(
-            "role_names",
-            subject="'site roles'",
-            n_affected=sitecover.tally(1, is_wrong),
-            n_checked="count(*)",
-            detail=sitecover.five_examples("case when " ~ is_wrong ~ " then role end"),
-        ) }}
+                "role_names",
+                subject="'site roles'",
+                n_affected=sitecover.tally(1, is_wrong),
+                n_checked="count(*)",
+                detail=sitecover.five_examples("case when " ~ is_wrong ~ " then role end"),
+            ) }}
         from {{ given }}
     ),
     unmatched_sites as (
         select
             {{ sitecover.finding(
-            "unmatched_site",
-            subject="'site roles'",
-            n_affected=sitecover.tally(1, "n is null or is_given is null"),
-            n_checked="count(*)",
-            detail=sitecover.five_examples("case when n is null or is_given is null then site_id end"),
-        ) }}
+                "unmatched_site",
+                subject="'site roles'",
+                n_affected=sitecover.tally(1, "n is null or is_given is null"),
+                n_checked="count(*)",
+                detail=sitecover.five_examples("case when n is null or is_given is null then site_id end"),
+            ) }}
         from {{ ref("sitecover__sites") }}
         full join (select distinct site_id, true as is_given from {{ given }}) as given using (site_id)
     ),

@@ -5,11 +5,11 @@ with
     one_class as (
         select
             {{ sitecover.finding(
-            "one_class",
-            subject="concat('assignment ', assignment)",
-            n_affected="case when sum(n_events) in (0, sum(n)) then sum(n) end",
-            n_checked="sum(n)",
-        ) }}
+                "one_class",
+                subject="concat('assignment ', assignment)",
+                n_affected="case when sum(n_events) in (0, sum(n)) then sum(n) end",
+                n_checked="sum(n)",
+            ) }}
         from {{ ref("sitecover__site_roles") }}
         where role = 'train'
         group by assignment
@@ -24,11 +24,11 @@ with
     no_feature as (
         select
             {{ sitecover.finding(
-            "no_predictor_columns",
-            subject="concat('predictors of assignment ', assignment)",
-            n_affected="case when not bool_or(is_varying) then count(*) end",
-            n_checked="count(*)",
-        ) }}
+                "no_predictor_columns",
+                subject="concat('predictors of assignment ', assignment)",
+                n_affected="case when not bool_or(is_varying) then count(*) end",
+                n_checked="count(*)",
+            ) }}
         from features
         group by assignment
     )

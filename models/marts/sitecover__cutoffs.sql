@@ -21,8 +21,7 @@ with
         group by {{ sitecover.key() }}, group_name
     ),
     -- A set holds the event if 1 - risk <= q_1. From 0.5 up, 1 - risk is rounded to a multiple of 2^-53, so risks
-    -- down to
-    -- half that step under 1 - q_1 still meet it. The risk on that edge may round either way.
+    -- down to half that step under 1 - q_1 still meet it. The risk on that edge may round either way.
     edges as (
         select
             *,

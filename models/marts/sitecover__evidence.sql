@@ -1,6 +1,5 @@
 -- A row a predictor, alpha and question, for the advised rule on the tested stays. `no` is a fault that was shown,
--- `yes`
--- is a merit that was shown, and anything less is `unknown`.
+-- `yes` is a merit that was shown, and anything less is `unknown`.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set by, tally, row = "predictor, rule, alpha, odds_factor", sitecover.tally, sitecover.evidence_row %}
 {% set advised = ref("int_sitecover__advised_rules") %}

@@ -1,5 +1,4 @@
--- A row an applied calibrator, site (or all_sites) and month of admission, with a flag for each kind of alarm
--- on its
+-- A row an applied calibrator, site (or all_sites) and month of admission, with a flag for each kind of alarm on its
 -- scores and outcomes.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized="view") }}
 select

@@ -25,8 +25,8 @@
         {% do conditions.append(sitecover.mask_bit(bit_index | int, []) ~ " = " ~ bit) %}
     {% endfor %}
     with
-        -- The rule's own macros make its thresholds again, from the stays in `roles` and for a site that is none of the
-        -- study's.
+        -- The rule's own macros make its thresholds again, from the stays in `roles` and for a site that is none of
+        -- the study's.
         frozen_cells as (
             select *
             from {{ ref("int_sitecover__rule_cells") }}

@@ -6,11 +6,11 @@ with
     unmonitored as (
         select
             {{ sitecover.finding(
-            "unmonitored",
-            subject="'new stays' || " ~ title,
-            n_affected=sitecover.tally(1, "stay_id is not null and (risk is null or site_id is null or coalesce(month, stray_month) is null)"),
-            n_checked="count(stay_id)",
-        ) }}
+                "unmonitored",
+                subject="'new stays' || " ~ title,
+                n_affected=sitecover.tally(1, "stay_id is not null and (risk is null or site_id is null or coalesce(month, stray_month) is null)"),
+                n_checked="count(stay_id)",
+            ) }}
         from {{ ref("int_sitecover__applied_calibrator") }}
         left join {{ ref("int_sitecover__current_stays") }} using (name, version)
         group by name, version
@@ -18,12 +18,12 @@ with
     stray_dates as (
         select
             {{ sitecover.finding(
-            "stray_dates",
-            subject="'admission times' || " ~ title,
-            n_affected="count(stray_month)",
-            n_checked="count(*)",
-            detail=sitecover.five_examples("'in ' || " ~ sitecover.to_text("cast(extract(year from stray_month) as int)") ~ " || ' at ' || site_id"),
-        ) }}
+                "stray_dates",
+                subject="'admission times' || " ~ title,
+                n_affected="count(stray_month)",
+                n_checked="count(*)",
+                detail=sitecover.five_examples("'in ' || " ~ sitecover.to_text("cast(extract(year from stray_month) as int)") ~ " || ' at ' || site_id"),
+            ) }}
         from {{ ref("int_sitecover__current_stays") }}
         group by name, version
     ),
@@ -75,12 +75,12 @@ with
     renamed_sites as (
         select
             {{ sitecover.finding(
-            "likely_renaming",
-            subject="'site names' || " ~ title,
-            n_affected="count(distinct case when old_site_id is not null then site_id end)",
-            n_checked="count(distinct site_id)",
-            detail=sitecover.five_examples("site_id || ': ' || old_site_id"),
-        ) }}
+                "likely_renaming",
+                subject="'site names' || " ~ title,
+                n_affected="count(distinct case when old_site_id is not null then site_id end)",
+                n_checked="count(distinct site_id)",
+                detail=sitecover.five_examples("site_id || ': ' || old_site_id"),
+            ) }}
         from pairs
         group by name, version
     )

@@ -7,8 +7,8 @@ with
             name,
             version,
             {{ series(
-            "missingness", "measurement", k="n_missing", of="n", was=sitecover.ratio("n_study_missing", "n_study"), least_shift=0.05, wobble=0.02
-        ) }}
+                "missingness", "measurement", k="n_missing", of="n", was=sitecover.ratio("n_study_missing", "n_study"), least_shift=0.05, wobble=0.02
+            ) }}
         from {{ inputs }}
         where is_measurement
         union all

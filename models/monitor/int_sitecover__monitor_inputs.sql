@@ -1,6 +1,5 @@
 -- A row an applied calibrator, site, month and input, over the new stays that the calibrator has not seen: how many
--- values
--- are missing, and how many lie outside the study's range, if it has one.
+-- values are missing, and how many lie outside the study's range, if it has one.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set columns = sitecover.new_columns(ref("stg_sitecover__new_input"), ref("int_sitecover__applied_rows"), ref("int_sitecover__applied_cells")) %}
 {% set missing, outside = [], ["cast(null as bigint)"] %}

@@ -107,9 +107,9 @@ select
     name,
     version,
     {{ series(
-            "event_coverage", "'missed deaths'", k="n_missed_events", of="n_events", side=1, least_shift=0.05, wobble=0.02,
-            was="greatest(usual_missed, coalesce(study_missed, 0), alpha)", among="n_usual_events",
-        ) }}
+        "event_coverage", "'missed deaths'", k="n_missed_events", of="n_events", side=1, least_shift=0.05, wobble=0.02,
+        was="greatest(usual_missed, coalesce(study_missed, 0), alpha)", among="n_usual_events",
+    ) }}
 from referenced_months
 where n_usual_events > 0
 union all
@@ -129,9 +129,9 @@ select
     name,
     version,
     {{ series(
-            "outcome", "'fewer deaths'", k="n_events", of="n_labelled", side=-1, least_shift=0.005, least_part=0.5, wobble=0.005,
-            was="case when usual_mortality < study_mortality then usual_mortality else study_mortality end",
-        ) }}
+        "outcome", "'fewer deaths'", k="n_events", of="n_labelled", side=-1, least_shift=0.005, least_part=0.5, wobble=0.005,
+        was="case when usual_mortality < study_mortality then usual_mortality else study_mortality end",
+    ) }}
 from referenced_months
 where is_settled
 union all
@@ -146,9 +146,9 @@ select
     name,
     version,
     {{ series(
-            "calibration", "'ratio ' || side", k="n_events", of="greatest(round(n_alike), n_events)", side="side",
-            least_part="case site_id when " ~ sitecover.all_sites() ~ " then 0.2 else 0.15 end", is_slow=true,
-            was="case when n_study_alike is not null then usual_mortality end", among="ceil(n_study_alike)",
-        ) }}
+        "calibration", "'ratio ' || side", k="n_events", of="greatest(round(n_alike), n_events)", side="side",
+        least_part="case site_id when " ~ sitecover.all_sites() ~ " then 0.2 else 0.15 end", is_slow=true,
+        was="case when n_study_alike is not null then usual_mortality end", among="ceil(n_study_alike)",
+    ) }}
 from calibration_months
 where is_settled

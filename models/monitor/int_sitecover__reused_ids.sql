@@ -1,7 +1,6 @@
 -- A row an applied calibrator and kind of id: whether the new stays reuse the study's ids for other people, as an
--- extract
--- that numbers its rows afresh does. A stay that is the study's own has its site and risk, and a patient mostly their
--- site.
+-- extract that numbers its rows afresh does. A stay that is the study's own has its site and risk, and a patient
+-- mostly their site.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 with
     studied as (

@@ -1,7 +1,6 @@
 -- A row an applied calibrator, site, month and alarm, with its likely cause. The site is null for all sites together.
 -- An alarm is live if it is among the last three months that its test could judge, unless those show it to be over or
--- it
--- has been acknowledged. A site that falls silent so keeps its alarms.
+-- it has been acknowledged. A site that falls silent so keeps its alarms.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set columns = "name, version, site_id, month, kind, series, sign, has_alarm, is_sudden, is_back" %}
 {% set latest_first = "over (partition by name, version, site_id, kind, series order by month desc)" %}

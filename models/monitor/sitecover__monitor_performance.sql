@@ -1,6 +1,5 @@
 -- A row an applied calibrator, site (null for all) and period of admission: how well the scores rank and add up, and
--- the
--- share of patients in each zone. A period is a month, quarter, half or year: the shortest that has 20 events on
+-- the share of patients in each zone. A period is a month, quarter, half or year: the shortest that has 20 events on
 -- average.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set by, ratio, tally = "name, version, site_id, period", sitecover.ratio, sitecover.tally %}

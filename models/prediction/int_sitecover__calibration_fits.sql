@@ -14,8 +14,8 @@ with
         from
             (
                 {{ sitecover.with_whole(
-            ref("int_sitecover__risk_histogram"), "bin, outcome, n_repeats, n, total_risk, total_log_odds, total_squared_log_odds"
-        ) }}
+                    ref("int_sitecover__risk_histogram"), "bin, outcome, n_repeats, n, total_risk, total_log_odds, total_squared_log_odds"
+                ) }}
             ) as populations
         group by {{ sitecover.population() }}, bin
     )

@@ -7,23 +7,23 @@ with
     findings as (
         select
             {{ sitecover.finding(
-            "weak_predictor",
-            subject="'predictor ' || predictor",
-            n_affected="case when is_weak then 1 end",
-            n_checked="case when auroc is not null then 1 end",
-            detail="'AUROC ' || cast(cast(auroc as decimal(3, 2)) as " ~ dbt.type_string() ~ ") || case when is_backwards then "
-            ~ sitecover.say("; it runs backwards: is it the probability of survival?") ~ " else '' end",
-        ) }}
+                "weak_predictor",
+                subject="'predictor ' || predictor",
+                n_affected="case when is_weak then 1 end",
+                n_checked="case when auroc is not null then 1 end",
+                detail="'AUROC ' || cast(cast(auroc as decimal(3, 2)) as " ~ dbt.type_string() ~ ") || case when is_backwards then "
+                ~ sitecover.say("; it runs backwards: is it the probability of survival?") ~ " else '' end",
+            ) }}
         from {{ totals }}
         union all
         select
             {{ sitecover.finding(
-            "weak_sites",
-            subject="'predictor ' || predictor || ' by site'",
-            n_affected=sitecover.tally(1, "is_weak"),
-            n_checked="count(*)",
-            detail=sitecover.five_examples("case when is_weak then site_id end"),
-        ) }}
+                "weak_sites",
+                subject="'predictor ' || predictor || ' by site'",
+                n_affected=sitecover.tally(1, "is_weak"),
+                n_checked="count(*)",
+                detail=sitecover.five_examples("case when is_weak then site_id end"),
+            ) }}
         from {{ sites }}
         where is_weak is not null
         group by predictor

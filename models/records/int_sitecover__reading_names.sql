@@ -1,6 +1,5 @@
 -- A row a spelling of a reading's name. Spellings that differ in case or outer spaces are one name. A name has dates,
--- and
--- not times, where most of its readings are at midnight. In OMOP any midnight is a date.
+-- and not times, where most of its readings are at midnight. In OMOP any midnight is a date.
 {{ config(enabled=sitecover.is_configured() and sitecover.setting("readings") is not none, tags=["sitecover_monitor"]) }}
 {% set table = sitecover.reading_columns(ref("stg_sitecover__readings")) %}
 with

@@ -1,6 +1,5 @@
 -- A row a visit of OMOP CDM 5.3 or 5.4. A visit ends in death if its discharge says so, or the death table has a date
--- in
--- it. A patient still in hospital has the extract's date as the visit's end, and no discharge.
+-- in it. A patient still in hospital has the extract's date as the visit's end, and no discharge.
 {{ config(enabled=sitecover.setting("source") == "omop", tags=["sitecover_monitor"]) }}
 -- depends_on: {{ ref("sitecover__settings") }}
 {% set read, table = sitecover.omop_column, sitecover.omop_table %}

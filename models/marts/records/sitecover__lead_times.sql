@@ -1,6 +1,5 @@
 -- A row a logged score and cut-off: who is flagged if every score in time is watched, and how long before the event.
--- The
--- cut-offs are the advised ones, and those of sitecover_flag_at. A stay with no score in time is never flagged.
+-- The cut-offs are the advised ones, and those of sitecover_flag_at. A stay with no score in time is never flagged.
 {{ config(enabled=sitecover.is_studying() and sitecover.setting("scored_at") is not none) }}
 {% set stays, follow_up = ref("stg_sitecover__given_stays"), ref("int_sitecover__follow_up") %}
 {% set log = sitecover.score_columns(

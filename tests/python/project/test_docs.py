@@ -12,7 +12,7 @@ PAGES = [ROOT / "README.md", ROOT / "dbt_project" / "README.md", *(ROOT / "docs"
 
 def test_the_variables_page_lists_exactly_the_variables():
     source = (ROOT / "macros" / "settings" / "variables.sql").read_text().split("endmacro")[0]
-    listed = re.findall(r"`sitecover_(\w+)`", (ROOT / "docs" / "variables.md").read_text())
+    listed = re.findall(r"`sitecover_([a-z]\w+)`", (ROOT / "docs" / "variables.md").read_text())
     assert set(listed) == set(re.findall(r'^\s+"(\w+)": \[', source, re.MULTILINE))
 
 
