@@ -57,7 +57,6 @@ def test_an_empty_build_with_fits_and_a_calibrator(user):
     assert user.table("calibrators").empty
 
 
-@pytest.mark.slow
 def test_a_second_outcome_in_another_schema_with_docs(user, capsys):
     profile = user.folder / "profiles.yml"
     profile.write_text(
