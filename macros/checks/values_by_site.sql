@@ -1,17 +1,34 @@
-{# A number that takes one value throughout a site, and many elsewhere. `counts` says how likely that is by chance. #}
-{% macro check_constant_at_site(stays, site, columns, counts) %}
-    {% set numbers, constants, sizes, described = columns | selectattr("type", "eq", "number") | list, [], [], [[0, "''"]] %}
-    {# Raw extremes are quick, and clear every column that has no code, no infinity and two values at each site. #}
-    {% set doubts = [] %}
-    {% for column in numbers %}
-        {% set low, high = sitecover.to_double("min(" ~ column.raw ~ ")"), sitecover.to_double("max(" ~ column.raw ~ ")") %}
-        {% do doubts.append("true" if column.has_codes else low ~ " = " ~ high ~ " or greatest(abs(" ~ low ~ "), abs(" ~ high ~ ")) >= " ~ sitecover.infinity()) %}
+{# Those of the numeric `features` that may take one value throughout one of the `sites`. The `sample` clears those that it
+   shows to vary at every site, which spares the `stays` a wide scan. Raw extremes there are quick, and clear every other
+   that has no code, no infinity and two values at each site. #}
+{% macro maybe_constant(stays, site, features, sample, sites) %}
+    {% set flags, unsettled, doubts, doubted = [], [], [], [] %}
+    {% for feature in features %}
+        {% do flags.append("coalesce(min(x_" ~ feature.index ~ ") = max(x_" ~ feature.index ~ "), true)") %}
     {% endfor %}
-    {% set doubted = sitecover.flagged_places(
-        "select " ~ sitecover.array_of(doubts or ["false"]) ~ " as flags from " ~ stays ~ " group by " ~ site.sql, numbers | length
+    {% for place in sitecover.flagged_places(
+        "select " ~ sitecover.array_of(flags or ["false"]) ~ " as flags from " ~ sites ~ " left join " ~ sample ~ " using (site_id) group by site_id", flags | length
     ) %}
+        {% set feature = features[place - 1] %}
+        {% set low, high = sitecover.to_double("min(" ~ feature.sql ~ ")"), sitecover.to_double("max(" ~ feature.sql ~ ")") %}
+        {% set has_codes = sitecover.codes_of(feature, sitecover.setting("missing_codes")) %}
+        {% do unsettled.append(feature) %}
+        {% do doubts.append("true" if has_codes else low ~ " = " ~ high ~ " or greatest(abs(" ~ low ~ "), abs(" ~ high ~ ")) >= " ~ sitecover.infinity()) %}
+    {% endfor %}
+    {% for place in sitecover.flagged_places(
+        "select " ~ sitecover.array_of(doubts or ["false"]) ~ " as flags from " ~ stays ~ " group by " ~ site.sql, doubts | length
+    ) %}
+        {% do doubted.append(unsettled[place - 1]) %}
+    {% endfor %}
+    {{ return(doubted) }}
+{% endmacro %}
+
+{# A number that takes one value throughout a site, and many elsewhere. `counts` says how likely that is by chance. Of the
+   `numbers`, only the `doubted` are read. #}
+{% macro check_constant_at_site(stays, site, numbers, doubted, counts) %}
+    {% set constants, sizes, described = [], [], [[0, "''"]] %}
     {% for column in numbers %}
-        {% set value = column.sql if loop.index in doubted else none %}
+        {% set value = sitecover.as_feature(column, sitecover.setting("missing_codes")) if column in doubted else none %}
         {% do constants.append("case when min(" ~ value ~ ") = max(" ~ value ~ ") then min(" ~ value ~ ") end" if value else sitecover.to_double("null")) %}
         {% do sizes.append("count(" ~ value ~ ")" if value else "count(*)") %}
         {% do described.append([loop.index, sitecover.literal(column.name)]) %}

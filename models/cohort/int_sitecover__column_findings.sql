@@ -1,11 +1,10 @@
 -- A row a check on the predictors and sites, and its subject. Values are checked on a sample of about 10,000 stays.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set columns, features = sitecover.input_columns(ref("stg_sitecover__input")), [] %}
-{% set codes, sampled = sitecover.setting("missing_codes"), ref("int_sitecover__sampled_values") %}
-{% for feature in columns.features %}
-    {% do features.append(dict(feature, raw=feature.sql, sql=sitecover.as_feature(feature, codes), has_codes=sitecover.codes_of(feature, codes))) %}
-{% endfor %}
-{% set input, taken = ref("stg_sitecover__input"), columns.roles.values() | map(attribute="name") | list %}
+{% set input, sampled = ref("stg_sitecover__input"), ref("int_sitecover__sampled_values") %}
+{% set columns = sitecover.input_columns(input) %}
+{% set taken, numbers = columns.roles.values() | map(attribute="name") | list, columns.features | selectattr("type", "eq", "number") | list %}
+{% set sites = "(select distinct site_id from " ~ ref("int_sitecover__exclusions") ~ " where site_id is not null) as sites" %}
+{% set doubted = sitecover.maybe_constant(input, columns.roles.site, numbers, ref("int_sitecover__sampled_stays"), sites) %}
 {% set others = sitecover.describe(input).values() | rejectattr("name", "in", taken) | list %}
 {% set unused %}
     select
@@ -13,7 +12,7 @@
             "unused_column",
             subject="'predictors'",
             n_affected=columns.unused | length,
-            n_checked=columns.unused | length + features | length,
+            n_checked=columns.unused | length + columns.features | length,
             detail=sitecover.literal(columns.unused[:5] | map(attribute="name") | join(", ")),
         ) }}
 {% endset %}
@@ -39,7 +38,7 @@ with
     )
     {{ sitecover.union_checks([
     sitecover.check_sentinels("value_counts"),
-    sitecover.check_constant_at_site(input, columns.roles.site, features, "value_counts"),
+    sitecover.check_constant_at_site(input, columns.roles.site, numbers, doubted, "value_counts"),
     sitecover.check_scale_at_site("measurements"),
     leaks,
     sitecover.check_id_like("value_counts"),
