@@ -9,6 +9,8 @@ from sitecover.cli.files.reader import read
 
 os.environ["DO_NOT_TRACK"] = "1"
 
+SLOW_MODULES = ("test_spark", "test_postgres", "test_later_dbt", "test_in_a_users_project", "test_alarms_over_time")
+
 quick_dbt.apply()
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
@@ -38,7 +40,7 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: item.module.__name__ != "test_spark")
     for item in items:
         item.add_marker(pytest.mark.xdist_group(item.module.__name__))
-        if item.module.__name__ in ("test_spark", "test_postgres", "test_later_dbt"):
+        if item.module.__name__ in SLOW_MODULES:
             item.add_marker(pytest.mark.slow)
 
 
