@@ -9,7 +9,10 @@ from sitecover.cli.files.reader import read
 
 os.environ["DO_NOT_TRACK"] = "1"
 
-SLOW_MODULES = ("test_spark", "test_postgres", "test_later_dbt", "test_in_a_users_project", "test_alarms_over_time")
+SLOW_MODULES = (
+    *("test_spark", "test_postgres", "test_later_dbt", "test_in_a_users_project"),
+    *("test_alarms_over_time", "test_fits", "test_paper"),
+)
 
 quick_dbt.apply()
 
