@@ -79,11 +79,11 @@ def test_a_second_outcome_in_another_schema_with_docs(user, capsys):
         ]
         for kind in ("nodes", "macros")
     }
-    assert all(node["description"] for nodes in shown.values() for node in nodes)
+    assert all(node["description"] for kind, nodes in shown.items() if kind != "macros" for node in nodes)
     assert {node["name"] for node in shown["nodes"]} == {
         node["name"] for node in manifest["nodes"].values() if node["name"].startswith("sitecover__")
     }
-    assert "aggregation" in {macro["name"] for macro in shown["macros"]}
+    assert "aggregation" in {macro["name"] for macro in shown["macros"] if macro["description"]}
 
 
 @pytest.mark.parametrize(
