@@ -6,7 +6,7 @@ PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder
 export DO_NOT_TRACK := 1
 export SITECOVER_DATA ?= $(firstword $(wildcard data ../shared/data) data)
 
-.PHONY: demo docs test test-slow benchmark lint lint-js format browser
+.PHONY: demo docs test test-slow validate benchmark lint lint-js format browser
 
 demo: .venv/.installed
 	$(BIN)/dbt build
@@ -17,12 +17,16 @@ docs: demo .venv/.installed-dev
 	$(BIN)/python tests/python/support/rule_table.py
 
 test: lint browser
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow and not validate"
 	@echo "Left to make test-slow, since they take minutes each: Spark, PostgreSQL, later dbts, the built-in cohorts,"
-	@echo "the simulations of error rates and guarantees, a few long builds, and the starter installed from git."
+	@echo "a few long builds, and the starter installed from git. Left to make validate: the simulations of error rates."
 
 test-slow: browser .venv/dbt-1.12.8/.installed .venv/dbt-2.0.0a4/.installed
 	$(PYTEST) -m slow
+
+# Run this after changing a rule, a verdict, an interval, an alarm or the decision.
+validate: .venv/.installed-dev
+	$(PYTEST) -m validate
 
 benchmark: .venv/.installed-dev
 	$(BIN)/python benchmarks/run.py $(ARGS)

@@ -13,7 +13,7 @@ from scipy.stats import norm
 
 from sitecover.library.bootstrap import paired_intervals
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.validate
 
 N_SITES, N_RUNS, N_STUDIES = 20, 300, 2000
 MONTHS = pd.date_range("2025-01-01", periods=24, freq="MS").date

@@ -7,7 +7,7 @@ from harness import Project
 from scipy.special import expit, logit
 from scipy.stats import norm
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.validate
 
 N_RUNS = 200
 # A run draws 20 sites from a pool: (sites in the pool, stays at each).

@@ -6,7 +6,7 @@ import pytest
 from harness import Project
 from scipy.special import expit
 
-pytestmark = pytest.mark.slow
+pytestmark = pytest.mark.validate
 
 REPETITIONS, N_CALIBRATION, N_TEST = 400, 24, 60
 

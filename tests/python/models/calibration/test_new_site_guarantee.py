@@ -7,8 +7,6 @@ import reference
 from harness import Project
 from scipy.special import expit, logit
 
-pytestmark = pytest.mark.slow
-
 GRID = (np.arange(2000) + 0.5) / 2000
 
 
@@ -41,18 +39,24 @@ def simulated_sites(rng, shifts, n, prefix):
     )
 
 
+def nine_sites_each(n_runs):
+    """Each run calibrates on nine sites of its own, and is tested at the next. The last two sites select."""
+    n = 9 * n_runs
+    roles = [(site // 9, f"h{site}", "calibrate") for site in range(n)]
+    roles += [
+        (run, f"h{site}", role)
+        for run in range(n_runs)
+        for site, role in [(n, "select"), (n + 1, "select"), ((9 * run + 9) % n, "test")]
+    ]
+    return pd.DataFrame(roles, columns=["assignment", "site_id", "role"])
+
+
 @pytest.fixture(scope="module")
 def shifted(tmp_path_factory):
-    """Sites differ in excess mortality, state by state. 100 runs each calibrate on nine sites of their own."""
+    """Sites differ in excess mortality, state by state."""
     rng = np.random.default_rng(0)
     shifts, new_shifts = rng.normal(0, 0.6, (902, 2)), rng.normal(0, 0.6, (300, 2))
     stays = simulated_sites(rng, shifts, 300, "h").assign(admitted=pd.Timestamp("2024-01-01"))
-    roles = [(run, f"h{9 * run + k}", "calibrate") for run in range(100) for k in range(9)]
-    roles += [
-        (run, site, role)
-        for run in range(100)
-        for site, role in [("h900", "select"), ("h901", "select"), (f"h{(9 * run + 9) % 900}", "test")]
-    ]
     new = simulated_sites(rng, new_shifts, 402, "n")
     new["admitted"] = pd.to_datetime(np.where(new.index % 402 < 400, "2025-01-10", "2025-02-10"))
     variables = {
@@ -66,9 +70,8 @@ def shifted(tmp_path_factory):
         "new_stays": "new",
         "local_recalibration": True,
     }
-    roles = pd.DataFrame(roles, columns=["assignment", "site_id", "role"])
-    built = Project(tmp_path_factory.mktemp("shifted"), variables, stays=stays, roles=roles, new=new)
-    return built.build("--select", "+sitecover__local_thresholds"), stays, new_shifts
+    built = Project(tmp_path_factory.mktemp("shifted"), variables, stays=stays, roles=nine_sites_each(100), new=new)
+    return built.build("--select", "+sitecover__local_thresholds"), new_shifts
 
 
 def reach(name, results):
@@ -79,9 +82,17 @@ def reach(name, results):
     return np.mean(coverage >= 0.9)
 
 
-def test_new_site_equals_its_definition(shifted):
-    built, stays, _ = shifted
-    for row in built.query("from sitecover__thresholds where rule = 'new_site' and assignment < 5").itertuples():
+@pytest.mark.slow
+def test_new_site_equals_its_definition(tmp_path):
+    rng = np.random.default_rng(0)
+    stays = simulated_sites(rng, rng.normal(0, 0.6, (47, 2)), 300, "h")
+    variables = {"risk_columns": ["risk"], "roles": "roles", "rules": ["new_site"]}
+    built = Project(tmp_path, variables, stays=stays, roles=nine_sites_each(5))
+    found = built.build("--select", "+sitecover__thresholds").query(
+        "from sitecover__thresholds where rule = 'new_site'"
+    )
+    assert len(found) == 5 * 2
+    for row in found.itertuples():
         cell = stays[
             stays.site_id.isin([f"h{9 * row.assignment + k}" for k in range(9)])
             & (stays.lab.isna() == (row.cell == "missing"))
@@ -90,6 +101,7 @@ def test_new_site_equals_its_definition(shifted):
         assert (row.n, row.rank, row.threshold) == (9, 8, reference.quantile(own, 0.2))
 
 
+@pytest.mark.validate
 @pytest.mark.parametrize("state", [0, 1])
 def test_new_site_reaches_the_target_at_most_new_sites(shifted, state):
     rng, thresholds = np.random.default_rng(1), shifted[0].table("thresholds")
@@ -105,8 +117,9 @@ def test_new_site_reaches_the_target_at_most_new_sites(shifted, state):
     assert shares["missingness"] < 0.7
 
 
+@pytest.mark.validate
 def test_local_recalibration_reaches_the_target_in_most_cells(shifted):
-    built, _, shifts = shifted
+    built, shifts = shifted
     local = built.table("local_thresholds")
     assert (len(local), set(local.n)) == (600, {200})
     for state, cells in local.groupby(local.cell.map({"observed": 0, "missing": 1})):
