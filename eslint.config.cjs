@@ -3,7 +3,7 @@ const fs = require("node:fs");
 const js = require("@eslint/js");
 const globals = require("globals");
 
-const folder = "src/sitecover/cli/report/templates";
+const folder = "src/sitecover/report/templates";
 const scripts = fs.readdirSync(folder).filter((name) => name.endsWith(".js")).map((name) => `${folder}/${name}`);
 const declaredIn = (file) =>
   [...fs.readFileSync(file, "utf8").matchAll(/^(?:const|let|function) (\w+|\[.*?\])/gm)].flatMap(([, names]) => names.match(/\w+/g));

@@ -15,8 +15,8 @@ import postgres_server
 from measure import HERE, Build, Cost, measure, median, one_model, require, say, simulated_file
 from studies import beside_peer
 
-from sitecover.cli import project
-from sitecover.cli.database import Place, opened
+from sitecover.dbt_runs import project
+from sitecover.warehouses.database import Place, opened
 
 AUDIT_SITES, AUDIT_PREDICTORS = 1000, 105  # 100 of the predictors are numbers.
 AUDIT = {"risk_columns": ["supplied_risk"], "exclude": ["patient_id", "admitted_at", "outcome_at", "race"]}

@@ -17,7 +17,7 @@ import pandas as pd
 import psutil
 import pyarrow.parquet as pq
 
-from sitecover.cli import project
+from sitecover.dbt_runs import project
 from sitecover.library.sources.demo import simulate
 
 HERE, DBT = Path(__file__).resolve().parent, Path(sys.executable).with_name("dbt")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import duckdb
 
-from sitecover.cli.files.options import Options
-from sitecover.cli.files.reader import read
+from sitecover.files.options import Options
+from sitecover.files.reader import read
 
 side, path = sys.argv[1], Path(sys.argv[2])
 started = time.perf_counter()

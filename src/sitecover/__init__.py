@@ -1,4 +1,9 @@
-"""`library` serves the Python models, `cli` is the command, and `calibrators` scores stays with no warehouse."""
+"""Each folder has one job, and imports only those before it.
+
+`library` serves the Python models, `calibrators` scores stays with no warehouse, and `network` combines hospitals'
+counts. `files` reads files, `dbt_runs` runs dbt, `warehouses` reaches a database, `report` words the results, and
+`cli` is the command.
+"""
 
 import re
 import sys

@@ -4,8 +4,8 @@ import pytest
 import quick_dbt
 from hypothesis import settings
 
-from sitecover.cli.files.options import Options
-from sitecover.cli.files.reader import read
+from sitecover.files.options import Options
+from sitecover.files.reader import read
 
 os.environ["DO_NOT_TRACK"] = "1"
 

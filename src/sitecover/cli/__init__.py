@@ -1,4 +1,4 @@
-"""The `sitecover` command: it reads files, writes and builds an ordinary dbt project, and reports on the warehouse."""
+"""The `sitecover` command: its options, and what each subcommand does."""
 
 from sitecover.cli.arguments import parser
 from sitecover.cli.entry import main

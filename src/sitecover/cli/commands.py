@@ -7,13 +7,16 @@ import threading
 from pathlib import Path
 
 from sitecover import InputError
-from sitecover.cli import brief, folder, inputs, project, runner, transfer
-from sitecover.cli.alarms import EXIT_CODES, state
-from sitecover.cli.console import coverage_summary
-from sitecover.cli.database import Place
-from sitecover.cli.report import marts, templating
-from sitecover.cli.report.write import write_report
+from sitecover.cli import inputs
 from sitecover.cli.score import score_file
+from sitecover.dbt_runs import folder, project, runner
+from sitecover.report import marts, templating
+from sitecover.report.alarms import EXIT_CODES, state
+from sitecover.report.text import brief
+from sitecover.report.text.console import coverage_summary
+from sitecover.report.write import write_report
+from sitecover.warehouses import transfer
+from sitecover.warehouses.database import Place
 
 LINES_AFTER_A_RUN = 36  # With the lines that say where the rest is, 40.
 

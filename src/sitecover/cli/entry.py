@@ -10,8 +10,8 @@ from typing import Any
 import duckdb
 
 from sitecover import InputError, without_passwords
-from sitecover.cli import project, runner
 from sitecover.cli.arguments import parser
+from sitecover.dbt_runs import project, runner
 
 
 def main(argv: list[str] | None = None) -> int:

@@ -9,12 +9,11 @@ from typing import Any
 import pyarrow as pa
 
 from sitecover import InputError, package
-from sitecover.cli import records
-from sitecover.cli.database import read_table, read_tables
-from sitecover.cli.files import reader, staging
-from sitecover.cli.files.options import Options
-from sitecover.cli.files.summary import file_notes, file_summary
+from sitecover.files import reader, records, staging
+from sitecover.files.options import Options
+from sitecover.files.summary import file_notes, file_summary
 from sitecover.names import loosely, suggestion
+from sitecover.warehouses.database import read_table, read_tables
 
 # Options that set the variable of the same name.
 VARIABLES = (

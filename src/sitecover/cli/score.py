@@ -9,13 +9,13 @@ import pyarrow as pa
 from sitecover import InputError, InputWarning
 from sitecover.calibrators import Calibrator, document
 from sitecover.calibrators.contents import Contents
-from sitecover.cli.files import reader
-from sitecover.cli.files.columns import MISSING
-from sitecover.cli.files.options import Options
-from sitecover.cli.files.summary import file_notes
-from sitecover.cli.folder import private_files
-from sitecover.cli.report.export import as_csv
+from sitecover.dbt_runs.folder import private_files
+from sitecover.files import reader
+from sitecover.files.columns import MISSING
+from sitecover.files.options import Options
+from sitecover.files.summary import file_notes
 from sitecover.names import loosely
+from sitecover.report.export import as_csv
 
 HEADER = "stay_id,risk,prediction_set,".encode("utf-8-sig")
 

@@ -10,7 +10,8 @@ import pyarrow.parquet as pq
 import pytest
 from harness import query, simulated_stays
 
-from sitecover.cli import main, runner
+from sitecover.cli import main
+from sitecover.dbt_runs import runner
 
 SITES = {
     "h00": 'St Mary\'s "East"',

@@ -6,7 +6,7 @@ import pytest
 import yaml
 from harness import Project, roles_frame, simulated_stays
 
-from sitecover.cli.console import coverage_summary
+from sitecover.report.text.console import coverage_summary
 
 ROLES = roles_frame("tsscx", "xtssc")
 KEY = {"assignment": 1, "predictor": "p", "rule": "pooled", "alpha": 0.1}

@@ -11,9 +11,9 @@ from rule_table import rule_table
 from scipy.special import logit
 
 from sitecover import __version__
-from sitecover.cli import project
-from sitecover.cli.console import coverage_summary
+from sitecover.dbt_runs import project
 from sitecover.library.sources.demo import simulate
+from sitecover.report.text.console import coverage_summary
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,8 @@ import pytest
 from harness import Project, simulated_stays
 
 from sitecover import InputError
-from sitecover.cli import folder, main
+from sitecover.cli import main
+from sitecover.dbt_runs import folder
 
 STAYS = simulated_stays(5, 200).assign(readmitted=lambda stays: stays.index % 7 == 0)
 CALIBRATOR = {"name": "c", "version": 1}

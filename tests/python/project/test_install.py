@@ -11,7 +11,8 @@ import pytest
 from harness import ROOT, query
 from recovery import Outsider, exported
 
-from sitecover.cli import main, project
+from sitecover.cli import main
+from sitecover.dbt_runs import project
 
 
 def run(*command, cwd, **environment):
@@ -27,7 +28,7 @@ def files(folder):
 def test_the_wheel_carries_the_dbt_package(tmp_path):
     run(sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, cwd=ROOT)
     zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(tmp_path / "site")
-    script = "from pathlib import Path; from sitecover.cli import project as p; p.write_project(Path(), {}); print(p.package.root())"
+    script = "from pathlib import Path; from sitecover.dbt_runs import project as p; p.write_project(Path(), {}); print(p.package.root())"
     (tmp_path / "run").mkdir()
     root = run(sys.executable, "-c", script, cwd=tmp_path / "run", PYTHONPATH=str(tmp_path / "site"))
     assert Path(root.strip()).is_relative_to(tmp_path)

@@ -1,8 +1,11 @@
 """The folders show the design."""
 
+import ast
 import re
 
 from harness import ROOT
+
+from sitecover import _moved
 
 STAGES = [
     "",
@@ -18,6 +21,7 @@ STAGES = [
     "examples",
     "monitor",
 ]
+JOBS = ["", "library", "calibrators", "network", "files", "dbt_runs", "warehouses", "report", "cli"]
 
 
 def test_the_folders_of_models_form_one_line():
@@ -51,10 +55,14 @@ def test_the_folders_of_tests_are_those_of_the_source():
     assert {str(folder) for folder in folders if not any((home / folder).is_dir() for home in homes)} == {"project"}
 
 
-def test_the_library_knows_nothing_of_the_command():
-    for room in ("library", "calibrators", "network"):
-        assert [
-            path.name
-            for path in (ROOT / "src" / "sitecover" / room).rglob("*.py")
-            if "sitecover.cli" in path.read_text()
-        ] == []
+def test_no_import_runs_back_up():
+    """A module imports only from its own folder and earlier ones, and by today's paths. Loose modules come first."""
+    source = ROOT / "src" / "sitecover"
+    for path in source.rglob("*.py"):
+        own = JOBS.index("".join(path.relative_to(source).parent.parts[:1]))
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                assert not getattr(node, "level", 0), path
+                for name in (f"{getattr(node, 'module', '')}.{alias.name}".strip(".") for alias in node.names):
+                    assert not name.startswith(tuple(f"sitecover.{job}" for job in JOBS[own + 1 :])), (path, name)
+                    assert _moved.new_path(name) is None, (path, name)

@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sitecover.calibrators import document
-from sitecover.cli.report.privacy.records import OTHER_UNITS
-from sitecover.cli.report.words import outcome_words
+from sitecover.report.privacy.records import OTHER_UNITS
+from sitecover.report.words import outcome_words
 
 JINJA = jinja2.Environment(extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"])
 JINJA.filters["as_bool"] = bool

@@ -16,7 +16,7 @@ from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import dbtRunner
 from scipy.special import expit
 
-from sitecover.cli import project, scratch
+from sitecover.dbt_runs import project, scratch
 
 ROOT = Path(__file__).parents[3]
 DATA = ROOT / os.environ.get("SITECOVER_DATA", "data")

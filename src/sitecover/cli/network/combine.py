@@ -8,13 +8,15 @@ import pandas as pd
 
 from sitecover import InputError
 from sitecover.calibrators import document
-from sitecover.cli import brief, project, transfer
-from sitecover.cli.database import Place
-from sitecover.cli.folder import REPORT
 from sitecover.cli.network import submissions, tables
 from sitecover.cli.network.results import Results, results
-from sitecover.cli.report import decision, templating
-from sitecover.cli.report.privacy.decision import cautious_cutoffs
+from sitecover.dbt_runs import project
+from sitecover.dbt_runs.folder import REPORT
+from sitecover.report import decision, templating
+from sitecover.report.privacy.decision import cautious_cutoffs
+from sitecover.report.text import brief
+from sitecover.warehouses import transfer
+from sitecover.warehouses.database import Place
 
 CALIBRATOR = "calibrator.json"
 TITLE = b"<title>Coverage across hospitals</title>"

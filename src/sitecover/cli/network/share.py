@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from sitecover import InputError
-from sitecover.cli import brief
-from sitecover.cli.database import Place, opened
 from sitecover.cli.network import share_file
 from sitecover.cli.network.share_file import Line
-from sitecover.cli.report import marts, templating
+from sitecover.report import marts, templating
+from sitecover.report.text import brief
+from sitecover.warehouses.database import Place, opened
 
 TABLE = "sitecover__share"
 

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from sitecover import InputError
-from sitecover.cli.files import content, delimited, workbook
-from sitecover.cli.files.options import Options
+from sitecover.files import content, delimited, workbook
+from sitecover.files.options import Options
 from sitecover.names import loosely
 
 VERSION = 1

@@ -25,7 +25,7 @@ from sql_export import awkward
 
 from sitecover import InputError
 from sitecover.cli import main
-from sitecover.cli.database import read_table
+from sitecover.warehouses.database import read_table
 
 pytestmark = pytest.mark.skipif(not postgres_server.programs(), reason="PostgreSQL is not installed")
 

@@ -7,7 +7,7 @@ import reference
 from harness import KEY, Project, roles_frame, simulated_stays
 from scipy.stats import binom, binomtest, norm
 
-from sitecover.cli.console import coverage_summary
+from sitecover.report.text.console import coverage_summary
 
 ROLES = roles_frame("tsscccccxxxxxx", "xxxxxsscccxxxt")
 MEASUREMENTS = ["age", "lactate", "sodium", "urine"]

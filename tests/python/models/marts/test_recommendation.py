@@ -12,10 +12,11 @@ from networks import network, sound_scores
 from scipy.special import expit
 from scipy.stats import binomtest, norm
 
-from sitecover.cli import brief, main
-from sitecover.cli.console import coverage_summary
-from sitecover.cli.report import marts
-from sitecover.cli.report.privacy import publishable
+from sitecover.cli import main
+from sitecover.report import marts
+from sitecover.report.privacy import publishable
+from sitecover.report.text import brief
+from sitecover.report.text.console import coverage_summary
 
 SCORES = ["good", "low", "opposite", "tied", "leaky"]
 ADVICE = ["--select", "+sitecover__recommendation"]

@@ -15,9 +15,9 @@ from sklearn.metrics import brier_score_loss, confusion_matrix, roc_auc_score
 from statsmodels.stats.meta_analysis import combine_effects
 
 from sitecover.cli import main
-from sitecover.cli.console import coverage_summary
-from sitecover.cli.report import marts
-from sitecover.cli.report.privacy import publishable
+from sitecover.report import marts
+from sitecover.report.privacy import publishable
+from sitecover.report.text.console import coverage_summary
 
 NAMES = ["home", "re'admission <b>"]
 SIZES = [2400, 1800, 1500, 1200, 900, 800, 700, 600, 500, 400, 400, 90]

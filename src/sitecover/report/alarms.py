@@ -1,0 +1,87 @@
+"""The monitor's state, for a person or a scheduler. It holds no count of patients, so it can be sent on."""
+
+import json
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime, timedelta
+
+import pandas as pd
+
+from sitecover.report.marts import Marts
+
+STALE_AFTER = timedelta(days=45)
+EXIT_CODES = {"clear": 0, "alarm": 1, "stale": 2, "not_monitoring": 2}
+SERIES = ["name", "version", "site_id", "kind", "sign", "message"]
+
+
+@dataclass(frozen=True)
+class Alarm:
+    """`site_id` is None for all sites together. `since` is the first month of its unbroken run."""
+
+    name: str
+    version: int
+    site_id: str | None
+    kind: str
+    sign: str
+    message: str
+    since: str
+    month: str
+
+
+@dataclass(frozen=True)
+class State:
+    """`status` is one of EXIT_CODES. Tables from release 0.1.0 have no `built_at`."""
+
+    status: str
+    last_month: str | None
+    built_at: str | None
+    alarms: list[Alarm]
+    n_acknowledged: int
+
+    def as_json(self) -> str:
+        return json.dumps(asdict(self), indent=2)
+
+    @property
+    def extent(self) -> str:
+        """How far the tables go. They outlive a build that stops, or that leaves the monitor out."""
+        if self.last_month is None:
+            return "No stay has been monitored."
+        build = f"The monitor was last built on {self.built_at[:16].replace('T', ' at ')} UTC." if self.built_at else ""
+        stale = " That is too long ago to rely on: build it again." * (self.status == "stale")
+        seen = f" Recent alarms that were acknowledged: {self.n_acknowledged}." * bool(self.n_acknowledged)
+        extent = f"Stays admitted after {self.last_month} have not been monitored."
+        return f"{extent} {build or 'Its build has no date.'}{stale}{seen}"
+
+    def as_text(self) -> str:
+        lines = [
+            f"Live alarm at {alarm.site_id or 'all sites together'} since {alarm.since}, under {alarm.name} version "
+            f"{alarm.version}. {alarm.kind}: {alarm.sign}. Such sites {alarm.message}"
+            for alarm in self.alarms
+        ]
+        lines = [*(lines or ["No live alarm."] * (self.last_month is not None)), self.extent]
+        return "\n".join("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
+
+
+def state(built: Marts) -> State:
+    months, table = built.tables.get("monitor_by_month"), built.tables.get("alarms")
+    if months is None or months.empty or table is None:
+        return State("not_monitoring", None, None, [], 0)
+    table, last = table.assign(month=pd.to_datetime(table["month"])), pd.Timestamp(months["month"].max())
+    groups = (rows.sort_values("month") for _, rows in table.groupby(SERIES, dropna=False))
+    alarms = [_alarm(rows) for rows in groups if rows["is_live"].any()]
+    seen = table[table["is_acknowledged"].eq(True) & (table["month"] >= last - pd.DateOffset(months=3))]
+    times = pd.to_datetime(months["built_at"].dropna(), utc=True)
+    is_stale = times.empty or datetime.now(UTC) - times.max() > STALE_AFTER
+    return State(
+        "alarm" if alarms else "stale" if is_stale else "clear",
+        f"{last:%Y-%m}",
+        None if times.empty else f"{times.max():%Y-%m-%dT%H:%M:%SZ}",
+        alarms,
+        len(seen.drop_duplicates(SERIES)),
+    )
+
+
+def _alarm(rows: pd.DataFrame) -> Alarm:
+    last, is_start = rows.iloc[-1], ~(rows["month"].diff() <= timedelta(days=31))
+    site_id = None if pd.isna(last["site_id"]) else last["site_id"]
+    months = (f"{month:%Y-%m}" for month in (rows["month"][is_start].max(), last["month"]))
+    return Alarm(last["name"], int(last["version"]), site_id, last["kind"], last["sign"], last["message"], *months)

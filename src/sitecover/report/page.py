@@ -1,0 +1,158 @@
+"""Fill the HTML template. This chooses and formats rows; it computes no statistic."""
+
+import json
+from collections import Counter
+from importlib.resources import files
+from itertools import groupby
+from operator import itemgetter
+from types import SimpleNamespace
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from sitecover.report.alarms import state
+from sitecover.report.decision import decisions
+from sitecover.report.marts import Marts
+from sitecover.report.rows import Index, Rows, as_rows
+from sitecover.report.templating import environment
+from sitecover.report.words import OUTDATED, outcome_words
+
+MAX_MEASUREMENTS = 40
+DRAWN = (
+    *("coverage_by_site", "coverage_by_site_state", "performance", "site_performance", "calibration_curve", "monitor"),
+    *("monitor_by_month", "rule_summary", "rule_metrics", "rule_intervals", "rule_pairs", "rule_pair_summary"),
+    *("risk_distribution", "cutoffs", "zones", "monitor_performance"),
+)
+# Settings that say where files lie, or that do not bear on the results. Monitoring's are left out too, since it may
+# have been built again with others.
+UNSHOWN = (
+    "source_path",
+    "jobs",
+    "apply",
+    "new_stays",
+    "false_alarm_rate",
+    "outcome_months",
+    "local_recalibration",
+    "local_delta",
+    "acknowledged",
+    "renamed_sites",
+)
+
+
+def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
+    """Every figure comes from `tables`, which are the published ones."""
+    rows = as_rows(tables)
+    places = {(row["group_column"], row["group_value"]): row["place"] for row in rows.get("coverage_by_group", [])}
+    for name in rows.keys() & {"performance", "flag_metrics"}:
+        rows[name].sort(key=lambda row: places.get((row["group_column"], row["group_value"]), 0))
+    choices = [row for row in rows.get("rule_summary", []) if row["odds_factor"] == marts.odds_factor]
+    rules = {row["rule"]: row for row in sorted(rows.get("rules", []), key=itemgetter("place"))}
+    order = list(dict.fromkeys([*rules, *(row["rule"] for row in choices)]))
+    choices.sort(key=lambda row: (row["predictor"], row["alpha"], order.index(row["rule"])))
+    advice = {(row["predictor"], row["alpha"]): row for row in rows.get("recommendation", [])}
+    deployed = _deployed(rows, marts.settings)
+    flags = sorted({row["flag_at"] for row in rows.get("flag_metrics", [])})
+    default = _opening_choice(choices, deployed, advice, rows) | {
+        "flag_at": min(flags, key=lambda flag: abs(flag - 0.2), default=None)
+    }
+    words = outcome_words(marts.settings)
+    selected = [
+        name for name, _ in Counter(row["measurement"] for row in rows.get("selected_measurement", [])).most_common()
+    ]
+    measurements = _measurements(marts, selected)
+    drawn = {name: rows[name] for name in DRAWN if name in rows}
+    drawn["missingness_by_site"] = [
+        row for row in rows.get("missingness_by_site", []) if row["measurement"] in measurements
+    ]
+
+    return (
+        environment()
+        .get_template("report.html")
+        .render(
+            of=Index(rows).of,
+            rows=rows,
+            choices=choices,
+            choices_by_target=[list(group) for _, group in groupby(choices, itemgetter("predictor", "alpha"))],
+            default=default,
+            rules=rules,
+            advice=advice,
+            decisions=decisions(rows, marts),
+            deployed=deployed,
+            flags=flags,
+            monitored=state(marts),
+            w=SimpleNamespace(**words),
+            selected=selected,
+            n_measurements=(
+                len(measurements),
+                len({row["measurement"] for row in rows.get("missingness_by_site", [])}),
+            ),
+            build=marts.build,
+            settings=marts.settings,
+            shown_settings={
+                name: json.dumps(value, ensure_ascii=False)
+                for name, value in marts.settings.items()
+                if value not in (None, [], {})
+                and name not in UNSHOWN
+                and (marts.settings["predictors"] or name != "fit_settings")
+                and (marts.settings["source"] == "demo" or not name.startswith("demo_"))
+                and (marts.settings["source"] == "omop" or name != "omop_visits")
+                and (marts.settings.get("scored_at") or name != "lead_hours")
+            },
+            odds_factor=marts.odds_factor,
+            lacking=marts.lacking,
+            outdated=OUTDATED,
+            limit=limit,
+            data={
+                "tables": {
+                    name: {"columns": list(table[0]), "rows": [list(row.values()) for row in table]}
+                    for name, table in drawn.items()
+                    if table
+                },
+                "oddsFactor": marts.odds_factor,
+                "selected": selected,
+                "measurements": measurements,
+                "rules": order,
+                "words": words,
+            },
+            plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
+        )
+    )
+
+
+def _deployed(rows: dict[str, Rows], settings: dict[str, Any]) -> Rows:
+    """The calibrators that were last applied, latest version first."""
+    named = settings.get("apply") or []
+    applied = [*rows.get("monitor_by_month", []), *([named] if isinstance(named, dict) else named)]
+    versions = {(row["name"], str(row["version"])) for row in applied}
+    found = [row for row in rows.get("calibrators", []) if (row["name"], str(row["version"])) in versions]
+    return sorted(found, key=lambda row: -row["version"])
+
+
+def _opening_choice(choices: Rows, deployed: Rows, advice: dict[Any, Any], rows: dict[str, Rows]) -> dict[str, Any]:
+    """The deployed calibrator's, or else the recommended rule's at the alpha nearest 0.1."""
+    key = itemgetter("predictor", "rule", "alpha")
+    in_use, n_sites = [key(row) for row in deployed], Counter(map(key, rows.get("coverage_by_site", [])))
+    return min(
+        choices,
+        key=lambda row: (
+            in_use.index(key(row)) if key(row) in in_use else len(in_use),
+            abs(row["alpha"] - 0.1),
+            row["rule"] != advice.get((row["predictor"], row["alpha"]), {}).get("rule"),
+            -n_sites[key(row)],
+            row["rule"] != "missingness",
+            row["predictor"] != "xgboost",
+        ),
+        default={},
+    )
+
+
+def _measurements(marts: Marts, selected: list[str]) -> list[str]:
+    """The selected ones, then those whose missingness differed most between selection sites."""
+    if "missingness_by_site" not in marts.tables:
+        return []
+    names = list(marts.tables["missingness_by_site"]["measurement"].unique())
+    if (candidates := marts.tables.get("measurement_candidates")) is not None:
+        ranked = candidates.sort_values("spread", ascending=False, kind="stable")["measurement"].unique()
+        names = [name for name in ranked if name in names]
+    return list(dict.fromkeys([*selected, *names]))[:MAX_MEASUREMENTS]

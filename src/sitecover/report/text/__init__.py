@@ -1,0 +1,1 @@
+"""What a terminal shows. Unlike the HTML report it has exact figures, and stays inside the hospital."""

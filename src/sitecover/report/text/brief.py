@@ -1,0 +1,143 @@
+"""The decisions as plain text: in full, or with as much as fits one screen."""
+
+import textwrap
+from collections.abc import Sequence
+
+import pandas as pd
+
+from sitecover.report import decision
+from sitecover.report.alarms import state
+from sitecover.report.decision import Decision
+from sitecover.report.marts import Marts
+from sitecover.report.privacy import publishable
+from sitecover.report.rows import as_rows
+from sitecover.report.words import OUTDATED
+
+WIDTH = 120
+FULL, FAULTS, OUTLINE, ONE_LINE = range(4)
+LINES_FOR_REMARKS = 8
+# These checks fail often, and seldom change a decision.
+ROUTINE = ("never_recorded", "no_deaths", "small_calibration_cell", "no_measurement", "new_site", "unused_column")
+
+
+def in_full(built: Marts) -> str:
+    lines = [*_cautions(built), *_alarms(built), *_blocks(decisions(built), FULL), *_cohort(built)]
+    warnings = _warnings(built.tables.get("findings"))
+    return "\n".join([*lines, *[""] * bool(warnings), *warnings]).strip()
+
+
+def remarks(built: Marts, logged: Sequence[str], notes: Sequence[str]) -> list[str]:
+    """What the build said, and the notes on the file, with routine findings last."""
+    findings = built.tables.get("findings")
+    routine = () if findings is None else set(findings["message"][findings["check_name"].isin(ROUTINE)])
+    last = [line for line in logged if any(message in line for message in routine)]
+    return [
+        *(f"Finding: {line}" for line in logged if line not in last),
+        *notes,
+        *(f"Finding: {line}" for line in last),
+    ]
+
+
+def on_one_screen(built: Marts, remarks: Sequence[str], n_lines: int) -> str:
+    """Detail gives way until the decisions fit, with some room for the `remarks`. What is left out is counted."""
+    head, decided = _cautions(built), _without_repeats(decisions(built))
+    rest = [*(_wrapped(remark) for remark in remarks), *([line] for line in _cohort(built))]
+    room = n_lines - len(head) - min(LINES_FOR_REMARKS, sum(map(len, rest)))
+    fits = (lines for detail in (FULL, FAULTS, OUTLINE, ONE_LINE) if len(lines := _blocks(decided, detail)) <= room)
+    shown = next(fits, None)
+    if shown is None:
+        shown = [*_blocks(decided, ONE_LINE)[: room - 2], f"and {len(decided) - room + 2} more decisions", ""]
+    lines = [*head, *shown]
+    if len(lines) + sum(map(len, rest)) > n_lines:
+        while rest and len(lines) + len(rest[0]) < n_lines:
+            lines += rest.pop(0)
+        rest = [[f"and {len(rest)} more: `sitecover show` gives every finding, and `sitecover inspect` every note."]]
+    return "\n".join([*lines, *(line for remark in rest for line in remark)]).strip()
+
+
+def one_in_full(one: Decision) -> str:
+    return "\n".join(_block(one, FULL))
+
+
+def paragraphs(text: str) -> str:
+    return "\n".join(line for paragraph in decision.lines(text) for line in _wrapped(paragraph))
+
+
+def _wrapped(text: str, indent: str = "", later: str = "  ") -> list[str]:
+    text = "".join(letter if letter.isprintable() else " " for letter in text)
+    return textwrap.wrap(text, WIDTH, initial_indent=indent, subsequent_indent=later, break_on_hyphens=False)
+
+
+def decisions(built: Marts) -> list[Decision]:
+    """From exact figures, with the alpha nearest 0.1 first. Tables that may not belong together give none."""
+    if built.problem:
+        return []
+    found = decision.decisions(as_rows(publishable(built.tables, 0, decision.TABLES)), built)
+    return sorted(found, key=lambda one: (abs(one.alpha - 0.1), one.alpha))
+
+
+def _without_repeats(decisions: list[Decision]) -> list[Decision]:
+    """A predictor's other alphas matter only where their decision differs."""
+    first: dict[tuple[str, str], Decision] = {}
+    for one in decisions:
+        first.setdefault((one.predictor, one.code), one)
+    return list(first.values())
+
+
+def _blocks(decisions: list[Decision], detail: int) -> list[str]:
+    lines = [line for one in decisions for line in (*_block(one, detail), *[""] * (detail < OUTLINE))]
+    return lines + [""] * (detail >= OUTLINE)
+
+
+def _block(one: Decision, detail: int) -> list[str]:
+    faults = [check for check in one.checks if check.fault]
+    name = f"{one.predictor}, at a target of {100 * (1 - one.alpha):g}%: {one.title.upper()}."
+    named = "; ".join(check.fault for check in faults)
+    if detail == ONE_LINE:
+        return [textwrap.shorten(" ".join(_wrapped(f"{name} {named}")), WIDTH, placeholder=" ...")]
+    lines = _wrapped(f"{name} {one.action}")
+    if detail == OUTLINE:
+        lines += _wrapped(named and f"Why: {named}.", "  ")
+    for check in one.checks if detail == FULL else faults if detail == FAULTS else []:
+        lines += _wrapped(f"{check.question} {check.figures} {check.remedy}", f"  {check.answer:8}", " " * 10)
+    if one.is_usable:
+        lines += _wrapped(f"{one.cutoffs} {one.zones * (detail < OUTLINE)}", "  ")
+    return lines + _wrapped(one.about_rule * (detail == FULL), "  ")
+
+
+def _cautions(built: Marts) -> list[str]:
+    problems = (built.problem, "is_within_margin" in built.lacking and OUTDATED)
+    lines = ["Simulated data: these are not patients."] * bool(built.build["is_simulated"])
+    return lines + [line for problem in problems if problem for line in _wrapped(f"Warning: {problem}")]
+
+
+def _alarms(built: Marts) -> list[str]:
+    findings, found = built.tables.get("monitor_findings"), state(built)
+    if findings is None:
+        return []
+    alarms = _warnings(findings[findings["check_name"].str.endswith("alarm")])
+    others = _warnings(findings[findings["check_name"].isin(["unmonitored", "feed", "doubtful_records"])])
+    return [*(alarms or ["No live alarm."] * bool(found.last_month)), *others, *_wrapped(found.extent), ""]
+
+
+def _cohort(built: Marts) -> list[str]:
+    if "cohort_flow" not in built.tables:
+        return []
+    steps = built.tables["cohort_flow"].sort_values("step_number").to_dict("records")
+    reasons = "; ".join(f"{step['n_removed']:,} for {step['step']!r}" for step in steps if step["n_removed"])
+    text = (
+        f"{steps[-1]['n_stays']:,} of {steps[0]['n_stays']:,} stays are in the cohort. Left out: {reasons or 'none'}."
+    )
+    test_from = built.settings.get("test_from")
+    return _wrapped(text + f" The test stays are those admitted from {test_from}." * bool(test_from))
+
+
+def _warnings(findings: pd.DataFrame | None) -> list[str]:
+    if findings is None:
+        return []
+    lines = []
+    for row in as_rows({"failed": findings.query("status == 'fail' and severity != 'note'")})["failed"]:
+        kind, detail = "Warning" if row["severity"] == "warn" else "Failed", f" ({row['detail']})" * bool(row["detail"])
+        counted = f"{row['n_affected']} of {row['n_checked']} {row['unit']}"
+        lines += _wrapped(f"{kind}: {row['subject']}: {counted} {row['message']}{detail}")
+    return lines
