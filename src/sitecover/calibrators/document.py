@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sitecover import InputError
+from sitecover.writing import write_files
 
 KIND, FILE_VERSION, STORE_FORMAT = "sitecover_calibrator", 1, 3
 SHARED = ("name", "version", "format_version")
@@ -25,7 +26,8 @@ def write(rows: list[Row], path: Path, with_ids: bool) -> None:
         )
     content = {name: rows[0][name] for name in SHARED} | {"has_ids": with_ids}
     content["parts"] = {part: sorted(parts[part], key=_canonical) for part in sorted(parts)}
-    path.write_text(json.dumps({KIND: FILE_VERSION, "sha256": _digest(content)} | content, allow_nan=False) + "\n")
+    text = json.dumps({KIND: FILE_VERSION, "sha256": _digest(content)} | content, allow_nan=False) + "\n"
+    write_files({path: text.encode()})
 
 
 def is_ours(path: Path) -> bool:

@@ -16,6 +16,7 @@ from sitecover.files.options import Options
 from sitecover.files.summary import file_notes
 from sitecover.names import loosely
 from sitecover.report.export import as_csv
+from sitecover.writing import write_files
 
 HEADER = "stay_id,risk,prediction_set,".encode("utf-8-sig")
 
@@ -34,7 +35,7 @@ def score_file(file_name: Path, path: Path, options: Options, stay_id: str | Non
         sets = calibrator.predict_all(stays).add_column(0, "stay_id", ids)
     doubts = [f"Warning: {doubt.message}" for doubt in caught or () if doubt.category is InputWarning]
     with private_files():
-        out.write_bytes(as_csv(sets.to_pandas()))
+        write_files({out: as_csv(sets.to_pandas())})
     done = f"The sets of {file.n_rows:,} stays are in {out}. {sets['risk'].null_count:,} have no probability."
     if choice := calibrator.settings.get("score_by"):
         done += f" The calibrator's promise is for each stay's {choice} score, and each row was scored as it stands."

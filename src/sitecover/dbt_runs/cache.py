@@ -3,12 +3,14 @@
 import json
 import os
 import sys
-import tempfile
 from contextlib import suppress
 from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+
+from sitecover import InputError
+from sitecover.writing import write_files
 
 # dbt renders each model again as it runs it, so only what changes the graph needs a parse. These variables never do,
 # and these do only by being set. Any other counts by its value.
@@ -54,11 +56,9 @@ def load(key: str) -> bytes | None:
 
 def save(key: str, manifest: Path) -> None:
     """An entry appears whole, so two runs may save at once. If the folder cannot be written, there is no cache."""
-    with suppress(OSError, RuntimeError):
+    with suppress(OSError, RuntimeError, InputError):
         content = manifest.read_bytes()
         folder().mkdir(mode=0o700, parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile(dir=folder(), delete=False) as file:
-            file.write(sha256(key.encode() + content).digest() + content)
-        Path(file.name).replace(folder() / key)
+        write_files({folder() / key: sha256(key.encode() + content).digest() + content}, mode=0o600)
         for old in sorted(folder().iterdir(), key=lambda path: -path.stat().st_mtime)[MOST_ENTRIES:]:
             old.unlink()

@@ -15,6 +15,7 @@ from sitecover import InputError
 from sitecover.dbt_runs.project import WAREHOUSE, connect, is_a_run
 from sitecover.files.records import FOLDER as RECORDS
 from sitecover.files.staging import STAYS_MODEL
+from sitecover.writing import Swap, swap_all
 
 REPORT, STAGE = "report.html", ".building"
 OUTPUTS = (
@@ -97,27 +98,14 @@ def staged(out: Path) -> Iterator[Path]:
 
 
 def _swap(stage: Path, out: Path) -> None:
-    """All the outputs move into place, or none does. Windows refuses to move a file that is open."""
-    moves, old = [], stage / "replaced"
-    try:
-        for name in OUTPUTS:
-            if name in EDITABLE and (out / name).exists():
-                continue
-            for source, destination in ((out / name, old / name), (stage / name, out / name)):
-                if name == WAREHOUSE and source.parent == out:
-                    continue  # It goes last, and is replaced in one step.
-                if os.path.lexists(source):
-                    destination.parent.mkdir(parents=True, exist_ok=True)
-                    source.replace(destination)
-                    moves.append((source, destination))
-    except BaseException as error:
-        for source, destination in reversed(moves):
-            destination.replace(source)
-        if isinstance(error, OSError):
-            raise InputError(
-                f"{out / name} cannot be replaced: is it open in another program? Nothing was changed."
-            ) from None
-        raise
+    """The warehouse goes last. What is replaced goes into the stage, and is removed with it."""
+    swap_all(
+        [
+            Swap(out / name, stage / name if os.path.lexists(stage / name) else None, stage / "replaced" / name)
+            for name in OUTPUTS
+            if not (name in EDITABLE and (out / name).exists())
+        ]
+    )
 
 
 @contextmanager

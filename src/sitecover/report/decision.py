@@ -8,11 +8,6 @@ from sitecover.report.marts import Marts
 from sitecover.report.rows import Index, Row, Rows
 from sitecover.report.templating import sentences
 
-# The published tables that it reads.
-TABLES = (
-    *("recommendation", "evidence", "cutoffs", "zones", "rule_summary", "performance", "site_performance", "cohort"),
-    *("coverage_by_site", "coverage_by_group", "coverage_by_site_state"),
-)
 # Unless each of these is a yes, there is no decision to deploy.
 ESSENTIAL = ("ranks", "covers_events", "covers_non_events")
 USABLE = ("supported", "supported_with_limits")

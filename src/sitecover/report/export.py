@@ -14,8 +14,8 @@ from sitecover import InputError
 MANIFEST = ".sitecover.json"
 
 
-def write_csv(tables: dict[str, pd.DataFrame], folder: Path, is_simulated: bool) -> None:
-    """An earlier export's files are replaced, or removed if their table is gone. No other file is touched."""
+def csv_files(tables: dict[str, pd.DataFrame], folder: Path, is_simulated: bool) -> dict[Path, bytes | None]:
+    """For `write_files`. An earlier export's files are replaced, or removed if their table is gone, and no others."""
     files = {}
     for name, table in tables.items():
         labelled = table.assign(is_simulated=True) if is_simulated else table
@@ -26,12 +26,8 @@ def write_csv(tables: dict[str, pd.DataFrame], folder: Path, is_simulated: bool)
             f"{folder / clashes[0]} exists, and is not as sitecover wrote it. Move it, or export elsewhere."
         )
 
-    folder.mkdir(parents=True, exist_ok=True)
-    for name in ours - files.keys():
-        (folder / name).unlink()
-    for name, content in files.items():
-        (folder / name).write_bytes(content)
-    (folder / MANIFEST).write_text(json.dumps({name: sha256(content).hexdigest() for name, content in files.items()}))
+    files[MANIFEST] = json.dumps({name: sha256(content).hexdigest() for name, content in files.items()}).encode()
+    return {folder / name: files.get(name) for name in (*sorted(ours - files.keys()), *files)}
 
 
 def _earlier_files(folder: Path, tables: dict[str, pd.DataFrame]) -> set[str]:

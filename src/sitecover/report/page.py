@@ -14,16 +14,12 @@ from markupsafe import Markup
 from sitecover.report.alarms import state
 from sitecover.report.decision import decisions
 from sitecover.report.marts import Marts
+from sitecover.report.privacy.tables import TABLES
 from sitecover.report.rows import Index, Rows, as_rows
 from sitecover.report.templating import environment
 from sitecover.report.words import OUTDATED, outcome_words
 
 MAX_MEASUREMENTS = 40
-DRAWN = (
-    *("coverage_by_site", "coverage_by_site_state", "performance", "site_performance", "calibration_curve", "monitor"),
-    *("monitor_by_month", "rule_summary", "rule_metrics", "rule_intervals", "rule_pairs", "rule_pair_summary"),
-    *("risk_distribution", "cutoffs", "zones", "monitor_performance"),
-)
 # Settings that say where files lie, or that do not bear on the results. Monitoring's are left out too, since it may
 # have been built again with others.
 UNSHOWN = (
@@ -61,7 +57,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
         name for name, _ in Counter(row["measurement"] for row in rows.get("selected_measurement", [])).most_common()
     ]
     measurements = _measurements(marts, selected)
-    drawn = {name: rows[name] for name in DRAWN if name in rows}
+    drawn = {table.name: rows[table.name] for table in TABLES if table.is_drawn and table.name in rows}
     drawn["missingness_by_site"] = [
         row for row in rows.get("missingness_by_site", []) if row["measurement"] in measurements
     ]
@@ -72,6 +68,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
         .render(
             of=Index(rows).of,
             rows=rows,
+            sections=list(dict.fromkeys(table.section for table in TABLES if choices or table.is_monitoring)),
             choices=choices,
             choices_by_target=[list(group) for _, group in groupby(choices, itemgetter("predictor", "alpha"))],
             default=default,

@@ -1,10 +1,10 @@
 """From the marts to the report's files."""
 
-import shutil
 from pathlib import Path
 
 from sitecover import InputError
 from sitecover.report import export, marts, page, privacy
+from sitecover.writing import write_files
 
 
 def write_report(built: marts.Marts, path: Path, limit: int, csv_folder: Path | None = None) -> None:
@@ -12,11 +12,7 @@ def write_report(built: marts.Marts, path: Path, limit: int, csv_folder: Path | 
         raise InputError(built.problem)
     tables = privacy.publishable(built.tables, limit)
     html = page.render(built, tables, limit)
-    if csv_folder:
-        export.write_csv(tables, csv_folder, built.build["is_simulated"])
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.partial")
-    partial.write_text(html, encoding="utf-8")
-    if path.exists():
-        shutil.copymode(path, partial)
-    partial.replace(path)
+    files = export.csv_files(tables, csv_folder, built.build["is_simulated"]) if csv_folder else {}
+    for folder in filter(None, (csv_folder, path.parent)):
+        folder.mkdir(parents=True, exist_ok=True)
+    write_files(files | {path: html.encode()})

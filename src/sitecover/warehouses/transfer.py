@@ -10,6 +10,7 @@ from sitecover import InputError, package
 from sitecover.calibrators import aggregates, document, review, sql
 from sitecover.calibrators.contents import Contents
 from sitecover.warehouses.database import Database, Place, opened
+from sitecover.writing import write_files
 
 STORE, PRIVATE = "int_sitecover__calibrator_store", "_sitecover_private"
 IBIS_TYPES = {"text": "string", "double": "float64", "int": "int32", "bigint": "int64"}
@@ -33,7 +34,7 @@ def export(place: Place, name: str, version: int, path: Path, with_ids: bool, wi
             raise InputError(f"{place} has no calibrator {name} version {version}. It has: {listed}.")
     rows = [{name: value for name, value in row.items() if value is not None} for row in rows]
     if is_sql:
-        path.write_text(sql.expression(Contents(rows)), encoding="utf-8", newline="")
+        write_files({path: sql.expression(Contents(rows)).encode()})
     else:
         document.write(rows if with_stays else aggregates.without_stays(rows), path, with_ids)
 

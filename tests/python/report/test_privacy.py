@@ -9,10 +9,11 @@ from recovery import Outsider
 from scipy.stats import binom
 from statsmodels.stats.proportion import proportion_confint
 
-from sitecover.report.export import write_csv
+from sitecover.report.export import csv_files
 from sitecover.report.privacy import publishable
 from sitecover.report.rounding import HIDDEN, Rounding
 from sitecover.report.words import share
+from sitecover.writing import write_files
 
 PARTS, WHOLES = (pd.Series(side) for side in np.triu_indices(200))
 
@@ -63,8 +64,12 @@ def test_a_share_is_written_as_bounds_where_rounding_leaves_doubt():
 
 
 def test_a_spreadsheet_runs_nothing_from_the_csv(tmp_path):
-    write_csv(
-        {"t": pd.DataFrame({"site": ["=1+1", " @x", "a;-2", "St-Luc"], "error": -0.5})}, tmp_path, is_simulated=False
+    write_files(
+        csv_files(
+            {"t": pd.DataFrame({"site": ["=1+1", " @x", "a;-2", "St-Luc"], "error": -0.5})},
+            tmp_path,
+            is_simulated=False,
+        )
     )
     table = pd.read_csv(tmp_path / "t.csv", encoding="utf-8-sig")
     assert table.site.tolist() == ["'=1+1", "' @x", "a;'-2", "St-Luc"]

@@ -17,7 +17,7 @@ from scipy.special import expit
 from sklearn.metrics import precision_recall_curve, roc_curve
 
 from sitecover.cli import main
-from sitecover.report import marts
+from sitecover.report.privacy.tables import TABLES
 from sitecover.report.text.console import coverage_summary
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>{{ 7*7 }}"
@@ -295,9 +295,9 @@ def altered(built, folder, sql, limit=0):
 @pytest.mark.parametrize("limit", [0, 10])
 def test_what_an_earlier_release_lacks_is_unknown_for_the_right_reason(built, browser, tmp_path, limit):
     drops = [
-        f"alter table sitecover__{name} drop column {column}"
-        for name, columns in marts.ADDED_COLUMNS.items()
-        for column in columns
+        f"alter table sitecover__{table.mart} drop column {column}"
+        for table in TABLES
+        for column in table.added_columns
     ]
     as_table = "create table found as from sitecover__findings; drop view sitecover__findings"
     drops = [as_table, "alter table found rename to sitecover__findings", *drops]

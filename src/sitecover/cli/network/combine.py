@@ -17,6 +17,7 @@ from sitecover.report.privacy.decision import cautious_cutoffs
 from sitecover.report.text import brief
 from sitecover.warehouses import transfer
 from sitecover.warehouses.database import Place
+from sitecover.writing import write_files
 
 CALIBRATOR = "calibrator.json"
 TITLE = b"<title>Coverage across hospitals</title>"
@@ -39,9 +40,8 @@ def combine(paths: list[Path], out: Path, version: int) -> str:
         _write_warehouse(found, stage)
         page = templating.environment().get_template("network.html")
         html = page.render(found=found, decision=decided, cautions=cautions, w=templating.outcomes(found.sent.settings))
-        (stage / REPORT).write_text(html, encoding="utf-8")
-        for output in (project.WAREHOUSE, CALIBRATOR, REPORT):
-            (stage / output).replace(out / output)
+        files = {out / output: (stage / output).read_bytes() for output in (project.WAREHOUSE, CALIBRATOR)}
+        write_files(files | {out / REPORT: html.encode()})
     where = f"The report is {out / REPORT}, with each site's standing. The calibrator is {out / CALIBRATOR}."
     where += " It warns whoever uses it of this decision." * (not decided.is_usable)
     return "\n\n".join(filter(None, [brief.paragraphs("\n\n".join(cautions)), brief.one_in_full(decided), where]))

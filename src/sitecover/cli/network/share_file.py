@@ -15,6 +15,7 @@ from sitecover import InputError
 from sitecover.files import content, delimited, workbook
 from sitecover.files.options import Options
 from sitecover.names import loosely
+from sitecover.writing import write_files
 
 VERSION = 1
 FORMAT = re.compile(r"sitecover share (\d+)")
@@ -63,7 +64,7 @@ def write(lines: list[Line], path: Path) -> None:
     text = io.StringIO()
     rows = [[*map(_as_cell, astuple(line)), line.checksum(len(lines))] for line in lines]
     csv.writer(text).writerows([HEADER, *rows])
-    path.write_bytes(text.getvalue().encode("utf-8-sig"))
+    write_files({path: text.getvalue().encode("utf-8-sig")})
 
 
 def is_ours(path: Path) -> bool:

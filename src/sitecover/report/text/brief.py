@@ -10,6 +10,7 @@ from sitecover.report.alarms import state
 from sitecover.report.decision import Decision
 from sitecover.report.marts import Marts
 from sitecover.report.privacy import publishable
+from sitecover.report.privacy.tables import TABLES
 from sitecover.report.rows import as_rows
 from sitecover.report.words import OUTDATED
 
@@ -72,7 +73,8 @@ def decisions(built: Marts) -> list[Decision]:
     """From exact figures, with the alpha nearest 0.1 first. Tables that may not belong together give none."""
     if built.problem:
         return []
-    found = decision.decisions(as_rows(publishable(built.tables, 0, decision.TABLES)), built)
+    tables = publishable(built.tables, 0, [table for table in TABLES if table.is_in_decision])
+    found = decision.decisions(as_rows(tables), built)
     return sorted(found, key=lambda one: (abs(one.alpha - 0.1), one.alpha))
 
 
