@@ -63,28 +63,11 @@
     ) }}
 {% endmacro %}
 
-{# A decision speaks of the advised rule alone, so it cannot clear another `rule`. #}
-{% macro gate_decision(recommendation, at_least, rule) %}
-    {% set allowed = sitecover.decisions()[: sitecover.decisions().index(at_least) + 1] %}
-    {% set is_missed = "decision not in ('" ~ allowed | join("', '") ~ "')" ~ (" or rule <> '" ~ rule ~ "'" if rule else "") %}
-    select
-        {{ sitecover.finding(
-            "gate_decision",
-            subject="'gate decision'",
-            n_affected="case when count(*) = 0 then 1 else " ~ sitecover.tally(1, is_missed) ~ " end",
-            n_checked="count(*)",
-            detail="case when count(*) = 0 then 'there is no result to judge' else "
-            ~ sitecover.five_examples("case when " ~ is_missed ~ " then concat(predictor, ' is ', decision, ' under ', rule) end") ~ " end",
-            wanted=allowed | join(" or ") ~ (" under " ~ rule if rule else ""),
-        ) }}
-    from {{ recommendation }}
-{% endmacro %}
-
 {# sitecover_gates: the least decision and the three thresholds, how they are judged, and the results that they apply to. #}
 {% macro gate_settings() %}
     {% set share = [none, "number", [0.000001, 0.999999]] %}
     {{ return(sitecover.with_defaults("sitecover_gates", sitecover.setting("gates"), {
-        "decision": [none, "choice", sitecover.decisions()[:2]], "site_coverage": share, "selected_gap": share, "death_coverage": share,
+        "decision": [none, "choice", (sitecover.decisions() | list)[:2]], "site_coverage": share, "selected_gap": share, "death_coverage": share,
         "predictor": [none, "text"], "rule": [none, "choice", sitecover.rules() | list], "alpha": share,
         "odds_factor": [1, "number", [0.000001, 1000000]], "judge": sitecover.gate_judges(),
     })) }}

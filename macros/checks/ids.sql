@@ -143,38 +143,6 @@
     from candidates
 {% endmacro %}
 
-{# Patients move between sites, but few do, and most who come back return to the same site. #}
-{% macro check_local_patient_ids(stays, roles) %}
-    with
-        patients as (
-            select count(*) as n_stays, min(site_id) <> max(site_id) as has_moved
-            from
-                (
-                    select
-                        {{ sitecover.as_id(roles.patient_id) }} as patient_id,
-                        {{ sitecover.as_id(roles.site) }} as site_id
-                    from {{ stays }}
-                ) as ids
-            where patient_id is not null
-            group by patient_id
-        ),
-        counts as (
-            select
-                count(*) as n,
-                {{ sitecover.tally(1, "n_stays > 1") }} as n_back,
-                {{ sitecover.tally(1, "has_moved") }} as n_moved
-            from patients
-        )
-    select
-        {{ sitecover.finding(
-            "local_patient_ids",
-            subject=sitecover.literal(roles.patient_id.name),
-            n_affected="case when n_moved >= 20 and (n_moved >= 0.25 * n or (n_moved >= 0.02 * n and n_moved >= 0.9 * n_back)) then n_moved end",
-            n_checked="n",
-        ) }}
-    from counts
-{% endmacro %}
-
 {# The checks on ids that the study and the monitor share. `roles` are the columns that the user named. #}
 {% macro id_checks(stays, roles) %}
     {% set checks, named = [], [roles.stay_id, roles.site, roles.get("patient_id")] | select | unique(attribute="name") | list %}

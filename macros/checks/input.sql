@@ -17,7 +17,7 @@
                 min(risk) as lowest,
                 max(risk) as highest,
                 bool_and(case when abs(risk) < 1e15 then risk = floor(risk) end) as is_whole
-            from (select {{ sitecover.as_stored_risk(column) }} as risk from {{ stays }}) as stored
+            from (select {{ sitecover.as_risk(column, is_as_stored=true) }} as risk from {{ stays }}) as stored
         )
     select
         {{ sitecover.finding("probability", subject=sitecover.literal(column.name), n_affected="n_outside", n_checked="n", detail=hint) }}

@@ -1,8 +1,9 @@
-{# Checks on the `records` from which `stays` are put together. Every row that is not used is in one of them. #}
-{% macro record_checks(stays, records, risks) %}
+{# Checks on the `records` from which stays are put together. Every row that is not used is in one of them. #}
+{% macro record_checks(records) %}
+    {% set stays = records.stays %}
     {% set columns, tables, checks = sitecover.given_columns(stays, records.events), {}, [] %}
     {% do tables.update({"events": sitecover.event_columns(records.events, columns)}) if records.events %}
-    {% do tables.update({"scores": sitecover.score_columns(records.scores, risks, columns)}) if records.scores %}
+    {% do tables.update({"scores": sitecover.score_columns(records)}) if records.scores %}
     {% do tables.update({"readings": sitecover.reading_columns(records.readings, columns)}) if records.readings %}
 
     {% set times = [] %}
@@ -235,33 +236,4 @@
             most=sitecover.most_reading_names(),
         ) }}
     from units
-{% endmacro %}
-
-{% macro check_omop_visits(visits) %}
-    select
-        {{ sitecover.finding(
-            "other_visits", "'visits'", sitecover.tally(1, "not is_stay"), "count(*)",
-            detail="'concepts ' || " ~ sitecover.five_examples("case when not is_stay then concept end"),
-        ) }}
-    from {{ visits }}
-    union all
-    {% for code, condition in {"deaths_before_visits": "is_after_death", "deaths_just_after_visits": "is_just_before_death"}.items() %}
-        select {{ sitecover.finding(code, "'visits'", sitecover.tally(1, condition), "count(*)") }}
-        from {{ visits }}
-        where is_stay
-        union all
-    {% endfor %}
-    -- A patient who dies in hospital may have an emergency visit that says so too.
-    select
-        {{ sitecover.finding(
-            "deaths_in_other_visits", "'visits'", sitecover.tally(1, "not is_in_stay"), "count(*)",
-            detail="'concepts ' || " ~ sitecover.five_examples("case when not is_in_stay then concept end"),
-        ) }}
-    from
-        (
-            select bool_or(is_stay) as is_in_stay, min(concept) as concept
-            from {{ visits }}
-            where outcome = 1
-            group by patient_id
-        ) as deaths
 {% endmacro %}

@@ -99,20 +99,6 @@
     group by column_name
 {% endmacro %}
 
-{% macro check_numbers_as_text(counts) %}
-    {% set n_numeric = sitecover.tally("n", sitecover.as_number({"sql": "word", "type": "text"}) ~ " is not null") %}
-    select
-        {{ sitecover.finding(
-            "numbers_as_text",
-            subject="column_name",
-            n_affected="case when count(*) > 20 and " ~ n_numeric ~ " > 0.8 * sum(n) then " ~ n_numeric ~ " end",
-            n_checked="sum(n)",
-        ) }}
-    from {{ counts }}
-    where word is not null
-    group by column_name
-{% endmacro %}
-
 {# `value_counts` of one column of a user's model. #}
 {% macro column_counts(model, name, outcome=none, event=none, non_event=none) %}
     {% set column = sitecover.column_of(model, name) %}

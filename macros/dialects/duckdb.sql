@@ -52,3 +52,22 @@
 {% macro default__is_finite(number) %} {{ return("isfinite(" ~ number ~ ")") }} {% endmacro %}
 
 {% macro default__some_rows(relation) %} {{ return("select * from " ~ relation ~ " limit 10000") }} {% endmacro %}
+
+{% macro default__before_model() %} {{ return("") }} {% endmacro %}
+
+{% macro default__after_model() %} {{ return("") }} {% endmacro %}
+
+{% macro default__tables_named(schemas, name, pattern) %}
+    {% set found = [] %}
+    {% for database, schema, table in run_query("select table_catalog, table_schema, table_name from information_schema.tables")
+        if (schema | lower in schemas or (database ~ "." ~ schema) | lower in schemas)
+        and modules.re.fullmatch(pattern, table, modules.re.I) %}
+        {% set sql = [sitecover.identifier(database), sitecover.identifier(schema), sitecover.identifier(table)] | join(".") %}
+        {% do found.append({"place": sql, "sql": sql, "relation": api.Relation.create(database, schema, table)}) %}
+    {% endfor %}
+    {{ return(found) }}
+{% endmacro %}
+
+{% macro default__engine() %}
+    {{ return({"adapters": ["duckdb"], "is_local": true, "longest_name": 65535}) }}
+{% endmacro %}

@@ -76,10 +76,21 @@
 {% macro some_rows(relation) %} {{ return(adapter.dispatch("some_rows", "sitecover")(relation)) }} {% endmacro %}
 
 {# The hooks of every model. #}
-{% macro before_model() %}
-    {{ return(sitecover.postgres_planning() if target.type == "postgres" else "") }}
+{% macro before_model() %} {{ return(adapter.dispatch("before_model", "sitecover")()) }} {% endmacro %}
+
+{% macro after_model() %} {{ return(adapter.dispatch("after_model", "sitecover")()) }} {% endmacro %}
+
+{# The relations in the `schemas` that are called `name`, in any case, or that match its `pattern`. #}
+{% macro tables_named(schemas, name, pattern) %}
+    {{ return(adapter.dispatch("tables_named", "sitecover")(schemas, name, pattern)) }}
 {% endmacro %}
 
-{% macro after_model() %}
-    {{ return(sitecover.postgres_statistics() if target.type == "postgres" else "") }}
-{% endmacro %}
+{# What the engine can do:
+     adapters            the dbt adapters that these forms are meant for
+     is_local            whether it runs Python models and reads files
+     longest_name        in bytes, of a column
+     are_times_zoned     whether its usual type of time is an instant, so that the type says nothing of a zone
+     refreshes_in_place  whether it drops a table before it builds it afresh #}
+{% macro engine() %} {{ return(adapter.dispatch("engine", "sitecover")()) }} {% endmacro %}
+
+{% macro is_supported() %} {{ return(target.type in sitecover.engine().adapters) }} {% endmacro %}

@@ -44,10 +44,12 @@
 
 {# For this model's transaction alone. The planner takes joins on a key's five columns for far smaller than they are, and
    then chooses nested loops, or merges on a part of the key. Compiling the long queries would cost more than it saves. #}
-{% macro postgres_planning() %}
+{% macro postgres__before_model() %}
     {% for setting in ["enable_nestloop = off", "enable_mergejoin = off", "enable_sort = off", "jit = off", "work_mem = '128MB'"] %}
         set local {{ setting }} {{ ";" if not loop.last }}
     {% endfor %}
 {% endmacro %}
 
-{% macro postgres_statistics() %} {{ "analyze " ~ this if config.get("materialized") != "view" }} {% endmacro %}
+{% macro postgres__after_model() %} {{ "analyze " ~ this if config.get("materialized") != "view" }} {% endmacro %}
+
+{% macro postgres__engine() %} {{ return({"adapters": ["postgres"], "longest_name": 63}) }} {% endmacro %}

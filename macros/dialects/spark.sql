@@ -55,3 +55,17 @@
 {% macro spark__some_rows(relation) %}
     {{ return("select * from " ~ relation ~ " tablesample (5 percent)") }}
 {% endmacro %}
+
+{% macro spark__tables_named(schemas, name, pattern) %}
+    {% set found = [] %}
+    {% for schema in schemas %}
+        {% set relation = adapter.get_relation(none, schema, name) %}
+        {% do found.append({"place": relation | string, "sql": relation | string, "relation": relation}) if relation %}
+    {% endfor %}
+    {{ return(found) }}
+{% endmacro %}
+
+{# Databricks's adapter inherits Spark's macros. It is untested. #}
+{% macro spark__engine() %}
+    {{ return({"adapters": ["spark", "databricks"], "longest_name": 65535, "are_times_zoned": true, "refreshes_in_place": true}) }}
+{% endmacro %}

@@ -50,14 +50,3 @@
         {% endfor %}
     end
 {% endmacro %}
-
-{% macro check_group_levels(stays, group) %}
-    select
-        {{ sitecover.finding(
-            "group_levels",
-            subject=sitecover.literal(group.name),
-            n_affected="greatest(count(*) - 100, 0)",
-            n_checked="count(*)",
-        ) }}
-    from (select distinct {{ group.level }} as level from {{ stays }}) as levels
-{% endmacro %}

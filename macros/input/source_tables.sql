@@ -20,18 +20,7 @@
                 }) %}
             {% endif %}
         {% endfor %}
-    {% elif target.type == "spark" %}
-        {% for schema in schemas %}
-            {% set relation = adapter.get_relation(none, schema, name) %}
-            {% do found.append({"place": relation | string, "sql": relation | string, "relation": relation}) if relation %}
-        {% endfor %}
-    {% else %}
-        {% for database, schema, table in run_query("select table_catalog, table_schema, table_name from information_schema.tables")
-            if (schema | lower in schemas or (database ~ "." ~ schema) | lower in schemas)
-            and modules.re.fullmatch(pattern or name, table, modules.re.I) %}
-            {% set sql = [sitecover.identifier(database), sitecover.identifier(schema), sitecover.identifier(table)] | join(".") %}
-            {% do found.append({"place": sql, "sql": sql, "relation": api.Relation.create(database, schema, table)}) %}
-        {% endfor %}
+    {% else %} {% do found.extend(sitecover.tables_named(schemas, name, pattern or name)) %}
     {% endif %}
 
     {% set places = found | map(attribute="place") | unique(case_sensitive=true) | list %}
@@ -46,7 +35,7 @@
     {% endif %}
     {% if found[0].csv %} {% do sitecover.stop_on_bad_lines(name, found[0].csv) %} {% endif %}
     {% set listed = [] %}
-    {% for row in (run_query("describe select * from " ~ found[0].sql) if target.type == "duckdb" else []) %}
+    {% for row in (run_query("describe select * from " ~ found[0].sql) if sitecover.engine().is_local else []) %}
         {% do listed.append({"name": row[0], "dtype": row[1]}) %}
     {% endfor %}
     {% set columns = sitecover.described(listed) or sitecover.describe(found[0].relation) %}

@@ -15,7 +15,7 @@
     })) }}
 {% endmacro %}
 
-{% macro is_applying() %} {{ return(sitecover.setting("apply") | length > 0) }} {% endmacro %}
+{% macro is_applying() %} {{ return(true if var("sitecover_apply", none) else false) }} {% endmacro %}
 
 {% macro has_calibrators() %}
     {{ return(sitecover.is_applying() or sitecover.setting("freeze") | length > 0) }}

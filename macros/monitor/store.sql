@@ -42,17 +42,6 @@
     {{ sitecover.store_row(sitecover.describe(store), ids) }}
 {% endmacro %}
 
-{% macro require_stored(versions, store) %}
-    {% for version in (versions if sitecover.is_running() else [])
-        if not run_query("select 1 from " ~ store ~ " where part = 'calibrator' and " ~ sitecover.is_version(version)).rows %}
-        {% do sitecover.fail(
-            "sitecover_apply names the calibrator " ~ version.name ~ " version " ~ version.version ~ ", which this warehouse does not hold. "
-            ~ ("It holds those in sitecover__calibrators." if run_query("select 1 from " ~ store ~ " limit 1").rows else "It has no calibrator at all.")
-            ~ " Freeze one with sitecover_freeze, or bring one with `sitecover import`."
-        ) %}
-    {% endfor %}
-{% endmacro %}
-
 {# Adds the columns that an older store lacks. on_schema_change would do it, but a user's config overrides that. #}
 {% macro widen_store(store) %}
     {% set present = sitecover.describe(store) %}
@@ -75,7 +64,7 @@
 {# DuckDB and PostgreSQL build a refreshed table beside the old, so its rows can be carried over. Spark drops it first. #}
 {% macro require_lasting(stored) %}
     {% do sitecover.require_appending() %}
-    {% if execute and (config.get("materialized") != "incremental" or (stored and target.type == "spark" and not is_incremental())) %}
+    {% if execute and (config.get("materialized") != "incremental" or (stored and sitecover.engine().refreshes_in_place and not is_incremental())) %}
         {% do sitecover.fail(
             "this project would build " ~ this.identifier ~ " afresh, and frozen calibrators would be lost. Nothing was changed. In dbt_project.yml, "
             ~ "set models: sitecover: monitor: " ~ this.identifier ~ ": {+materialized: incremental, +full_refresh: false}."

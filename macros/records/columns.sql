@@ -53,10 +53,10 @@
     {{ return({"rows": rows, "columns": columns, "time": time, "keys": keys or {"stay_id": sitecover.column_named({}, "stay_id", "")}}) }}
 {% endmacro %}
 
-{# A log, with those of the `risks` that it has. #}
-{% macro score_columns(scores, risks, stays) %}
-    {% set log = sitecover.record_columns(scores, "scores", sitecover.setting("scored_at"), stays) %}
-    {% set found = [] %}
+{# The log of scores, with those of the `risks` that it has. #}
+{% macro score_columns(records) %}
+    {% set log = sitecover.record_columns(records.scores, "scores", sitecover.setting("scored_at"), sitecover.key_columns(records.stays)) %}
+    {% set risks, found = records.risks, [] %}
     {% for name in risks if name | lower in log.columns %}
         {% do found.append(dict(log.columns[name | lower], predictor=name)) %}
     {% endfor %}

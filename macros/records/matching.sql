@@ -46,7 +46,8 @@
 {% endmacro %}
 
 {# Why a row with no stay is not used. Where a study and a monitor share a table, each sees the other's rows. #}
-{% macro unmatched(follow_up, is_new) %}
+{% macro unmatched(records) %}
+    {% set is_new, follow_up = records.is_new, records.follow_up or "stays" %}
     {# The study's last patients are still in hospital as the new stays begin. #}
     {% set overlap = sitecover.in_seconds((sitecover.setting("event_within_hours") or 60 * 24) if is_new else 0) %}
     case

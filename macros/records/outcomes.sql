@@ -1,6 +1,6 @@
-{# A row a stay of `stays`, which may have many: its ids and times, and the outcome that it states. #}
-{% macro admissions(stays, columns, is_new) %}
-    {% set outcome = sitecover.new_outcome(columns, is_given=true) if is_new and columns.outcome
+{# A row a stay, of which the given stays may have many: its ids and times, and the outcome that it states. #}
+{% macro admissions(records, columns) %}
+    {% set outcome = sitecover.new_outcome(columns, is_given=true) if records.is_new and columns.outcome
         else sitecover.as_outcome(columns.outcome, *sitecover.outcome_codes(is_given=true)) if columns.outcome else "null" %}
     {% set read = columns.items() | rejectattr("0", "eq", "scored_at") | map(attribute="1.sql") | unique | list %}
     with
@@ -17,7 +17,7 @@
                 -- An outcome with a date and no time was settled by the end of that day.
                 {{ sitecover.as_seconds(columns.outcome_at) }}
                 + case when {{ sitecover.is_midnight(columns.outcome_at) }} then 86399 else 0 end as settled_seconds
-            from (select distinct {{ read | join(", ") }} from {{ stays }}) as written
+            from (select distinct {{ read | join(", ") }} from {{ records.stays }}) as written
         )
     select
         stay_id,
@@ -44,11 +44,11 @@
 
 {# A row an event and stay that it may belong to, with the `reason`, if any, for which it does not count there. An event
    with a patient's id alone is tried against each of that patient's stays. #}
-{% macro matched_events(events, stays, is_new) %}
-    {% set columns = sitecover.given_columns(stays, events) %}
+{% macro matched_events(records) %}
+    {% set events, columns = records.events, sitecover.given_columns(records.stays, records.events) %}
     {% set table, horizon = sitecover.event_columns(events, columns), sitecover.setting("event_within_hours") %}
     with
-        stays as ({{ sitecover.admissions(stays, columns, is_new) }}),
+        stays as ({{ sitecover.admissions(records, columns) }}),
         events as (
             select *, {{ sitecover.row_key() }} as event_number
             from
@@ -87,7 +87,7 @@
         row_time as event_time,
         case
             when stay_id is null
-            then {{ sitecover.unmatched("stays", is_new) }}
+            then {{ sitecover.unmatched(records) }}
             when event_stay_id is null and row_time + origin is null
             then 'no_time'
             when
@@ -115,11 +115,12 @@
 
    A stay is pending until its time limit has passed, by the latest time in the records. A study leaves out the pending
    stays' known events too: without the survivors beside them they would raise the event rate. #}
-{% macro follow_up(stays, events, matched_events, is_new) %}
-    {% set columns, horizon = sitecover.given_columns(stays, events), sitecover.setting("event_within_hours") %}
+{% macro follow_up(records) %}
+    {% set events, columns = records.events, sitecover.given_columns(records.stays, records.events) %}
+    {% set horizon = sitecover.setting("event_within_hours") %}
     {% set tomorrow = sitecover.double(run_started_at.timestamp() | int + 86400) %}
     with
-        stays as ({{ sitecover.admissions(stays, columns, is_new) }}),
+        stays as ({{ sitecover.admissions(records, columns) }}),
         {% if events %}
             events as (
                 select
@@ -127,7 +128,7 @@
                     bool_or(reason is null) as has_event,
                     bool_or(reason = 'before_admission' and event_stay_id is not null) as is_early,
                     min(case when reason is null or reason = 'late' then event_time end) as event_time
-                from {{ matched_events }}
+                from {{ records.matched_events }}
                 group by stay_id
             ),
             recorded as (
@@ -190,7 +191,9 @@
             cross join ends
         ),
         judged as (
-            select *, coalesce(is_open {{ "and limited_outcome is distinct from 1" if is_new }}, false) as is_pending
+            select
+                *,
+                coalesce(is_open {{ "and limited_outcome is distinct from 1" if records.is_new }}, false) as is_pending
             from limited
         )
     select

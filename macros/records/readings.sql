@@ -1,6 +1,7 @@
 {# A row a reading, with its stay and the `reason`, if any, for which it does not count. One with a date and no time counts
    only on the date of admission, and not if the event may have come first. #}
-{% macro judged_readings(table, names, follow_up, is_new=false, is_shared=false) %}
+{% macro judged_readings(records, is_shared=false) %}
+    {% set table = sitecover.reading_columns(records.readings, sitecover.key_columns(records.stays)) %}
     {% set window = sitecover.in_seconds(sitecover.setting("window_hours")) %}
     {% set number = table.value %}
     {% if number.type == "text" %}
@@ -14,7 +15,7 @@
         (sitecover.to_text(table.unit.sql) if table.unit else "''") ~ " as unit",
     ] %}
     {% set joined = "left join (select written as sitecover_written, name_number as sitecover_name_number, has_dates as sitecover_has_dates from "
-        ~ names ~ ") as reading_names on " ~ sitecover.to_text(table.name.sql) ~ " = sitecover_written" %}
+        ~ records.reading_names ~ ") as reading_names on " ~ sitecover.to_text(table.name.sql) ~ " = sitecover_written" %}
     select
         *,
         case
@@ -23,7 +24,7 @@
             when seconds is null
             then 'no_time'
             when stay_number is null
-            then {{ sitecover.unmatched(follow_up, is_new) }}
+            then {{ sitecover.unmatched(records) }}
             when origin is null
             then 'no_time'
             when row_time + case when is_dated then 86399 else 0 end > event_time
@@ -36,27 +37,27 @@
     from
         (
             {{ sitecover.matched_rows(
-                table, follow_up, values, sitecover.as_seconds(table.time, may_be_placeholder=false),
+                table, records.follow_up, values, sitecover.as_seconds(table.time, may_be_placeholder=false),
                 is_dated="case when sitecover_has_dates then " ~ sitecover.is_midnight(table.time) ~ " else false end", joined=joined, shared_for=window if is_shared,
             ) }}
         ) as readings
 {% endmacro %}
 
 {# A row a name, unit and reason: how many readings there are. #}
-{% macro reading_counts(table, names, follow_up, is_new) %}
+{% macro reading_counts(records) %}
     with
-        readings as ({{ sitecover.judged_readings(table, names, follow_up, is_new) }}),
+        readings as ({{ sitecover.judged_readings(records) }}),
         counts as (select name_number, unit, reason, count(*) as n from readings group by name_number, unit, reason)
     select name, nullif(trim(unit), '') as unit, reason, n
     from counts
-    left join (select distinct name_number, name from {{ names }}) as spelled using (name_number)
+    left join (select distinct name_number, name from {{ records.reading_names }}) as spelled using (name_number)
 {% endmacro %}
 
 {% macro most_reading_names() %} {{ return(400) }} {% endmacro %}
 
 {# The names that become columns, each as {number, stem}. A study takes those that its variables name and, unless it lists
    its measurements, the commonest others. New stays get those that a calibrator `reads`, recorded or not. #}
-{% macro made_readings(names, counts, reads=none) %}
+{% macro made_readings(records, reads) %}
     {% set made, wanted, named = [], {}, (sitecover.setting("measurements") or []) + [sitecover.setting("clinical_measurement") or ""] %}
     {% for group in sitecover.setting("groups") %}
         {% do named.append(group if group is string else group | first) %}
@@ -66,14 +67,14 @@
     {% endfor %}
     {% set query %}
         select name_number, name
-        from (select name, sum(n) as n from {{ counts }} where reason is null group by name) as sizes
-        inner join (select distinct name_number, name from {{ names }}) as spelled using (name)
+        from (select name, sum(n) as n from {{ records.reading_counts }} where reason is null group by name) as sizes
+        inner join (select distinct name_number, name from {{ records.reading_names }}) as spelled using (name)
         order by n desc, name_number
     {% endset %}
     {% for number, name in (run_query(query) if sitecover.is_running() else []) %}
-        {# PostgreSQL would cut a long name's end off. #}
-        {% set size = name.encode() | length %}
-        {% set stem = name.encode()[:50].decode("utf-8", "ignore") ~ "_" ~ local_md5(name)[:8] if target.type == "postgres" and size > 59 else name %}
+        {# An engine may cut a long name's end off, and _min or _max with it. #}
+        {% set is_long = name.encode() | length > sitecover.engine().longest_name - 4 %}
+        {% set stem = name.encode()[:50].decode("utf-8", "ignore") ~ "_" ~ local_md5(name)[:8] if is_long else name %}
         {% if wanted.pop(stem | lower, none) or (reads is none and sitecover.setting("measurements") is none and loop.index <= sitecover.most_reading_names()) %}
             {% do made.append({"number": number | int, "stem": stem}) %}
         {% endif %}
@@ -84,12 +85,12 @@
     {{ return(made) }}
 {% endmacro %}
 
-{# A row a stay with a reading that counts: the least and greatest of each of the `made` names. After a transfer, a patient's
+{# A row a stay with a reading that counts: the least and greatest of each name that is made. After a transfer, a patient's
    reading can lie in the windows of two stays, and counts for both. #}
-{% macro stay_readings(table, names, follow_up, made) %}
+{% macro stay_readings(records, reads=none) %}
     select
         stay_number
-        {% for reading in made %}
+        {% for reading in sitecover.made_readings(records, reads) %}
             {% for end in ["min", "max"] %}
                 ,
                 {{ end }} (
@@ -97,7 +98,7 @@
                 ) as {{ sitecover.identifier(reading.stem ~ "_" ~ end) }}
             {% endfor %}
         {% endfor %}
-    from ({{ sitecover.judged_readings(table, names, follow_up, is_shared=true) }}) as readings
+    from ({{ sitecover.judged_readings(records, is_shared=true) }}) as readings
     where reason is null
     group by stay_number
 {% endmacro %}

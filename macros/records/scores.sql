@@ -1,9 +1,9 @@
 {# A row a score of the `log`, with its stay and the `reason`, if any, for which it does not count. An event with no time may
    have come before any of its scores, and a score with no time at the end of its day. #}
-{% macro judged_scores(log, follow_up, is_new=false) %}
+{% macro judged_scores(records, log) %}
     {% set values, window = [], sitecover.score_window_hours() %}
     {% for risk in log.risks %}
-        {% do values.append(sitecover.as_stored_risk(risk) ~ " as risk_" ~ loop.index) %}
+        {% do values.append(sitecover.as_risk(risk, is_as_stored=true) ~ " as risk_" ~ loop.index) %}
     {% endfor %}
     {% set is_dated = sitecover.is_midnight(log.time) if sitecover.whole_numbers(sitecover.n_dates(log.rows, log.time)) | sum else "false" %}
     select
@@ -12,7 +12,7 @@
             when seconds is null
             then 'no_time'
             when stay_number is null
-            then {{ sitecover.unmatched(follow_up, is_new) }}
+            then {{ sitecover.unmatched(records) }}
             when {% for risk in log.risks %} risk_{{ loop.index }} is null {{ "and" if not loop.last }} {% endfor %}
             then 'no_value'
             when score_time {{ "+ origin" if window }} is null
@@ -35,16 +35,16 @@
             select *, row_time + case when is_dated then 86399 else 0 end as score_time
             from
                 (
-                    {{ sitecover.matched_rows(log, follow_up, values, sitecover.as_seconds(log.time), is_dated) }}
+                    {{ sitecover.matched_rows(log, records.follow_up, values, sitecover.as_seconds(log.time), is_dated) }}
                 ) as matched
         ) as scores
 {% endmacro %}
 
 {# A row a stay (null for none) and reason: its `n` scores and, where there is no reason, the chosen one of each risk. #}
-{% macro stay_scores(log, follow_up, is_new) %}
-    {% set choice = sitecover.setting("score_by") %}
+{% macro stay_scores(records) %}
+    {% set log, choice = sitecover.score_columns(records), sitecover.setting("score_by") %}
     with
-        scores as ({{ sitecover.judged_scores(log, follow_up, is_new) }}),
+        scores as ({{ sitecover.judged_scores(records, log) }}),
         times as (
             select
                 stay_number,

@@ -46,12 +46,14 @@
     {{ return("table" if sitecover.setting("scored_at") and not sitecover.setting("scores") else "view") }}
 {% endmacro %}
 
-{# What a score and an outcome mean here, where that is not the usual. Every site of a network must agree on it. #}
+{# What a score, an outcome and a promise mean here, where that is not the usual. Every site of a network must agree on it. #}
 {% macro shared_settings() %}
     {% set choices, shared = sitecover.record_choices(), {} %}
     {% for name in sitecover.choices_made(choices) %} {% do shared.update({name: choices[name]}) %} {% endfor %}
     {% for name, value, usual in [
         ["event", sitecover.outcome_values(sitecover.setting("event")), []],
+        ["margin", sitecover.setting("margin"), sitecover.variables().margin[0]],
+        ["new_site_delta", sitecover.setting("new_site_delta"), sitecover.variables().new_site_delta[0]],
         ["outcome_names", sitecover.setting("outcome_names"), sitecover.variables().outcome_names[0]],
         ["simulated", sitecover.setting("simulated") or sitecover.setting("source") == "demo", false],
     ] if value != usual %}

@@ -22,7 +22,7 @@
 
 {# Midnight often stands for a date whose time is unknown. Spark's usual times have a zone, so there it counts for those too. #}
 {% macro is_midnight(column) %}
-    {% if not column or column.type == "number" or (column.dtype == sitecover.instant_type() and target.type != "spark") %}
+    {% if not column or column.type == "number" or (column.dtype == sitecover.instant_type() and not sitecover.engine().are_times_zoned) %}
         false
     {% else %}
         {% set time = sitecover.as_written_time(column) %} coalesce({{ time }} = date_trunc('day', {{ time }}), false)
@@ -59,7 +59,7 @@
             where false
             {% for relation, column in times if column.type != "number" and var("sitecover_time_zone", none) is none %}
                     {% set has_zone = sitecover.has_zone(sitecover.to_text(column.sql)) if column.type == "text"
-                    else column.dtype == sitecover.instant_type() and target.type != "spark" %}
+                    else column.dtype == sitecover.instant_type() and not sitecover.engine().are_times_zoned %}
                 union all
                 select {{ sitecover.literal(column.name) }}, bool_or({{ has_zone }}), bool_or(not {{ has_zone }})
                 from {{ relation }}

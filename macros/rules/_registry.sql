@@ -39,20 +39,13 @@
     {{ return(rules) }}
 {% endmacro %}
 
-{% macro default_rules(rules) %}
-    {% set names = [] %}
-    {% for name, rule in rules.items() if rule.is_default and (not rule.requires or sitecover.setting(rule.requires)) %}
-        {% do names.append(name) %}
-    {% endfor %}
-    {{ return(names) }}
-{% endmacro %}
-
 {# The rules of this build, each with `bit`, its place in int_sitecover__sets. #}
 {% macro active_rules() %}
     {% set rules, asked, active = sitecover.rules(), sitecover.setting("rules"), {} %}
-    {% set asked = sitecover.default_rules(rules) if asked is none else asked %}
-    {% do sitecover.checked("sitecover_rules", asked, [none, "list of choice", rules | list]) %}
-    {% for name, rule in rules.items() if name in asked %}
+
+    {% do sitecover.checked("sitecover_rules", asked or [], [none, "list of choice", rules | list]) %}
+    {% for name, rule in rules.items() 
+        if (rule.is_default and (not rule.requires or sitecover.setting(rule.requires)) if asked is none else name in asked) %}
         {% if rule.requires and not sitecover.setting(rule.requires) %}
             {% do sitecover.fail("sitecover_rules has " ~ name ~ ", which needs sitecover_" ~ rule.requires ~ ".") %}
         {% endif %}

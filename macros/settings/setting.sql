@@ -1,9 +1,9 @@
-{# Reading a variable: checked, and with its default. #}
+{# Reading a variable: checked, and with its default. A build does this thousands of times, so the usual case is a lookup. #}
 {% macro setting(name) %}
-    {% set spec = sitecover.variables()[name] %}
-    {% set value = var("sitecover_" ~ name, none) %}
-    {% if value is none %} {{ return(sitecover.implied_default(name, spec[0])) }} {% endif %}
-    {{ return(sitecover.checked("sitecover_" ~ name, value, spec)) }}
+    {% set spec, value = sitecover.variables()[name], var("sitecover_" ~ name, none) %}
+    {% if value is not none %} {{ return(sitecover.checked("sitecover_" ~ name, value, spec)) }} {% endif %}
+    {% set has_preset = var("sitecover_source", none) or var("sitecover_paper", none) or project_name == "sitecover" %}
+    {{ return(sitecover.implied_default(name, spec[0]) if has_preset or name in ["predictors", "intervals", "keep_stay"] else spec[0]) }}
 {% endmacro %}
 
 {# A numeric setting as a SQL double. #}

@@ -1,7 +1,7 @@
 {# Which parts of the package a build has, and what dbt is doing. #}
 {# Until it is given stays or a calibrator to apply, the package builds nothing. #}
 {% macro is_studying() %}
-    {{ return(sitecover.setting("stays") is not none or sitecover.setting("source") is not none) }}
+    {{ return(var("sitecover_stays", none) is not none or sitecover.setting("source") is not none) }}
 {% endmacro %}
 
 {% macro has_several_predictors() %}
@@ -9,8 +9,6 @@
 {% endmacro %}
 
 {% macro is_configured() %} {{ return(sitecover.is_studying() or sitecover.is_applying()) }} {% endmacro %}
-
-{% macro is_supported() %} {{ return(target.type in ["duckdb", "postgres", "spark"]) }} {% endmacro %}
 
 {# True while dbt is running nodes, when their parents exist; false while it parses, compiles or writes docs, and
    under --empty. #}

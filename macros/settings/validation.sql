@@ -139,7 +139,7 @@
     {% endfor %}
     {% for name, is_python in {
         "source": s.source and (s.source != "omop" or s.source_path), "predictors": s.predictors, "rules": sitecover.has_python_rules(), "intervals": s.intervals, "examples": s.examples,
-    }.items() if is_python and target.type != "duckdb" and sitecover.is_supported() and sitecover.is_configured() %}
+    }.items() if is_python and not sitecover.engine().is_local and sitecover.is_supported() and sitecover.is_configured() %}
         {% do sitecover.fail(
             "sitecover_" ~ name ~ " needs a Python model" ~ (" or a file reader" if name == "source") ~ ", and those run only on DuckDB. On "
             ~ target.type ~ ", give sitecover_stays, name probabilities fitted elsewhere in sitecover_risk_columns, and use the SQL rules."

@@ -134,7 +134,8 @@
     }) }}
 {% endmacro %}
 
-{# Defaults that follow from other variables. python_models/_models.yml, which cannot call macros, repeats the ones
+{# Defaults that follow from other variables. `setting` lists those that do so with no source and no sitecover_paper.
+   python_models/_models.yml, which cannot call macros, repeats the ones
    that switch a Python model on. #}
 {% macro implied_default(name, default) %}
     {% if name == "source" %}

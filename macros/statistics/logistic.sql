@@ -110,6 +110,3 @@
     from step_{{ n_steps }}
     inner join scaled using (unit)
 {% endmacro %}
-
-{# Percentages may be shown to people while observed over expected, and the slope, are within these. #}
-{% macro calibration_limits() %} {{ return(["0.8e0", "1.25e0"]) }} {% endmacro %}

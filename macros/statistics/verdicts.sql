@@ -10,7 +10,9 @@
    with no correction, that coverage is above the target less sitecover_margin. #}
 {% macro verdicts(results, by, unit, by_outcome=true) %}
     {% set sizes = {"": "n", "_0": "n - n_events", "_1": "n_events"} if by_outcome else {"": "n"} %}
-    {% set levels = {"": 0.025, "_0": 0.005, "_1": 0.02} if by_outcome else {"": 0.05} %}
+    {% set questions = sitecover.questions() %}
+    {% set levels = {"": questions.every_site.level, "_0": questions.covers_non_events.level, "_1": questions.covers_events.level} %}
+    {% set levels = levels if by_outcome else {"": levels.values() | sum | round(9)} %}
     with
         tests as (
             {% for suffix, n in sizes.items() %}
@@ -91,7 +93,7 @@
         allowances as (
             select n, alpha as most_allowed, max(n_misses) as n_allowed
             from tails
-            where lower_tail <= 0.05
+            where lower_tail <= {{ questions.every_site.margin_level }}
             group by n, alpha
         ),
         judged_tests as (

@@ -138,7 +138,7 @@ with
             {{ sitecover.finding(
                 "unscored_events",
                 subject="'predictor ' || predictor",
-                n_affected="case when share_unscored > 0.05 then n_unscored end",
+                n_affected="case when share_unscored > " ~ sitecover.limit_of("scores_events", "most") ~ " then n_unscored end",
                 n_checked="n_events",
             ) }}
         from {{ ref("int_sitecover__unscored") }}

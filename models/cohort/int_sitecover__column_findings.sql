@@ -35,14 +35,82 @@ with
         from {{ sampled }}
         inner join predictors using (column_name)
         where is_measurement and column_name not in ({{ ids | join(", ") }})
+    ),
+    numbers_as_text as (
+        {% set n_numeric = sitecover.tally("n", sitecover.as_number({"sql": "word", "type": "text"}) ~ " is not null") %}
+        select
+            {{ sitecover.finding(
+            "numbers_as_text",
+            subject="column_name",
+            n_affected="case when count(*) > 20 and " ~ n_numeric ~ " > 0.8 * sum(n) then " ~ n_numeric ~ " end",
+            n_checked="sum(n)",
+        ) }}
+        from value_counts
+        where word is not null
+        group by column_name
+    ),
+    -- A measurement whose geometric mean at a site is twice the middle site's or half of it, and also three times the
+    -- usual
+    -- spread within a site away from it.
+    scale_at_site as (
+        {% set total = sitecover.total %}
+        with
+            sites as (
+                select
+                    column_name,
+                    site_id,
+                    sum(n) as n,
+                    {{ total("n * ln(number)") }} / sum(n) as centre,
+                    {{ total("n * ln(number) * ln(number)") }} / sum(n) as mean_square
+                from measurements
+                where number > 0 and site_id is not null
+                group by column_name, site_id
+                having sum(n) >= 8
+            ),
+            ranked as (
+                select
+                    *,
+                    row_number() over (partition by column_name order by centre, n) as place,
+                    count(*) over (partition by column_name) as n_sites
+                from sites
+            ),
+            usual as (
+                select
+                    column_name,
+                    max(case when 2 * place in (n_sites, n_sites + 1) then centre end) as usual_centre,
+                    sqrt(greatest({{ total("n * (mean_square - centre * centre)") }} / sum(n), 0)) as spread
+                from ranked
+                group by column_name
+            ),
+            judged as (
+                select
+                    *,
+                    spread > 1e-6 and abs(centre - usual_centre) > greatest(ln(2e0), 3 * spread) as is_far,
+                    cast(exp(least(abs(centre - usual_centre), 30)) as decimal(18, 1)) as factor
+                from sites
+                inner join usual using (column_name)
+            )
+        select
+            {{ sitecover.finding(
+            "scale_at_site",
+            subject="column_name",
+            n_affected=sitecover.tally(1, "is_far"),
+            n_checked="count(*)",
+            detail=sitecover.five_examples(
+                "case when is_far then site_id || ' is ' || " ~ sitecover.to_text("factor")
+                ~ " || case when centre > usual_centre then ' times as high' else ' times as low' end end"
+            ),
+        ) }}
+        from judged
+        group by column_name
     )
     {{ sitecover.union_checks([
     sitecover.check_sentinels("value_counts"),
     sitecover.check_constant_at_site(input, columns.roles.site, numbers, doubted, "value_counts"),
-    sitecover.check_scale_at_site("measurements"),
+    "select * from scale_at_site",
     leaks,
     sitecover.check_id_like("value_counts"),
-    sitecover.check_numbers_as_text("value_counts"),
+    "select * from numbers_as_text",
     sitecover.check_never_recorded(ref("sitecover__missingness_by_site")),
     sitecover.check_no_deaths(ref("sitecover__sites")),
     sitecover.check_alike_ids("(select site_id as id from " ~ ref("sitecover__sites") ~ ") as ids", sitecover.literal(columns.roles.site.name), is_named=true),

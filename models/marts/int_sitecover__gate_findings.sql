@@ -19,10 +19,26 @@
     {% endfor %}
     {% set freeze = sitecover.freeze_settings() %}
     {% set is_frozen = "predictor = " ~ sitecover.literal(freeze.predictor) ~ " and alpha = " ~ sitecover.double(freeze.alpha) if freeze else "false" %}
-    {% do checks.append(sitecover.gate_decision(
-        "(select * from " ~ ref("sitecover__recommendation") ~ " where " ~ narrowed | join(" and ") ~ " or " ~ is_frozen ~ ") as results",
-        gates.decision, (freeze or gates).rule,
-    )) %}
+    {# A decision speaks of the advised rule alone, so it cannot clear another rule. #}
+    {% set rule = (freeze or gates).rule %}
+    {% set decided %}
+    {% set codes = sitecover.decisions() | list %}
+    {% set allowed = codes[: codes.index(gates.decision) + 1] %}
+    {% set is_missed = "decision not in ('" ~ allowed | join("', '") ~ "')" ~ (" or rule <> '" ~ rule ~ "'" if rule else "") %}
+    select
+        {{ sitecover.finding(
+            "gate_decision",
+            subject="'gate decision'",
+            n_affected="case when count(*) = 0 then 1 else " ~ sitecover.tally(1, is_missed) ~ " end",
+            n_checked="count(*)",
+            detail="case when count(*) = 0 then 'there is no result to judge' else "
+            ~ sitecover.five_examples("case when " ~ is_missed ~ " then concat(predictor, ' is ', decision, ' under ', rule) end") ~ " end",
+            wanted=allowed | join(" or ") ~ (" under " ~ rule if rule else ""),
+        ) }}
+    from {{ ref("sitecover__recommendation") }}
+where {{ narrowed | join(" and ") }} or {{ is_frozen }}
+    {% endset %}
+    {% do checks.append(decided) %}
 {% endif %}
 {% if sitecover.setting("gates") and not checks %}
     {% do sitecover.fail("sitecover_gates needs decision, site_coverage, selected_gap or death_coverage.") %}

@@ -1,9 +1,8 @@
 -- A row a predictor, alpha and question, for the advised rule on the tested stays. `no` is a fault that was shown,
--- `yes` is a merit that was shown, and anything less is `unknown`.
+-- `yes` is a merit that was shown, and anything less is `unknown`. The limits are in macros/decision/questions.sql.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set by, tally, row = "predictor, rule, alpha, odds_factor", sitecover.tally, sitecover.evidence_row %}
+{% set by, tally, limit = "predictor, rule, alpha, odds_factor", sitecover.tally, sitecover.limit_of %}
 {% set advised = ref("int_sitecover__advised_rules") %}
-{% set low, high = sitecover.calibration_limits() %}
 with
     wholes as (
         select *
@@ -13,13 +12,38 @@ with
             (select predictor, is_weak from {{ ref("int_sitecover__predictor_totals") }}) as totals using (predictor)
         where population = 'all'
     ),
+    ranks as (
+        select
+            predictor,
+            alpha,
+            'ranks' as question,
+            case when is_weak then 'no' when not is_weak then 'yes' end as answer,
+            auroc as estimate,
+            auroc_lower as lower,
+            auroc_upper as upper,
+            {{ limit("ranks", "least") }} as threshold
+        from wholes
+    ),
     outcomes as (
-        select *, 1 - alpha - {{ sitecover.number_setting("margin") }} as least_allowed
+        select *, 1 - alpha - {{ sitecover.number_setting("margin") }} as threshold
         from {{ advised }}
         cross join {{ sitecover.numbers(0, 1, "outcome") }}
         left join {{ ref("int_sitecover__advised_coverage") }} using (predictor, alpha, outcome)
     ),
-    results as (
+    covers as (
+        select
+            *,
+            case outcome when 1 then 'covers_events' else 'covers_non_events' end as question,
+            case
+                when is_under and coverage < threshold - 1e-12 then 'no' when is_within_margin then 'yes'
+            end as answer,
+            coverage as estimate,
+            {{ sitecover.wilson("coverage", "n", -1) }} as lower,
+            {{ sitecover.wilson("coverage", "n", 1) }} as upper,
+            {{ sitecover.stays_needed("coverage", "n") }} as n_needed
+        from outcomes
+    ),
+    places as (
         select
             {{ by }},
             'every_site' as question,
@@ -44,25 +68,36 @@ with
         from {{ advised }}
         left join {{ ref("sitecover__coverage_by_group") }} using ({{ by }})
     ),
-    places as (
+    every_place as (
         select
-            {{ by }},
+            predictor,
+            alpha,
             question,
+            case when bool_or(is_failing) then 'no' when bool_and(is_shown) then 'yes' end as answer,
             count(coalesce(is_shown, nullif(is_failing, false))) as n,
             {{ tally(1, "is_failing") }} as n_failing,
             {{ tally(1, "is_shown and not is_failing") }} as n_shown,
             sum(n_events_needed) as n_needed,
             {{ sitecover.five_examples("case when is_failing then name end") }} as names
-        from results
-        group by {{ by }}, question
+        from places
+        group by predictor, alpha, question
     ),
-    scored as (
-        select {{ by }}, coverage, n_events, n_unscored, coalesce(share_unscored, 0) as share_unscored
+    scores_events as (
+        select
+            predictor,
+            alpha,
+            'scores_events' as question,
+            case when share_unscored > {{ limit("scores_events", "most") }} then 'no' else 'yes' end as answer,
+            coalesce(share_unscored, 0) as estimate,
+            {{ limit("scores_events", "most") }} as threshold,
+            n_events as n,
+            n_unscored as n_failing,
+            coverage * (1 - coalesce(share_unscored, 0)) as coverage_1_of_all
         from outcomes
         left join {{ ref("int_sitecover__unscored") }} using (predictor)
         where outcome = 1
     ),
-    miscalibrated as (
+    wrong_sites as (
         select
             predictor,
             count(*) as n_tested_sites,
@@ -71,71 +106,110 @@ with
         from {{ ref("sitecover__site_performance") }}
         group by predictor
     ),
-    sets as (
-        select {{ by }}, share_both + share_empty as share_undecided
+    percentages as (
+        select
+            predictor,
+            alpha,
+            'percentages' as question,
+            case
+                when
+                    n_failing > 0
+                    or greatest(observed_to_expected_lower, calibration_slope_lower)
+                    > {{ limit("percentages", "most") }}
+                    or least(observed_to_expected_upper, calibration_slope_upper) < {{ limit("percentages", "least") }}
+                then 'no'
+                when
+                    calibration_slope is not null
+                    and least(observed_to_expected_lower, calibration_slope_lower)
+                    >= {{ limit("percentages", "least") }}
+                    and greatest(observed_to_expected_upper, calibration_slope_upper)
+                    <= {{ limit("percentages", "most") }}
+                then 'yes'
+            end as answer,
+            observed_to_expected as estimate,
+            observed_to_expected_lower as lower,
+            observed_to_expected_upper as upper,
+            n_tested_sites as n,
+            n_failing,
+            names
+        from wholes
+        inner join wrong_sites using (predictor)
+    ),
+    answers as (
+        select
+            predictor,
+            alpha,
+            'answers' as question,
+            case
+                when share_both + share_empty > {{ limit("answers", "most") }}
+                then 'no'
+                when share_both is not null
+                then 'yes'
+            end as answer,
+            share_both + share_empty as estimate,
+            {{ limit("answers", "most") }} as threshold
         from {{ advised }}
         left join {{ ref("sitecover__rule_summary") }} using ({{ by }})
+    ),
+    believable as (
+        select
+            predictor,
+            alpha,
+            'believable' as question,
+            case
+                when auroc > {{ limit("believable", "most") }} then 'no' when auroc is not null then 'yes'
+            end as answer,
+            auroc as estimate,
+            auroc_lower as lower,
+            auroc_upper as upper,
+            {{ limit("believable", "most") }} as threshold
+        from wholes
+    ),
+    keeps_events as (
+        select
+            predictor,
+            alpha,
+            'keeps_events' as question,
+            case
+                when share_lost > {{ limit("keeps_events", "most") }} and are_lost_different then 'no' else 'yes'
+            end as answer,
+            share_lost as estimate,
+            {{ limit("keeps_events", "most") }} as threshold,
+            n_all_events as n,
+            n_lost_events as n_failing
+        from {{ advised }}
+        inner join {{ ref("int_sitecover__unscored") }} using (predictor)
+    ),
+    evidence as (
+        {{ sitecover.evidence_rows({
+            "ranks": "estimate, lower, upper, threshold",
+            "covers": "estimate, lower, upper, threshold, n, n_needed",
+            "every_place": "n, n_failing, n_shown, n_needed, names",
+            "scores_events": "estimate, threshold, n, n_failing, coverage_1_of_all",
+            "percentages": "estimate, lower, upper, n, n_failing, names",
+            "answers": "estimate, threshold",
+            "believable": "estimate, lower, upper, threshold",
+            "keeps_events": "estimate, threshold, n, n_failing",
+        }) }}
     )
-
 select
-    {{ row(1, "'ranks'", is_no="is_weak", is_yes="not is_weak", estimate="auroc", lower="auroc_lower", upper="auroc_upper", threshold=0.6) }}
-from wholes
-
-union all
-select
-    {{ row(
-        "3 - outcome", "case outcome when 1 then 'covers_events' else 'covers_non_events' end",
-        is_no="is_under and coverage < least_allowed - 1e-12", is_yes="is_within_margin",
-        estimate="coverage", lower=sitecover.wilson("coverage", "n", -1), upper=sitecover.wilson("coverage", "n", 1),
-        threshold="least_allowed", n="n", n_needed=sitecover.stays_needed("coverage", "n"),
-    ) }}
-from outcomes
-
-union all
-select
-    {{ row(
-        "case question when 'every_site' then 4 else 5 end", "question", is_no="n_failing > 0", is_yes="n > 0 and n_shown = n",
-        n="n", n_failing="n_failing", n_shown="n_shown", n_needed="n_needed", names="names",
-    ) }}
-from places
-
-union all
-select
-    {{ row(
-        6, "'scores_events'", is_no="share_unscored > 0.05", is_yes="true", estimate="share_unscored", threshold=0.05,
-        n="n_events", n_failing="n_unscored", coverage_1_of_all="coverage * (1 - share_unscored)",
-    ) }}
-from scored
-
-union all
-select
-    {{ row(
-        7, "'percentages'",
-        is_no="n_failing > 0 or greatest(observed_to_expected_lower, calibration_slope_lower) > " ~ high
-            ~ " or least(observed_to_expected_upper, calibration_slope_upper) < " ~ low,
-        is_yes="calibration_slope is not null and least(observed_to_expected_lower, calibration_slope_lower) >= " ~ low
-            ~ " and greatest(observed_to_expected_upper, calibration_slope_upper) <= " ~ high,
-        estimate="observed_to_expected", lower="observed_to_expected_lower", upper="observed_to_expected_upper",
-        n="n_tested_sites", n_failing="n_failing", names="names",
-    ) }}
-from wholes
-inner join miscalibrated using (predictor)
-
-union all
-select
-    {{ row(8, "'answers'", is_no="share_undecided > 0.85", is_yes="share_undecided is not null", estimate="share_undecided", threshold=0.85) }}
-from sets
-
-union all
-select
-    {{ row(9, "'believable'", is_no="auroc > 0.97", is_yes="auroc is not null", estimate="auroc", lower="auroc_lower", upper="auroc_upper", threshold=0.97) }}
-from wholes
-
-union all
-select
-    {{ row(
-        10, "'keeps_events'", is_no="share_lost > 0.05 and are_lost_different", is_yes="true", estimate="share_lost", threshold=0.05,
-        n="n_all_events", n_failing="n_lost_events",
-    ) }}
-from {{ advised }}
-inner join {{ ref("int_sitecover__unscored") }} using (predictor)
+    predictor,
+    alpha,
+    rule,
+    case
+        question {% for name in sitecover.questions() %} when '{{ name }}' then {{ loop.index }} {% endfor %}
+    end as place,
+    question,
+    answer,
+    estimate,
+    lower,
+    upper,
+    threshold,
+    coverage_1_of_all,
+    n,
+    n_failing,
+    n_shown,
+    case when answer = 'unknown' then n_needed end as n_needed,
+    nullif(names, '') as names
+from evidence
+inner join {{ advised }} using (predictor, alpha)

@@ -1,22 +1,21 @@
 -- A row a predictor and alpha: the decision that follows from sitecover__evidence, the advised rule, and its cost.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set local_delta = sitecover.number_setting("local_delta") %}
-{% set is_coverage = "question in ('covers_events', 'covers_non_events')" %}
+{% set codes, decisions, effects = sitecover.decisions() | list, [], [] %}
+{% for code, action in sitecover.decisions().items() %}
+    {% do decisions.append([loop.index0, sitecover.literal(code), sitecover.literal(action)]) %}
+{% endfor %}
+{% for name, question in sitecover.questions().items() %}
+    {% for answer in ["no", "unknown"] if question["if_" ~ answer] %}
+        {% do effects.append([sitecover.literal(name), sitecover.literal(answer), codes.index(question["if_" ~ answer])]) %}
+    {% endfor %}
+{% endfor %}
 with
+    -- The decision is the worst that any answer leads to.
     decisions as (
-        select
-            predictor,
-            alpha,
-            case
-                when bool_or(answer = 'no' and (question = 'ranks' or {{ is_coverage }}))
-                then 'not_supported'
-                when bool_or(answer = 'unknown' and (question = 'ranks' or {{ is_coverage }}))
-                then 'not_enough_evidence'
-                when bool_or(answer = 'no')
-                then 'supported_with_limits'
-                else 'supported'
-            end as decision
+        select predictor, alpha, coalesce(max(gravity), 0) as gravity
         from {{ ref("sitecover__evidence") }}
+        left join {{ sitecover.rows(effects, ["question", "answer", "gravity"], "effects") }} using (question, answer)
         group by predictor, alpha
     ),
     label_costs as (
@@ -54,8 +53,8 @@ select
     predictor,
     alpha,
     rule,
-    replace(reason, '<rule>', rule) as reason,
-    replace(reason, '<rule>', rule) as basis,
+    replace(action, '{rule}', rule) as reason,
+    replace(action, '{rule}', rule) as basis,
     n_sites,
     n_sites_needed,
     patient_coverage_0 as coverage_0,
@@ -67,11 +66,4 @@ select
     cast(ceil(local_events_needed / nullif(mortality, 0)) as bigint) as local_stays_needed,
     decision
 from advice
-inner join
-    (
-        values
-            ('supported', 'Deploy <rule>, and monitor it.'),
-            ('supported_with_limits', 'Use <rule> only within the limits in sitecover__evidence.'),
-            ('not_enough_evidence', 'There is not enough evidence to decide: see sitecover__evidence.'),
-            ('not_supported', 'Do not deploy this predictor as it is: see sitecover__evidence.')
-    ) as reasons(decision, reason) using (decision)
+inner join {{ sitecover.rows(decisions, ["gravity", "decision", "action"], "actions") }} using (gravity)

@@ -48,7 +48,54 @@ with
         from {{ studies }}
         where n_study >= 100
     ),
-    ratios as ({{ sitecover.study_ratios(studies, "name, version") }}),
+
+    wholes as (
+        select
+            name,
+            version,
+            (n_study_events + 0.5e0) / (study_expected + 0.5e0) as whole_ratio,
+            1 - {{ sitecover.ratio("n_study_events", "n_study + 1") }} as share_without,
+            n_study_events + 0.5e0 as whole_events
+        from {{ studies }}
+        where site_id = {{ sitecover.all_sites() }} and n_study > 0
+    ),
+    sites as (
+        select
+            *,
+            ln((n_study_events + 0.5e0) / (whole_ratio * (study_expected + 0.5e0))) as gap,
+            share_without / (whole_ratio * (study_expected + 0.5e0)) as noise
+        from {{ studies }}
+        inner join wholes using (name, version)
+    ),
+    spreads as (
+        select
+            name,
+            version,
+            greatest(
+                ({{ sitecover.total("gap * gap / noise") }} - count(*) + 1) / {{ sitecover.total("1 / noise") }}, 0
+            ) as spread
+        from sites
+        where site_id <> {{ sitecover.all_sites() }}
+        group by name, version
+    ),
+    pulls as (select *, noise / (noise + spread) as pull from sites inner join spreads using (name, version)),
+    -- A row a site of the study, and the network: the `ratio` of observed to expected deaths that new stays are held
+    -- to, and the
+    -- `variance` of its logarithm. A site's own ratio is noisy, so it is drawn toward the network's as far as the
+    -- sites agree
+    -- (empirical Bayes), but by two standard errors at most. A site that the study lacks may be a tenth off the
+    -- network's too.
+    ratios as (
+        select
+            name,
+            version,
+            site_id,
+            whole_ratio * exp(gap - sign(gap) * least(pull * abs(gap), 2 * sqrt(noise))) as ratio,
+            share_without / whole_events
+            + case when site_id <> {{ sitecover.all_sites() }} then (1 - pull) * noise else 0 end as variance,
+            share_without / whole_events + spread + 0.01 as new_site_variance
+        from pulls
+    ),
     referenced_months as (
         select *, is_complete or n - n_labelled <= 0.02 * n as is_settled
         from {{ months }}

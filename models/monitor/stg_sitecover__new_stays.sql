@@ -11,7 +11,7 @@
         {% do hashed.append("coalesce(" ~ ("md5" if feature.type == "text" else "") ~ "(" ~ sitecover.to_text("x_" ~ feature.index) ~ "), '')") %}
     {% endfor %}
     {# Before format 3, thresholds were set on four-byte risks as they are stored. #}
-    {% set as_risk = sitecover.as_risk if calibrator.get("format_version", 3) > 2 else sitecover.as_stored_risk %}
+    {% set is_as_stored = calibrator.get("format_version", 3) < 3 %}
     select
         {{ sitecover.literal(calibrator.name) }} as name,
         {{ calibrator.version }} as version,
@@ -32,7 +32,8 @@
                 {% endfor %}
                 {{ sitecover.new_outcome(columns.roles) }} as outcome,
                 {% for value in columns.features %} {{ value }} as x_{{ loop.index }}, {% endfor %}
-                {{ as_risk(calibrator.risk) if calibrator.risk else sitecover.to_double("null") }} as supplied_risk,
+                {{ sitecover.as_risk(calibrator.risk, is_as_stored) if calibrator.risk else sitecover.to_double("null") }}
+                as supplied_risk,
                 {{ sitecover.memberships(calibrator.conditions) }} as memberships
             from {{ stays }}
         ) as typed

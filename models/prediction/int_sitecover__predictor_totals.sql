@@ -1,4 +1,4 @@
--- A row a predictor, over all tested sites. It is weak if its mean AUROC is under 0.6, or within chance of 0.5.
+-- A row a predictor, over all tested sites. It is weak if its mean AUROC is under the limit, or within chance of 0.5.
 {{ config(enabled=sitecover.is_studying()) }}
 with
     aurocs as (
@@ -27,6 +27,6 @@ select
     n_events,
     expected_events,
     auroc,
-    auroc < greatest(0.6, 0.5 + chance) as is_weak,
+    auroc < greatest({{ sitecover.limit_of("ranks", "least") }}, 0.5 + chance) as is_weak,
     auroc < 0.5 - chance as is_backwards
 from chances

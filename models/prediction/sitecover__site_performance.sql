@@ -1,18 +1,23 @@
 -- A row a predictor and tested site: the main measures of sitecover__performance, and what they show to be wrong there.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set low, high = sitecover.calibration_limits() %}
+{% set limit, at_sites = sitecover.limit_of, sitecover.questions().every_site %}
+{% set low, high = limit("percentages", "least"), limit("percentages", "most") %}
 with
     sites as (
         select
             *,
             least(n_events, n - n_events) as n_rarer,
             count(*) over (partition by predictor) as n_sites,
-            count(case when least(n_events, n - n_events) >= 5 then 1 end) over (partition by predictor) as n_ranked,
+            count(case when least(n_events, n - n_events) >= {{ at_sites.least_events }} then 1 end) over (
+                partition by predictor
+            ) as n_ranked,
             (calibration_slope_upper - calibration_slope) / 1.959964 as slope_error
         from {{ ref("sitecover__performance") }}
         inner join
             (
-                select predictor, least(greatest(auroc, 0.7), 0.8) as usual_auroc
+                select
+                    predictor,
+                    least(greatest(auroc, {{ at_sites.usual_auroc[0] }}), {{ at_sites.usual_auroc[1] }}) as usual_auroc
                 from {{ ref("int_sitecover__predictor_totals") }}
             ) as totals using (predictor)
         where population = 'site'
@@ -34,7 +39,11 @@ with
         from sites
     ),
     holm_steps as (
-        select *, 0.025e0 / (n_sites + 1 - rank() over (partition by predictor order by z desc)) as level from distances
+        select
+            *,
+            {{ limit("percentages", "level") }}
+            / (n_sites + 1 - rank() over (partition by predictor order by z desc)) as level
+        from distances
     )
 select
     predictor,
@@ -46,12 +55,12 @@ select
     auroc,
     brier,
     case
-        when n_rarer >= 5
+        when n_rarer >= {{ at_sites.least_events }}
         then
             auroc < least(
-                0.6,
+                {{ limit("ranks", "least") }},
                 usual_auroc
-                - {{ sitecover.normal_quantile("0.05e0 / n_ranked") }}
+                - {{ sitecover.normal_quantile(limit("every_site", "weak_level") ~ " / n_ranked") }}
                 * sqrt({{ sitecover.auroc_variance("usual_auroc", is_newcombe=false) }})
             )
     end as is_weak,

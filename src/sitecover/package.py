@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import yaml
 
 
 def root() -> Path:
@@ -26,3 +27,22 @@ def constant(file: str, macro: str) -> Any:
 def defaults() -> dict[str, Any]:
     """Of every variable, without its prefix."""
     return {name: spec[0] for name, spec in constant("settings/variables.sql", "variables").items()}
+
+
+def python_rules() -> list[str]:
+    return yaml.safe_load((root() / "dbt_project.yml").read_text(encoding="utf-8"))["vars"]["_sitecover_python_rules"]
+
+
+def questions() -> dict[str, dict[str, Any]]:
+    """Of the decision, in order, each with its limits."""
+    return constant("decision/questions.sql", "questions")
+
+
+def decisions() -> dict[str, str]:
+    """From the best to the worst, each with what to do."""
+    return constant("decision/questions.sql", "decisions")
+
+
+def allowed_by(question: str, answer: str) -> str:
+    """The best decision that this answer allows."""
+    return questions()[question].get(f"if_{answer}", "supported")

@@ -1,10 +1,8 @@
 -- A row a logged score and cut-off: who is flagged if every score in time is watched, and how long before the event.
 -- The cut-offs are the advised ones, and those of sitecover_flag_at. A stay with no score in time is never flagged.
 {{ config(enabled=sitecover.is_studying() and sitecover.setting("scored_at") is not none) }}
-{% set stays, follow_up = ref("stg_sitecover__given_stays"), ref("int_sitecover__follow_up") %}
-{% set log = sitecover.score_columns(
-    ref("stg_sitecover__scores") if sitecover.setting("scores") else stays, sitecover.setting("risk_columns"), sitecover.key_columns(stays)
-) %}
+{% set records = sitecover.records(["scores", "risks", "follow_up", "stay_scores"]) %}
+{% set log = sitecover.score_columns(records) %}
 {% set logged, flags = [], [[sitecover.to_double("null")]] %}
 {% for risk in log.risks %} {% do logged.append([loop.index, sitecover.literal(risk.predictor)]) %} {% endfor %}
 {% for risk in sitecover.setting("flag_at") %} {% do flags.append([sitecover.double(risk)]) %} {% endfor %}
@@ -32,7 +30,7 @@ with
     stays as (
         select stay_number, screening.outcome
         from {{ ref("int_sitecover__screening") }} as screening
-        inner join {{ follow_up }} using (stay_id)
+        inner join {{ records.follow_up }} using (stay_id)
         where
             coalesce(exclusion, 'no supplied probability') = 'no supplied probability'
             {% if sitecover.setting("test_from") %} and fold = {{ sitecover.later_fold() }} {% endif %}
@@ -45,9 +43,7 @@ with
                     select {{ number }} as risk_number, outcome, highest_{{ number }} as highest
                     from stays
                     left join
-                        (select * from {{ ref("int_sitecover__stay_scores") }} where reason is null) as scores using (
-                            stay_number
-                        )
+                        (select * from {{ records.stay_scores }} where reason is null) as scores using (stay_number)
                         {{ "union all" if not loop.last }}
                 {% endfor %}
             ) as scored
@@ -71,7 +67,7 @@ with
             {% for number, _ in logged %}
                 , {{ sitecover.as_risk({"type": "number", "sql": "risk_" ~ number}) }} as risk_{{ number }}
             {% endfor %}
-        from ({{ sitecover.judged_scores(log, follow_up) }}) as judged
+        from ({{ sitecover.judged_scores(records, log) }}) as judged
         where
             reason is null and outcome = 1 and event_time is not null and stay_number in (select stay_number from stays)
     ),

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from sitecover.calibrators.document import Row
+from sitecover.calibrators.risks import as_risks
 
-LEAST_RISK = 1e-30
 # Each risk band's half and third, as format 1 adds them to a stratum.
 BAND_OF_STRATUM = {0: 1, 16: 2, 24: 3, 40: 4}
 
@@ -34,11 +34,9 @@ class Contents:
         names = [self.risk_column, *self.fit_inputs(), *(cell.get("column_name") for cell in self.cells)]
         return list(dict.fromkeys(filter(None, names)))
 
-    def as_risks(self, stored: np.ndarray) -> np.ndarray:
-        """The `as_risk` macro. Before format 3, thresholds were set on four-byte risks as they are stored."""
-        if self.header["format_version"] < 3:
-            return stored
-        return np.where((stored >= 0) & (stored < LEAST_RISK), 0, as_meant(stored))
+    def as_risks(self, values: pa.Array | pa.ChunkedArray) -> np.ndarray:
+        """Before format 3, thresholds were set on four-byte risks as they are stored."""
+        return as_risks(self.header["predictor"], values, is_as_stored=self.header["format_version"] < 3)
 
     def known_levels(self, name: str) -> set[str]:
         """Of a category that a fit reads, or of a patient group."""
@@ -130,16 +128,6 @@ class Contents:
                 "level": "missing" if states else "observed",
             }
         ]
-
-
-def as_meant(values: np.ndarray) -> np.ndarray:
-    """Those that four bytes hold exactly, as their shortest decimals. A plain fraction such as 257/512 stays."""
-    with np.errstate(over="ignore"):
-        short = values.astype(np.float32)
-    values, is_short = values.copy(), (short == values) & np.isfinite(values)
-    is_short[is_short] = values[is_short] * 4096 % 1 != 0
-    values[is_short] = pa.array(short[is_short]).cast(pa.string()).cast(pa.float64()).to_numpy()
-    return values
 
 
 def _least(holds: Callable[[float], bool]) -> float:

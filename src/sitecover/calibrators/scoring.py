@@ -1,7 +1,7 @@
 """Prediction sets from an exported calibrator, equal to the warehouse's with local recalibration off."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from sitecover import InputError, InputWarning, outcome_names
+from sitecover import InputWarning, outcome_names
 from sitecover.calibrators import document, review
-from sitecover.calibrators.contents import Contents, as_meant, level_of
+from sitecover.calibrators.contents import Contents, level_of
+from sitecover.calibrators.risks import TRUTH_VALUES, as_meant, as_numbers
 from sitecover.library.prediction.features import Features
 from sitecover.library.prediction.predictors import predict
 from sitecover.names import find_column
@@ -90,10 +91,7 @@ class Calibrator:
             return predict(
                 self._contents.header["fit"], Features.from_arrow(pa.table(inputs), names), np.arange(stays.num_rows)
             )
-        risk = self._contents.as_risks(_numbers(stays, self.risk_column, is_risk=True).to_numpy())
-        if ((risk < 0) | (risk > 1)).any():
-            raise InputError(f"{self.risk_column!r} has values that are not probabilities in [0, 1].")
-        return risk
+        return self._contents.as_risks(stays[find_column(stays.column_names, self.risk_column)])
 
     def _input(self, stays: pa.Table, name: str) -> pa.ChunkedArray:
         values = self._feature(stays, name, self._contents.is_category[name])
@@ -123,10 +121,8 @@ class Calibrator:
                 pc.utf8_trim(values, " "), pa.array(["", *map(str, self._contents.missing_codes(name))])
             )
         else:
-            values, numbers = (
-                _numbers(stays, name, self._contents.missing_codes(name)),
-                self._contents.missing_numbers(name),
-            )
+            values = as_numbers(name, given, TRUTH_VALUES, self._contents.missing_codes(name))
+            numbers = self._contents.missing_numbers(name)
             numbers += [float(np.float32(code)) for code in numbers if abs(code) < 1e38]
             is_missing = pc.or_(pc.invert(pc.is_finite(values)), pc.is_in(values, pa.array(numbers, pa.float64())))
         return pc.if_else(is_missing, None, values)
@@ -151,21 +147,6 @@ class Calibrator:
             members |= {(name, False, level): levels == level for level in known}
             members[name, False, None] = ~np.isin(levels, list(known))
         return members
-
-
-def _numbers(stays: pa.Table, name: str, codes: Sequence[Any] = (), is_risk: bool = False) -> pa.ChunkedArray:
-    """Text may be blank, a missing code, yes or no, or for a risk a percentage."""
-    values = stays[find_column(stays.column_names, name)]
-    if values.type in (pa.string(), pa.large_string()):
-        values = pc.utf8_lower(pc.utf8_trim_whitespace(values.cast(pa.string())))
-        values = pc.if_else(pc.is_in(values, pa.array(["", *(str(code).lower() for code in codes)])), None, values)
-        spellings = {" ?%$": "e-2"} if is_risk else {"^(true|t|yes|y)$": "1", "^(false|f|no|n)$": "0"}
-        for pattern, number in spellings.items():
-            values = pc.replace_substring_regex(values, pattern, number)
-    try:
-        return (values.cast(pa.string()) if pa.types.is_decimal(values.type) else values).cast(pa.float64(), safe=False)
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-        raise InputError(f"The calibrator reads {name!r} as a number, and it holds something else.") from None
 
 
 def _respelled(values: pa.ChunkedArray, levels: list[str]) -> pa.ChunkedArray:

@@ -3,10 +3,12 @@
 import math
 
 import numpy as np
+import pyarrow as pa
 
 from sitecover import InputError, outcome_names
 from sitecover.calibrators import review
-from sitecover.calibrators.contents import LEAST_RISK, Contents, level_of
+from sitecover.calibrators.contents import Contents, level_of
+from sitecover.calibrators.risks import LEAST_RISK
 from sitecover.calibrators.sql_text import identifier, in_comment, literal, number
 
 MARKER = "-- Written by `sitecover export`."
@@ -77,12 +79,12 @@ def _includes(contents: Contents, label: int, risk: str) -> str:
 def _within(contents: Contents, risk: str, span: Span) -> list[str]:
     """A four-byte risk beside an end may stand for a decimal on its other side, and is then named."""
     low, high = span
-    low = max(low, LEAST_RISK) if low and not contents.as_risks(np.array([low]))[0] else low
-    high = high or (0.0 if contents.as_risks(np.array([LEAST_RISK / 2]))[0] else math.nextafter(LEAST_RISK, 0))
+    low = max(low, LEAST_RISK) if low and not contents.as_risks(pa.array([low]))[0] else low
+    high = high or (0.0 if contents.as_risks(pa.array([LEAST_RISK / 2]))[0] else math.nextafter(LEAST_RISK, 0))
     terms = []
     for end, sign, side in [(low, ">=", 1)] * (low > 0) + [(high, "<=", -1)] * (high < 1):
         term, stored = f"{risk} {sign} {number(end)}", float(np.float32(end))
-        is_in, is_meant_in = (side * (value - end) >= 0 for value in (stored, *contents.as_risks(np.array([stored]))))
+        is_in, is_meant_in = (side * (value - end) >= 0 for value in (stored, *contents.as_risks(pa.array([stored]))))
         exception = f"or {risk} =" if is_meant_in else f"and {risk} <>"
         terms.append(term if is_in == is_meant_in else f"({term} {exception} {number(stored)})")
     return terms

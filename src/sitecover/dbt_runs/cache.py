@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from sitecover import InputError
+from sitecover import InputError, package
 from sitecover.writing import write_files
 
 # dbt renders each model again as it runs it, so only what changes the graph needs a parse. These variables never do,
@@ -17,8 +17,13 @@ from sitecover.writing import write_files
 NO_PART_IN_THE_GRAPH = (
     *("stay_id", "site", "outcome", "event", "non_event", "exclude", "missing_codes", "outcome_names", "source_path"),
     *("alphas", "seed", "flag_at", "margin", "simulated", "time_zone", "study"),
+    *("assignments", "design", "odds_factors", "measurements", "site_descriptors", "patient_ids", "keep_stay"),
+    *("min_site_stays", "min_state_stays", "min_cell_stays", "min_missing_share", "max_missing_share"),
+    *("new_site_delta", "local_delta", "false_alarm_rate", "outcome_months", "renamed_sites", "outcome_at"),
+    *("patient_id", "admitted_at", "groups", "clinical_measurement", "test_from", "fit_settings", "jobs"),
+    *("score_by", "lead_hours", "event_within_hours", "window_hours", "reading_columns"),
 )
-ONLY_BY_BEING_SET = ("patient_id", "admitted_at", "groups", "clinical_measurement", "test_from")
+ONLY_BY_BEING_SET = ("freeze", "apply", "scored_at", "event_at")
 MOST_ENTRIES = 12
 
 
@@ -28,15 +33,22 @@ def folder() -> Path:
     return Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache") / "sitecover"
 
 
+def shape(variables: dict[str, Any]) -> list[tuple[str, Any]]:
+    """All that the graph takes from the variables."""
+    found = {name.removeprefix("sitecover_"): value for name, value in variables.items()}
+    found = {name: value for name, value in found.items() if name not in NO_PART_IN_THE_GRAPH}
+    found |= {name: bool(found.get(name)) for name in ONLY_BY_BEING_SET}
+    if isinstance(found.get("risk_columns"), list):
+        found["risk_columns"] = min(len(found["risk_columns"]), 2)
+    if isinstance(found.get("rules"), list):
+        found["rules"] = [rule for rule in found["rules"] if rule in package.python_rules()]
+    return sorted(found.items())
+
+
 def key(project: Path, variables: dict[str, Any]) -> str:
     """Of the versions, the project's code and the variables that shape its graph."""
-    shape = {name.removeprefix("sitecover_"): value for name, value in variables.items()}
-    shape = {name: value for name, value in shape.items() if name not in NO_PART_IN_THE_GRAPH}
-    shape |= {name: bool(shape.get(name)) for name in ONLY_BY_BEING_SET}
-    if isinstance(shape.get("risk_columns"), list):
-        shape["risk_columns"] = len(shape["risk_columns"])
     versions = [sys.version, *map(version, ("dbt-core", "dbt-duckdb", "dbt-adapters", "dbt-common"))]
-    digest = sha256(json.dumps([versions, sorted(shape.items())], default=str).encode())
+    digest = sha256(json.dumps([versions, shape(variables)], default=str).encode())
     code = [path for part in ("dbt_packages", "macros", "models") for path in (project / part).rglob("*")]
     for path in sorted([*filter(Path.is_file, code), project / "profiles.yml"]):
         digest.update(f"{path.relative_to(project)}\0".encode() + path.read_bytes())

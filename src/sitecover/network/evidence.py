@@ -4,18 +4,13 @@ from dataclasses import dataclass
 
 from scipy.stats import binom
 
+from sitecover import package
 from sitecover.network import bounds, standing
-from sitecover.network.bounds import Bounds, Stays
+from sitecover.network.bounds import Bounds
 from sitecover.network.standing import Standing
-from sitecover.network.thresholds import LABELS, MARGIN, Network
+from sitecover.network.thresholds import Network
 
-QUESTIONS = (
-    *("ranks", "covers_events", "covers_non_events", "every_site", "every_group", "scores_events", "percentages"),
-    *("answers", "believable", "keeps_events"),
-)
-ESSENTIAL = QUESTIONS[:3]
-# As in sitecover__evidence.
-MOST_UNDECIDED = 0.85
+MOST_UNDECIDED = standing.LIMITS["answers"]["most"]
 
 
 @dataclass(frozen=True)
@@ -31,7 +26,7 @@ class Answer:
 def evidence(network: Network, sites: list[Standing]) -> dict[str, Answer]:
     failing = tuple(site.site_id for site in sites if site.is_short or site.is_weak)
     n_shown = sum(site.is_within_margin and not (site.is_short or site.may_be_weak) for site in sites)
-    return dict.fromkeys(QUESTIONS, Answer()) | {
+    return dict.fromkeys(package.questions(), Answer()) | {
         "covers_events": _covers(network, sites, 1),
         "covers_non_events": _covers(network, sites, 0),
         "every_site": Answer(_said(bool(failing), n_shown == len(sites)), None, None, len(sites), n_shown, failing),
@@ -41,13 +36,10 @@ def evidence(network: Network, sites: list[Standing]) -> dict[str, Answer]:
 
 def decision(network: Network, sites: list[Standing], answers: dict[str, Answer]) -> str:
     """The audit's, but also limited by a sign of a fault that counts cannot settle, or an outcome that was withheld."""
-    essential = {answers[question].answer for question in ESSENTIAL}
-    if essential != {"yes"}:
-        return "not_supported" if "no" in essential else "not_enough_evidence"
-    has_fault = any(found.answer == "no" for found in answers.values())
+    allowed = [package.allowed_by(question, found.answer) for question, found in answers.items()]
     has_gap = any(answers[question].answer == "unknown" for question in ("answers", "believable"))
     has_gap |= any(site.may_be_weak for site in sites) or len(network.whole_sites) < len(network.sites)
-    return "supported_with_limits" if has_fault or has_gap else "supported"
+    return max(allowed + ["supported_with_limits"] * has_gap, key=list(package.decisions()).index)
 
 
 def _said(is_no: bool, is_yes: bool) -> str:
@@ -56,7 +48,10 @@ def _said(is_no: bool, is_yes: bool) -> str:
 
 def _covers(network: Network, sites: list[Standing], label: int) -> Answer:
     """Each site is counted at the cut-off that the others give."""
-    found, least = [site.coverage[label] for site in sites if label in site.coverage], 1 - network.alpha - MARGIN
+    found, least = (
+        [site.coverage[label] for site in sites if label in site.coverage],
+        1 - network.alpha - network.margin,
+    )
     if len(found) < 2:
         return Answer(threshold=least)
     n, misses = (
@@ -65,19 +60,19 @@ def _covers(network: Network, sites: list[Standing], label: int) -> Answer:
     )
     coverage = standing.covered(misses, n)
     is_under = binom.sf(misses.at_least - 1, n, network.alpha) <= standing.LEVELS[label]
-    is_within = standing.is_within_margin(misses, n, network.alpha)
+    is_within = standing.is_within_margin(misses, n, network)
     return Answer(_said(is_under and coverage.at_most < least - 1e-12, is_within), coverage, least, n)
 
 
 def _of_whole_sites(network: Network, sites: list[Standing]) -> dict[str, Answer]:
     """These need both outcomes of a site."""
-    others, events = (Stays.pooled([site[label] for site in network.whole_sites.values()]) for label in LABELS)
-    auroc, least, most = bounds.auroc(others, events), standing.LEAST_AUROC, standing.MOST_AUROC
+    others, events = network.pooled
+    auroc, least, most = network.auroc, standing.LEAST_AUROC, standing.MOST_AUROC
     may_leak = any(site.may_leak for site in sites)
-    needed = max(least, 0.5 + 1.96 * standing.auroc_error(others, events))
+    needed = max(least, 0.5 + 1.96 * standing.auroc_error(others, events, 0.5))
     undecided = bounds.share_of_sets([others, events], [one.value for one in network.thresholds], with_empty=True)
     wrong = tuple(site.site_id for site in sites if site.is_miscalibrated)
-    is_wrong = bool(wrong) or standing.is_miscalibrated(others, events, 0.025)
+    is_wrong = bool(wrong) or standing.chance_of_ratio(others, events) <= standing.PERCENTAGES["level"]
     return {
         "ranks": Answer(_said(auroc.at_most < needed, auroc.at_least >= needed), auroc, least),
         # Counts give no slope, so percentages are never shown to be right.

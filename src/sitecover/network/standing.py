@@ -4,15 +4,21 @@ from dataclasses import dataclass
 from math import inf, sqrt
 
 import numpy as np
-from scipy.stats import binom, gamma, norm
+from scipy.stats import binom, norm, poisson
 
+from sitecover import package
 from sitecover.network import bounds
 from sitecover.network.bounds import Bounds, Stays
-from sitecover.network.thresholds import LABELS, MARGIN, Network
+from sitecover.network.thresholds import LABELS, Network
 
-# As in the `verdicts` macro, sitecover__site_performance and sitecover__evidence.
-LEVELS, RATIO_LIMITS = (0.005, 0.02), (0.8, 1.25)
-LEAST_AUROC, USUAL_AUROC, MOST_AUROC = 0.6, 0.7, 0.97
+LIMITS = package.questions()
+AT_SITES, PERCENTAGES = LIMITS["every_site"], LIMITS["percentages"]
+LEVELS = LIMITS["covers_non_events"]["level"], LIMITS["covers_events"]["level"]
+LEAST_AUROC, USUAL_AUROC, MOST_AUROC = (
+    LIMITS["ranks"]["least"],
+    AT_SITES["usual_auroc"][0],
+    LIMITS["believable"]["most"],
+)
 
 
 @dataclass(frozen=True)
@@ -53,22 +59,36 @@ class Standing:
         return self.auroc is not None and self.auroc.at_least > 0.85 and self.auroc.at_most > MOST_AUROC
 
     @property
+    def is_at_target(self) -> bool:
+        return sum(coverage.is_at_target for coverage in self.coverage.values()) == 2
+
+    @property
     def is_within_margin(self) -> bool:
         return sum(coverage.is_within_margin for coverage in self.coverage.values()) == 2
 
 
 def standings(network: Network) -> list[Standing]:
-    coverages, n_whole = [_coverages(network, label) for label in LABELS], len(network.whole_sites)
-    found = []
-    for site_id in sorted(network.sites):
-        coverage = {label: coverages[label][site_id] for label in network.sites[site_id]}
-        if whole := network.whole_sites.get(site_id):
-            auroc = bounds.auroc(*whole)
-            is_weak = auroc.at_most < min(LEAST_AUROC, USUAL_AUROC - norm.isf(0.05 / n_whole) * auroc_error(*whole))
-            found.append(Standing(site_id, coverage, auroc, bool(is_weak), is_miscalibrated(*whole, 0.025 / n_whole)))
-        else:
-            found.append(Standing(site_id, coverage, None, False, False))
-    return found
+    coverages, whole = [_coverages(network, label) for label in LABELS], network.whole_sites
+    aurocs = {site_id: bounds.auroc(*stays) for site_id, stays in whole.items()}
+    chances = np.array([chance_of_ratio(*stays) for stays in whole.values()])
+    are_wrong = dict(zip(whole, _holm(chances, PERCENTAGES["level"]), strict=True))
+    return [
+        Standing(
+            site_id,
+            {label: coverages[label][site_id] for label in network.sites[site_id]},
+            aurocs.get(site_id),
+            site_id in whole and aurocs[site_id].at_most < _weak_under(network, *whole[site_id]),
+            bool(are_wrong.get(site_id)),
+        )
+        for site_id in sorted(network.sites)
+    ]
+
+
+def _weak_under(network: Network, others: Stays, events: Stays) -> float:
+    """The AUROC under which a site is weak, as in sitecover__site_performance."""
+    usual = float(np.clip(sum(network.auroc) / 2, *AT_SITES["usual_auroc"]))
+    z = norm.isf(AT_SITES["weak_level"] / len(network.whole_sites))
+    return min(LEAST_AUROC, float(usual - z * auroc_error(others, events, usual)))
 
 
 def _coverages(network: Network, label: int) -> dict[str, Coverage]:
@@ -93,7 +113,7 @@ def _coverages(network: Network, label: int) -> dict[str, Coverage]:
             network.own_thresholds[label][site_id] <= threshold,
             misses,
             str(verdict),
-            is_within_margin(misses, stays.n, alpha),
+            is_within_margin(misses, stays.n, network),
         )
         for (site_id, stays), misses, verdict in zip(sites.items(), held_out, verdicts, strict=True)
     }
@@ -119,13 +139,14 @@ def covered(misses: Bounds, n: int) -> Bounds:
     return Bounds(1 - misses.at_most / n, 1 - misses.at_least / n)
 
 
-def is_within_margin(misses: Bounds, n: int, alpha: float) -> bool:
-    return bool(binom.cdf(misses.at_most, n, min(alpha + MARGIN, 0.999999)) <= 0.05)
+def is_within_margin(misses: Bounds, n: int, network: Network) -> bool:
+    return bool(binom.cdf(misses.at_most, n, min(network.alpha + network.margin, 0.999999)) <= AT_SITES["margin_level"])
 
 
-def auroc_error(others: Stays, events: Stays) -> float:
-    """The standard error of a score that ranks by chance."""
-    return sqrt((others.n + events.n + 1) / (12 * others.n * events.n))
+def auroc_error(others: Stays, events: Stays, auroc: float) -> float:
+    """Hanley and McNeil's standard error, where the true value is `auroc`."""
+    pairs = 1 + (events.n - 1) * (1 - auroc) / (2 - auroc) + (others.n - 1) * auroc / (1 + auroc)
+    return sqrt(auroc * (1 - auroc) * pairs / (others.n * events.n))
 
 
 def observed_to_expected(others: Stays, events: Stays) -> Bounds:
@@ -133,10 +154,9 @@ def observed_to_expected(others: Stays, events: Stays) -> Bounds:
     return Bounds(float(events.n / most), float(events.n / least) if least else inf)
 
 
-def is_miscalibrated(others: Stays, events: Stays, level: float) -> bool:
-    """Whether observed over expected is outside its limits, by more than chance at a one-sided `level`."""
-    ratio, n = observed_to_expected(others, events), events.n
-    return bool(
-        ratio.at_least * gamma.ppf(level, n) / n > RATIO_LIMITS[1]
-        or ratio.at_most * gamma.isf(level, n + 1) / n < RATIO_LIMITS[0]
+def chance_of_ratio(others: Stays, events: Stays) -> float:
+    """The one-sided p-value against observed over expected being within its limits."""
+    least, most = bounds.expected_events(others, events)
+    return float(
+        min(poisson.sf(events.n - 1, PERCENTAGES["most"] * most), poisson.cdf(events.n, PERCENTAGES["least"] * least))
     )

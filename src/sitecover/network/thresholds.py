@@ -7,11 +7,8 @@ from functools import cached_property
 from math import ceil, inf
 
 from sitecover import package
-from sitecover.network.bounds import Stays, own_rank
+from sitecover.network.bounds import Bounds, Stays, auroc, own_rank
 
-DELTA, MARGIN = package.defaults()["new_site_delta"], package.defaults()["margin"]
-# As in an audit, each site must leave enough others for a finite threshold.
-SITES_NEEDED = 10
 LABELS = (0, 1)
 
 
@@ -30,6 +27,13 @@ class Network:
 
     sites: dict[str, dict[int, Stays]]
     alpha: float
+    delta: float = package.defaults()["new_site_delta"]
+    margin: float = package.defaults()["margin"]
+
+    @property
+    def sites_needed(self) -> int:
+        """As in an audit, each site must leave enough others for a finite threshold."""
+        return ceil(2 / Fraction(str(self.delta)))
 
     def having(self, label: int) -> dict[str, Stays]:
         return {site_id: stays[label] for site_id, stays in self.sites.items() if label in stays}
@@ -39,13 +43,22 @@ class Network:
         return {site_id: (stays[0], stays[1]) for site_id, stays in self.sites.items() if len(stays) == 2}
 
     @cached_property
+    def pooled(self) -> list[Stays]:
+        """By label, over the whole sites."""
+        return [Stays.pooled([site[label] for site in self.whole_sites.values()]) for label in LABELS]
+
+    @cached_property
+    def auroc(self) -> Bounds:
+        return auroc(*self.pooled)
+
+    @cached_property
     def n_sites(self) -> int:
         """With the outcome that fewer of them sent."""
         return min(len(self.having(label)) for label in LABELS)
 
     @property
     def rule(self) -> str:
-        return "new_site_label" if self.n_sites >= SITES_NEEDED else "label"
+        return "new_site_label" if self.n_sites >= self.sites_needed else "label"
 
     @cached_property
     def own_thresholds(self) -> list[dict[str, float]]:
@@ -69,7 +82,7 @@ class Network:
         pooled = Stays.pooled(list(sites.values()))
         rank = conformal_rank(pooled.n, self.alpha)
         if self.rule == "new_site_label":
-            by_sites = _among_sites([self.own_thresholds[label][site_id] for site_id in sites])
+            by_sites = _among_sites([self.own_thresholds[label][site_id] for site_id in sites], self.delta)
             # From rows, label's threshold is a floor. Its worst case is often no cut-off at all, so here it is a floor
             # only where the counts show that one is needed.
             if pooled.n - pooled.missed(by_sites.value).at_least >= rank:
@@ -77,8 +90,8 @@ class Network:
         return Threshold(pooled.worst_score_at(rank), pooled.n, rank)
 
 
-def _among_sites(own_thresholds: Sequence[float]) -> Threshold:
-    rank = conformal_rank(len(own_thresholds), DELTA / 2)
+def _among_sites(own_thresholds: Sequence[float], delta: float) -> Threshold:
+    rank = conformal_rank(len(own_thresholds), delta / 2)
     return Threshold([*sorted(own_thresholds), inf][rank - 1], len(own_thresholds), rank)
 
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
 
+from sitecover import package
 from sitecover.report.marts import Marts
 from sitecover.report.rows import Index, Row, Rows
 from sitecover.report.templating import sentences
+from sitecover.report.words import outcome_words
 
-# Unless each of these is a yes, there is no decision to deploy.
-ESSENTIAL = ("ranks", "covers_events", "covers_non_events")
 USABLE = ("supported", "supported_with_limits")
 
 
@@ -54,29 +54,27 @@ def decisions(rows: dict[str, Rows], marts: Marts) -> list[Decision]:
             return [row for row in found if row.get("odds_factor", marts.odds_factor) == marts.odds_factor]
 
         own = {name: of(name, {"predictor": advice["predictor"]}) for name in ("performance", "site_performance")}
-        said = sentences("decision.txt", marts.settings, **own, n_sites=n_sites, advice=advice, under=under)
-        return worded(said, advice, sorted(under("evidence"), key=itemgetter("place")))
+        evidence = sorted(under("evidence"), key=itemgetter("place"))
+        return worded(marts.settings, advice, evidence, **own, n_sites=n_sites, under=under)
 
     return [decision(advice) for advice in rows["recommendation"]]
 
 
-def worded(said: Any, advice: Row, evidence: Rows) -> Decision:
-    """`said` is a template with a macro for each question, and for each other sentence of a `Decision`."""
-    checks = []
+def worded(settings: dict[str, Any], advice: Row, evidence: Rows, **figures: Any) -> Decision:
+    """`figures` are what the template reads: an audit's rows, or a network's `found`."""
+    said, code, checks = sentences("decision.txt", settings, advice=advice, **figures), advice["decision"], []
     for row in evidence:
-        say = getattr(said, row["question"])
-        question, figures, remedy, fault = (
-            _plain(say(row, part)) for part in ("question", "figures", "remedy", "fault")
-        )
-        is_fault = row["answer"] == "no" or (row["answer"] == "unknown" and row["question"] in ESSENTIAL)
+        name, allowed = row["question"], package.allowed_by(row["question"], row["answer"])
+        say = getattr(said, name, said.any_question)
+        shown, remedy, fault = (_plain(say(row, part)) for part in ("figures", "remedy", "fault"))
         # A lesser fault's remedy says how to use the predictor, which is no advice for one that may not be used.
-        has_remedy = is_fault and (row["question"] in ESSENTIAL or advice["decision"] in USABLE)
-        if question:
-            checks.append(Check(question, row["answer"], figures, remedy * has_remedy, fault * is_fault))
+        has_remedy = allowed != "supported" and (allowed not in USABLE or code in USABLE)
+        if shown:
+            question = package.questions()[name]["asks"].format(**outcome_words(settings))
+            checks.append(Check(question, row["answer"], shown, remedy * has_remedy, fault * (allowed != "supported")))
     fields: dict[str, Any] = {
         name: _plain(getattr(said, name)()) for name in ("action", "cutoffs", "zones", "about_rule")
     }
-    code = advice["decision"]
     title = code.replace("_", " ").capitalize()
     return Decision(advice["predictor"], advice["alpha"], advice["rule"], code, title, checks=checks, **fields)
 

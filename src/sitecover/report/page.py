@@ -17,7 +17,7 @@ from sitecover.report.marts import Marts
 from sitecover.report.privacy.tables import TABLES
 from sitecover.report.rows import Index, Rows, as_rows
 from sitecover.report.templating import environment
-from sitecover.report.words import OUTDATED, outcome_words
+from sitecover.report.words import OUTDATED, VERDICTS, outcome_words
 
 MAX_MEASUREMENTS = 40
 # Settings that say where files lie, or that do not bear on the results. Monitoring's are left out too, since it may
@@ -111,6 +111,7 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
                 "measurements": measurements,
                 "rules": order,
                 "words": words,
+                "verdicts": VERDICTS,
             },
             plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
         )

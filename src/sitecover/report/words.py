@@ -9,6 +9,8 @@ from sitecover.report.rounding import HIDDEN
 
 DASH = "\u2013"
 OUTDATED = "An earlier release built these tables, which lack a decision and some of its checks. Build again."
+# A verdict, for people. `within` is coverage that is shown to be within the margin.
+VERDICTS = {"under": "under", "within": "within", "consistent": "unproven", "over": "over", "too_few": "too few"}
 # A share is written as bounds when rounding leaves them further apart than this.
 MAX_SPREAD = 0.05
 
@@ -24,6 +26,11 @@ def outcome_words(settings: dict[str, Any]) -> dict[str, str]:
 
 def percent(value: Any, digits: int = 1) -> str:
     return _format(value, lambda: f"{100 * value:.{digits}f}%")
+
+
+def exact_percent(value: float) -> str:
+    """Of a setting, with the digits that it was given."""
+    return f"{100 * value:g}%"
 
 
 def points(value: Any, sign: str = "", digits: int = 1) -> str:
@@ -75,7 +82,8 @@ def is_short(row: dict[str, Any]) -> bool:
     return "under" in (row["verdict"], row.get("verdict_0"), row.get("verdict_1"))
 
 
-def place_name(row: dict[str, Any]) -> str:
+def place_name(row: Any) -> str:
+    row = row if isinstance(row, dict) else vars(row)
     if row.get("site_id") is not None:
         return row["site_id"]
     if row.get("group_column") is None:
@@ -94,5 +102,6 @@ def _format(value: Any, text: Callable[[], str]) -> str:
 
 
 FILTERS: dict[str, Callable[..., str]] = {
-    f.__name__: f for f in (percent, points, number, share, between, per_thousand, risk, place_name, names)
+    f.__name__: f
+    for f in (percent, exact_percent, points, number, share, between, per_thousand, risk, place_name, names)
 }

@@ -55,7 +55,7 @@ def test_the_key_follows_the_graph_and_the_code_and_not_the_names(tmp_path):
     scratch.write(tmp_path, given)
     first = cache.key(tmp_path, given)
     assert cache.key(tmp_path, {"sitecover_risk_columns": ["b"], "sitecover_site": "unit"}) == first
-    for name, value in {"risk_columns": ["a", "b"], "groups": ["sex"], "rules": ["label"], "test_from": "2025"}.items():
+    for name, value in {"risk_columns": ["a", "b"], "rules": ["score_tree"], "event_at": "died", "new": 1}.items():
         assert cache.key(tmp_path, given | {f"sitecover_{name}": value}) != first
     (tmp_path / "dbt_packages" / "sitecover" / "macros" / "sql.sql").write_text("")
     assert cache.key(tmp_path, given) != first

@@ -29,7 +29,7 @@ from sitecover.cli import main
 from sitecover.cli.network import share_file, submissions
 from sitecover.cli.network.results import results
 from sitecover.cli.network.share_file import Line
-from sitecover.network import bounds
+from sitecover.network import bounds, standing
 
 NAMES = ["=1+1", "007", "Mar 5", "NA", '<b>St. Luke\'s; -x, "é"', "1E5"]
 GRID = np.array([0, *(float(f"{digits}e-{places}") for places in (5, 4, 3, 2) for digits in range(10, 100)), 1])
@@ -472,3 +472,23 @@ def test_the_eicu_demo_by_hospital_says_that_most_have_too_few_deaths(publish, t
     assert deaths.max() < 11
     assert said.startswith(f"All {len(deaths)} sites have under 11 deaths")
     assert "NOT ENOUGH EVIDENCE" in said and "Rule death out below" not in said
+
+
+def test_the_hospitals_margin_and_delta_are_the_networks(publish, tmp_path, capsys):
+    lines = publish(simulate(np.random.default_rng(5), 6, 200, 900))
+    usual, own = combine(lines), [replace(line, settings='{"margin": 0.02, "new_site_delta": 0.4}') for line in lines]
+    assert (usual.network.rule, usual.answers["covers_events"].threshold) == ("label", pytest.approx(0.85))
+    found = combine(own)
+    assert (found.network.rule, found.answers["covers_events"].threshold) == ("new_site_label", pytest.approx(0.88))
+    assert found.network.thresholds[1].rank == 6  # ceil((6 + 1) * 0.8)
+    share_file.write(own, tmp_path / "own.csv")
+    assert main(["combine", str(tmp_path / "own.csv"), "--out", str(tmp_path)]) == 0
+    assert "probability of 60% or more" in " ".join(capsys.readouterr().out.split())
+    assert "within 2 points" in (tmp_path / "report.html").read_text()
+
+
+def test_a_site_is_weak_under_the_audits_limit(publish):
+    """At 40 deaths in 400 stays, the audit's limit is 0.6 for a network whose AUROC is 0.8."""
+    stays = simulate(np.random.default_rng(1), 12, 40, 360)
+    network = combine(publish(stays)).network
+    assert standing._weak_under(network, *network.whole_sites["0"]) == 0.6

@@ -3,6 +3,7 @@
 import ast
 import re
 
+from grains import GRAINS
 from harness import ROOT
 
 from sitecover import _moved
@@ -42,10 +43,11 @@ def test_the_folders_of_models_form_one_line():
 
 
 def test_a_model_shows_what_it_refs():
-    """A macro refs only the relation that the user's variables choose."""
+    """A macro refs only the relations that the user's variables choose, or the records that a model names."""
     source = "".join(path.read_text() for path in (ROOT / "macros").rglob("*.sql"))
     bodies = dict(re.findall(r"{% macro (\w+)\((.*?){% endmacro", source, re.DOTALL))
-    assert {name for name, body in bodies.items() if re.search(r"\bref\(", body)} == {"relation_setting", "given_stays"}
+    with_refs = {name for name, body in bodies.items() if re.search(r"\bref\(", body)}
+    assert with_refs == {"relation_setting", "given_stays", "records"}
 
 
 def test_the_folders_of_tests_are_those_of_the_source():
@@ -66,3 +68,9 @@ def test_no_import_runs_back_up():
                 for name in (f"{getattr(node, 'module', '')}.{alias.name}".strip(".") for alias in node.names):
                     assert not name.startswith(tuple(f"sitecover.{job}" for job in JOBS[own + 1 :])), (path, name)
                     assert _moved.new_path(name) is None, (path, name)
+
+
+def test_every_public_table_has_a_grain():
+    assert set(GRAINS) == {
+        path.stem for folder in ("models", "python_models") for path in (ROOT / folder).rglob("sitecover__*")
+    }

@@ -1,24 +1,16 @@
 """What dbt makes us say twice, once in a macro and once in YAML or Python, is the same in both."""
 
-import datetime
-import re
-from functools import cache
-from types import SimpleNamespace
-
-import jinja2
 import pytest
 import yaml
 from harness import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from jinja_harness import context_of, macros, template
 
 from sitecover.calibrators import document
 from sitecover.report.privacy.records import OTHER_UNITS
 from sitecover.report.words import outcome_words
 
-JINJA = jinja2.Environment(extensions=["jinja2.ext.do", "jinja2.ext.loopcontrols"])
-JINJA.filters["as_bool"] = bool
-PROJECT_VARIABLES = yaml.safe_load((ROOT / "dbt_project.yml").read_text())["vars"]
 SWITCHES = {
     model["name"]: model["config"]["enabled"]
     for model in yaml.safe_load((ROOT / "python_models" / "_models.yml").read_text())["models"]
@@ -45,47 +37,6 @@ VALUES = {
     "apply": [{"name": "c", "version": 1}],
     **{name: [False, True] for name in ("paper", "intervals", "examples")},
 }
-
-
-class ReturnError(Exception):
-    pass
-
-
-def give_back(value):
-    raise ReturnError(value)
-
-
-@cache
-def template(text):
-    return JINJA.from_string(text)
-
-
-@cache
-def source():
-    return "".join(path.read_text() for path in (ROOT / "macros").rglob("*.sql"))
-
-
-def context_of(variables, project_name="hospital"):
-    given = PROJECT_VARIABLES | {f"sitecover_{name}": value for name, value in variables.items()}
-    return {"var": given.get, "project_name": project_name, "modules": SimpleNamespace(re=re, datetime=datetime)}
-
-
-def macros(context):
-    """The package's macros outside dbt, whose parse would take ten seconds for each set of variables."""
-
-    def returning(macro):
-        def call(*args, **kwargs):
-            try:
-                return macro(*args, **kwargs)
-            except ReturnError as returned:
-                return returned.args[0]
-
-        return call
-
-    package, dbt = SimpleNamespace(), SimpleNamespace(type_string=lambda: "string")
-    module = template(source()).make_module(context | {"sitecover": package, "return": give_back, "dbt": dbt})
-    vars(package).update({name: returning(macro) for name, macro in vars(module).items() if callable(macro)})
-    return package
 
 
 @settings(max_examples=400)

@@ -342,7 +342,7 @@ def test_low_death_coverage_shows_though_chance_could_explain_it(built, browser,
         deaths = " ".join(page.locator(".shortfalls:visible tbody tr").first.inner_text().split())
     assert "None shown. Low: h03, 80.0%." in deaths
     first, second = coverage_summary(tmp_path / built.warehouse.name).split("worst first\n")[1].splitlines()[1:3]
-    assert re.match(r"h03 .* 0\.800 .* 0\.990 +no shortfall shown +0\.234", first)
+    assert re.match(r"h03 .* 0\.800 .* 0\.990 +unproven +0\.234", first)
     assert re.match(r"h04 .* too few deaths", second)
 
 

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,6 +15,8 @@ import pyarrow.parquet as pq
 import pytest
 from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import dbtRunner
+from grains import GRAINS, repeated_rows
+from quick_dbt import reused_parse
 from scipy.special import expit
 
 from sitecover.dbt_runs import project, scratch
@@ -95,7 +98,10 @@ class Project:
         options += [] if self.writes_manifest else ["--no-write-json"]
         if "--select" in args:
             options += ["--indirect-selection", "cautious"]
-        result = dbtRunner(callbacks=[collect]).invoke([*args, *options, "--vars", self.arguments(**variables)])
+        given = self.arguments(**variables)
+        may_reuse = args[0] in ("build", "run", "test") and not self.writes_manifest
+        with reused_parse(self.folder, json.loads(given)) if may_reuse else nullcontext() as manifest:
+            result = dbtRunner(manifest, [collect]).invoke([*args, *options, "--vars", given])
         DuckDBConnectionManager.close_all_connections()
         nodes = getattr(result.result, "results", [])
         return Run(
@@ -108,6 +114,8 @@ class Project:
     def build(self, *args, **variables):
         self.run = self.dbt("build", *args, **variables)
         assert self.run.success, self.run.output[-5000:]
+        if built := GRAINS.keys() & self.run.having("success"):
+            assert not self.query(repeated_rows(built)).name.tolist()
         return self
 
     def query(self, sql):
@@ -119,8 +127,10 @@ class Project:
 
 def query(warehouse, sql):
     with duckdb.connect(warehouse, read_only=True) as db:
-        if db.sql("from duckdb_schemas() where schema_name = 'main_sitecover_private'").fetchall():
-            db.execute("set search_path = 'main,main_sitecover_private'")
+        schemas = db.sql("select schema_name from duckdb_schemas() where database_name = current_database() order by 1")
+        db.execute(
+            f"set search_path = '{','.join(sorted((name for (name,) in schemas.fetchall()), key=lambda name: 'main' not in name))}'"
+        )
         return db.sql(sql).df()
 
 

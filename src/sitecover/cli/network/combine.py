@@ -1,12 +1,14 @@
 """From the hospitals' files to the coordinator's folder: a warehouse, a report and a calibrator."""
 
 import tempfile
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import pandas as pd
 
-from sitecover import InputError
+from sitecover import InputError, package
 from sitecover.calibrators import document
 from sitecover.cli.network import submissions, tables
 from sitecover.cli.network.results import Results, results
@@ -27,11 +29,11 @@ def combine(paths: list[Path], out: Path, version: int) -> str:
     """Writes the folder, and says what was found."""
     found = results(submissions.read(paths), version)
     _require_ours(out)
-    said = templating.sentences("network.txt", found.sent.settings, found=found, as_read=_as_read)
-    evidence = [{"question": question, "answer": one.answer, "found": one} for question, one in found.answers.items()]
+    evidence = [{"question": question} | asdict(one) for question, one in found.answers.items()]
     advice = {"predictor": found.sent.first.score, "alpha": found.network.alpha, "rule": found.network.rule}
-    decided = decision.worded(said, advice | {"decision": found.decision}, evidence)
-    cautions = decision.lines(said.cautions())
+    settings = package.defaults() | found.sent.settings
+    decided = decision.worded(settings, advice | {"decision": found.decision}, evidence, found=found, as_read=_as_read)
+    cautions = decision.lines(templating.sentences("share.txt", settings, found=found).cautions())
 
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=out, prefix=".combining-") as name:
@@ -47,8 +49,8 @@ def combine(paths: list[Path], out: Path, version: int) -> str:
     return "\n\n".join(filter(None, [brief.paragraphs("\n\n".join(cautions)), brief.one_in_full(decided), where]))
 
 
-def _as_read(cutoffs: tuple[float, float]) -> list[float]:
-    return cautious_cutoffs(pd.DataFrame([cutoffs], columns=["rule_out_below", "rule_in_above"])).iloc[0].tolist()
+def _as_read(cutoffs: tuple[float, float]) -> dict[Any, float]:
+    return cautious_cutoffs(pd.DataFrame([cutoffs], columns=["rule_out_below", "rule_in_above"])).iloc[0].to_dict()
 
 
 def _write_warehouse(found: Results, stage: Path) -> None:

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sitecover import InputError
+from sitecover import InputError, package
 from sitecover.cli.network import share_file
 from sitecover.cli.network.share_file import Line
 from sitecover.network.bounds import Span, Stays, own_rank
 from sitecover.network.thresholds import Network
 
+OF_THE_STUDY = ("simulated", "margin", "new_site_delta")
 OF_THE_SCORE = ("score_by", "lead_hours", "score_window_hours")
 LEAST_BUCKETS_OF_A_COPY = 8  # With fewer, small sites or a coarse score could agree by chance.
 
@@ -31,7 +32,9 @@ class Submissions:
         return json.loads(self.first.settings)
 
     def network(self) -> Network:
-        return Network({site_id: _stays(lines) for site_id, lines in sorted(self.lines.items())}, self.first.alpha)
+        sites = {site_id: _stays(lines) for site_id, lines in sorted(self.lines.items())}
+        settings = package.defaults() | self.settings
+        return Network(sites, self.first.alpha, settings["new_site_delta"], settings["margin"])
 
 
 def read(paths: list[Path]) -> Submissions:
@@ -77,7 +80,7 @@ def _identity(line: Line) -> dict[str, str]:
 
     settings = json.loads(line.settings)
     return {
-        "study": defined(line.study, {key: settings.pop(key) for key in ("simulated",) if key in settings}),
+        "study": defined(line.study, {key: settings.pop(key) for key in OF_THE_STUDY if key in settings}),
         "score": defined(line.score, {key: settings.pop(key) for key in OF_THE_SCORE if key in settings}),
         "outcome": defined(line.outcome, settings),
         "alpha": str(line.alpha),

@@ -9,7 +9,7 @@ from sitecover.cli.network.results import Results
 from sitecover.network.bounds import Bounds
 from sitecover.network.evidence import Answer
 from sitecover.network.standing import Standing
-from sitecover.network.thresholds import LABELS, SITES_NEEDED
+from sitecover.network.thresholds import LABELS
 
 NAMES = ("recommendation", "evidence", "cutoffs", "coverage_by_site", "share")
 Row = dict[str, Any]
@@ -34,7 +34,7 @@ def _recommendation(found: Results) -> Row:
         "n_sites_sent": len(found.sites),
         "n_sites_with_events": len(found.network.having(1)),
         "n_sites_with_others": len(found.network.having(0)),
-        "n_sites_for_new_site_label": SITES_NEEDED,
+        "n_sites_for_new_site_label": found.network.sites_needed,
         **_ends("share_both_", found.share_both),
         "is_simulated": found.sent.settings.get("simulated", False),
     }

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
+from sitecover import package
 from sitecover.report.rounding import Columns, Count, Rounding, missed, to_digits
 
 OUTCOMES = ("_1", "_0")
-LEVEL = 0.05  # The margin's test has this level, and no verdict has a higher one.
+LEVEL = package.questions()["every_site"]["margin_level"]  # No verdict has a higher one than the margin's test.
 STRICTEST = 1e-6  # No verdict has a lower one, after Holm's correction.
 
 

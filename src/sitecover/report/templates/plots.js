@@ -53,7 +53,9 @@ function bounded(rows, name, color) {
   return { y, error_y: { type: "data", array: reach("at_most"), arrayminus: reach("at_least"), color, thickness: 1, width: 0 } };
 }
 
-const VERDICTS = { under: ["Falls short", RED], consistent: ["No shortfall shown", GREY], over: ["Above the target", BLUE], too_few: ["Too few to judge", "#a3adba"], none: ["Not judged", PALE] };
+const isWithin = (row, name) => row[name.replace("verdict", "is_within_margin")] && ["consistent", "too_few"].includes(row[name]);
+const verdictOf = (row, name) => (isWithin(row, name) ? "within" : (row[name] ?? "none"));
+const VERDICTS = { under: RED, within: "#1b8a5a", consistent: GREY, over: BLUE, too_few: "#a3adba", none: PALE };
 
 // Panels side by side, with a row a site. A panel draws the column `name` of its `rows`, coloured by the column `verdict`.
 function forest(sites, panels) {
@@ -70,8 +72,8 @@ function forest(sites, panels) {
     const xaxis = i ? `x${i + 1}` : "x";
     layout[xaxis.replace("x", "xaxis")] = { ...axis, nticks: 5, domain: [(1.08 * i) / panels.length, (1.08 * (i + 1)) / panels.length - 0.08] };
     if (reference !== undefined) layout.shapes.push({ ...line("x", reference), xref: xaxis });
-    return Object.entries(verdict ? VERDICTS : { all: ["", BLUE] }).flatMap(([value, [title, color]]) => {
-      const chosen = rows.filter((row) => place.has(row.site_id) && (!verdict || (row[verdict] ?? "none") === value));
+    return Object.entries(verdict ? VERDICTS : { all: BLUE }).flatMap(([value, color]) => {
+      const chosen = rows.filter((row) => place.has(row.site_id) && (!verdict || verdictOf(row, verdict) === value));
       const spans = (from, to, width) => {
         const known = chosen.filter((row) => isShown(row[`${name}_${from}`]) && isShown(row[`${name}_${to}`]) && isShown(row[`${name}_lower`]) && middle(row, name) !== null);
         const x = known.flatMap((row) => [row[`${name}_${from}`], row[`${name}_${to}`], null]);
@@ -82,7 +84,7 @@ function forest(sites, panels) {
       const points = chosen.filter((row) => isShown(row[name]));
       const dots = { xaxis, mode: "markers", x: column(points, name), y: points.map((row) => place.get(row.site_id)), text: points.map((row) => plain(row.site_id)), marker: { color, size: isLabelled ? 8 : 3 }, hoverinfo: "text+x", showlegend: false };
       const drawn = [spans("lower", "upper", 1), spans("at_least", "at_most", isLabelled ? 4 : 2), dots].filter((trace) => trace.x.length);
-      if (drawn.length && !listed.has(value)) Object.assign(drawn[0], { name: title, showlegend: listed.add(value).size > 0 });
+      if (drawn.length && !listed.has(value)) Object.assign(drawn[0], { name: source.verdicts[value] ?? "not judged", showlegend: listed.add(value).size > 0 });
       return drawn;
     });
   });

@@ -8,7 +8,7 @@ import duckdb
 import pyarrow as pa
 
 from sitecover.report.marts import Marts
-from sitecover.report.words import outcome_words
+from sitecover.report.words import VERDICTS, outcome_words
 from sitecover.text_table import format_table
 
 IN_KEY = "predictor = $predictor and alpha = $alpha"
@@ -19,24 +19,24 @@ FIGURES = f"""
     detectable_shortfall_1 as could_show_deaths, detectable_shortfall as could_show_all
 """
 LEGEND = (
-    '"Within the margin" is a pass, and "no shortfall shown" is not. "Could show" is the shortfall in coverage that so '
+    '"Within" the margin is a pass, and "unproven" is not. "Could show" is the shortfall in coverage that so '
     "many patients would reveal four times in five, among those with the outcome or among all; a smaller one may go "
     "unseen."
 )
-VERDICT_IN_WORDS = """
+VERDICT_IN_WORDS = f"""
     create temp macro verdict_in_words(among_all, among_0, among_1, is_within_0, is_within_1) as coalesce(
-        'under: ' || nullif(concat_ws(', ',
+        '{VERDICTS["under"]}: ' || nullif(concat_ws(', ',
             if(among_all = 'under', 'all', null),
             if(among_1::text = 'under', getvariable('deaths'), null),
             if(among_0::text = 'under', getvariable('survivors'), null)
         ), ''),
         case
-            when is_within_0::boolean and is_within_1::boolean then 'within the margin'
-            when among_all = 'too_few' then 'too few'
+            when is_within_0::boolean and is_within_1::boolean then '{VERDICTS["within"]}'
+            when among_all = 'too_few' then '{VERDICTS["too_few"]}'
             when among_1 is null then getvariable('deaths') || ' not judged'
-            when among_1::text = 'too_few' then 'too few ' || getvariable('deaths')
-            when among_all = 'over' and among_1::text = 'over' then 'over'
-            else 'no shortfall shown'
+            when among_1::text = 'too_few' then '{VERDICTS["too_few"]} ' || getvariable('deaths')
+            when among_all = 'over' and among_1::text = 'over' then '{VERDICTS["over"]}'
+            else '{VERDICTS["consistent"]}'
         end
     )
 """

@@ -21,8 +21,6 @@ from engines import (
     make_omop_project,
     make_project,
     omop_on_duckdb,
-    run_on,
-    statuses,
 )
 from harness import ROOT
 from sql_export import awkward
@@ -34,19 +32,27 @@ ONE_SORT = """{{ config(materialized="table") }}
 select row_number() over (order by stay_id) as place from {{ ref("sitecover__stays") }}"""
 
 
-def spark_dbt(project, *args, **variables):
+def in_one_session(project, steps):
+    """Runs the steps of spark_session.py, with ANSI mode on as Databricks has it, and gives what each returned."""
+    with (project.folder / "dbt_project.yml").open("a") as settings:
+        settings.write("models: {+pre-hook: set spark.sql.ansi.enabled = true}\n")
+    (project.folder / "events").mkdir()
     environment = {
         "SPARK_LOCAL_IP": "127.0.0.1",
         "SPARK_HOME": str(Path(pyspark.__file__).parent),
         "SPARK_SCALA_VERSION": "2.13",
         "SPARK_WORKER_DIR": str(project.folder / "work"),
+        "DBT_PROFILES_DIR": str(ROOT / "dbt_project" / "spark"),
         "DBT_SEND_ANONYMOUS_USAGE_STATS": "false",
         # The queries are many and small, so compiling them would cost more than it saves.
         "JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseSerialGC -Dspark.sql.codegen.wholeStage=false "
-        "-Dspark.sql.adaptive.enabled=false -Dspark.sql.ui.explainMode=simple -Dspark.eventLog.enabled=true "
+        "-Dspark.sql.codegen.factoryMode=NO_CODEGEN -Dspark.sql.adaptive.enabled=false -Dspark.sql.ui.explainMode=simple -Dspark.eventLog.enabled=true "
         f"-Dspark.eventLog.dir={project.folder / 'events'} -Dspark.eventLog.compress=false -Dspark.eventLog.rolling.enabled=false",
     }
-    return run_on("spark", project, *args, environment=environment, **variables)
+    command = [sys.executable, ROOT / "tests" / "python" / "support" / "spark_session.py", json.dumps(steps)]
+    result = subprocess.run(command, cwd=project.folder, env=os.environ | environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout[-6000:] + result.stderr[-3000:]
+    return json.loads((project.folder / "steps.json").read_text())
 
 
 @pytest.fixture(scope="module")
@@ -54,9 +60,47 @@ def spark(tmp_path_factory):
     project = make_project(tmp_path_factory.mktemp("spark"))
     project.model("stays", f"select * from parquet.`{project.folder / 'stays.parquet'}`")
     project.model("one_sort", ONE_SORT)
-    (project.folder / "events").mkdir()
-    result = spark_dbt(project, "build")
-    assert result.returncode == 0, result.stdout[-6000:]
+    export = ["sitecover", "export", ".", "--name", CALIBRATOR["name"], "--version", "1", "--with-ids", "--out"]
+    project.steps = in_one_session(
+        project,
+        {
+            "build": ["dbt", "build", "--vars", project.arguments()],
+            "views": ["store_views"],
+            "report": ["sitecover", "report", "."],
+            "export": [*export, "1.json"],
+            "import": ["sitecover", "import", "1.json", ".", "--schema", "live"],
+            "export again": [*export, "2.json", "--schema", "live"],
+            "python": ["dbt", "build", "--vars", project.arguments(predictors=["lr"])],
+            "before": ["store_files"],
+            "force": ["replace", "dbt_project.yml", "models: {", "models: {+full_refresh: true, "],
+            "refresh": ["dbt", "run", "--select", "int_sitecover__calibrator_store", "--vars", project.arguments()],
+            "after": ["store_files"],
+        },
+    )
+    assert project.steps["build"]["success"], project.steps["build"]["output"][-6000:]
+    return project
+
+
+@pytest.fixture(scope="module")
+def omop(tmp_path_factory):
+    project, tables = make_omop_project(tmp_path_factory.mktemp("omop"))
+    hooks = ["create schema cdm"]
+    hooks += [f"create table cdm.{name} using parquet location '{project.folder / name}.parquet'" for name in tables]
+    with (project.folder / "dbt_project.yml").open("a") as settings:
+        settings.write(f"on-run-start: {json.dumps(hooks)}\n")
+    for name in ("log", "deaths"):
+        project.model(name, f"select * from parquet.`{project.folder / name}.parquet`")
+    project.model("tidy", """{{ config(materialized="table") }} select * from {{ ref("stg_sitecover__input") }}""")
+    statement, stays, project.expected_sets = awkward(tmp_path_factory.mktemp("export"))
+    pq.write_table(stays, project.folder / "awkward.parquet")
+    project.steps = in_one_session(
+        project,
+        {
+            "run": ["dbt", "run", "--select", "+tidy", "--vars", project.arguments()],
+            "quoted": ["exported_sets", statement, True],
+            "unquoted": ["exported_sets", statement, False],
+        },
+    )
     return project
 
 
@@ -88,85 +132,41 @@ def test_no_step_gathers_stays_in_one_partition_or_on_the_driver(spark):
     assert "one_sort" in planted
 
 
-def test_both_engines_give_the_same_tables(spark, tmp_path):
+def test_both_engines_give_the_same_tables_and_views(spark, tmp_path):
     duck = make_project(tmp_path)
     duck.model("one_sort", ONE_SORT)
     duck.build()
-    assert statuses(spark) == duck.run.statuses
-    tables = {path.name: path for path in (spark.folder / "spark-warehouse").glob("*.db/*sitecover__*")}
-    assert "sitecover__monitor" in tables
+    assert spark.steps["build"]["statuses"] == duck.run.statuses
+    assert spark.steps["views"]["is_ansi"]
+    tables = {path.name: path for path in spark.folder.glob("spark-warehouse/*.db/*sitecover__*")}
+    assert {name for name in duck.run.having("success") if name.startswith("sitecover__")} <= set(tables)
     assert_same_tables(duck, tables, lambda name: duckdb.sql(f"from '{tables[name]}/*.parquet'").df())
 
 
 def test_the_command_line_reports_exports_and_imports(spark):
-    export = ["export", ".", "--name", CALIBRATOR["name"], "--version", "1", "--with-ids", "--out"]
-    commands = [
-        ["report", "."],
-        [*export, "1.json"],
-        ["import", "1.json", ".", "--schema", "live"],
-        [*export, "2.json", "--schema", "live"],
-    ]
-    profile = ["--profiles-dir", str(ROOT / "dbt_project" / "spark")]
-    script = f"from sitecover.cli import main; assert not any(main(command + {profile}) for command in {commands})"
-    result = subprocess.run(
-        [sys.executable, "-c", script],
-        cwd=spark.folder,
-        env=os.environ | {"SPARK_LOCAL_IP": "127.0.0.1"},
-        capture_output=True,
-        text=True,
-    )
-    assert result.returncode == 0, result.stderr[-3000:]
+    assert [spark.steps[name] for name in ("report", "export", "import", "export again")] == [0] * 4
     assert "Rule out death below" in (spark.folder / "report.html").read_text()
     assert (spark.folder / "1.json").read_text() == (spark.folder / "2.json").read_text()
 
 
-def test_the_sql_export_runs_and_gives_no_set_if_quoted_names_are_off(tmp_path):
-    statement, stays, expected = awkward(tmp_path)
-    pq.write_table(stays, tmp_path / "awkward.parquet")
-    (tmp_path / "query.sql").write_text(statement)
-    script = """if True:
-        import json
-        from pyspark.sql import SparkSession
-        spark, found = SparkSession.builder.master("local[1]").getOrCreate(), []
-        spark.read.parquet("awkward.parquet").createOrReplaceTempView("awkward")
-        for is_on in (True, False):
-            spark.conf.set("spark.sql.ansi.doubleQuotedIdentifiers", is_on)
-            found.append([row.found for row in spark.sql(open("query.sql").read()).collect()])
-        json.dump(found, open("found.json", "w"))
-    """
-    subprocess.run(
-        [sys.executable, "-c", script], cwd=tmp_path, env=os.environ | {"SPARK_LOCAL_IP": "127.0.0.1"}, check=True
-    )
-    assert json.loads((tmp_path / "found.json").read_text()) == [expected, ["no probability"] * len(expected)]
-
-
 def test_a_projects_full_refresh_cannot_drop_the_store(spark):
-    before = sorted((spark.folder / "spark-warehouse").glob("*.db/*calibrator_store/*.parquet"))
-    with (spark.folder / "dbt_project.yml").open("a") as file:
-        file.write("models: {+full_refresh: true}\n")
-    result = spark_dbt(spark, "run", "--select", "int_sitecover__calibrator_store")
-    assert "frozen calibrators would be lost. Nothing was changed" in result.stdout
-    assert sorted((spark.folder / "spark-warehouse").glob("*.db/*calibrator_store/*.parquet")) == before != []
+    assert "frozen calibrators would be lost. Nothing was changed" in spark.steps["refresh"]["output"]
+    assert spark.steps["after"] == spark.steps["before"] != []
 
 
 def test_a_python_model_is_refused_at_once(spark):
-    result = spark_dbt(spark, "build", predictors=["lr"])
-    assert result.returncode != 0
-    assert "sitecover_predictors needs a Python model, and those run only on DuckDB" in result.stdout
-    assert "START" not in result.stdout
+    result = spark.steps["python"]
+    assert not result["success"]
+    assert "sitecover_predictors needs a Python model, and those run only on DuckDB" in result["output"]
+    assert "START" not in result["output"]
 
 
-def test_omop_with_scores_and_events_gives_the_same_stays(tmp_path):
-    project, tables = make_omop_project(tmp_path / "spark")
-    hooks = ["create schema cdm"]
-    hooks += [f"create table cdm.{name} using parquet location '{project.folder / name}.parquet'" for name in tables]
-    with (project.folder / "dbt_project.yml").open("a") as settings:
-        settings.write(f"on-run-start: {json.dumps(hooks)}\n")
-    for name in ("log", "deaths"):
-        project.model(name, f"select * from parquet.`{project.folder / name}.parquet`")
-    project.model("tidy", """{{ config(materialized="table") }} select * from {{ ref("stg_sitecover__input") }}""")
-    (project.folder / "events").mkdir()
-    result = spark_dbt(project, "run", "--select", "+tidy")
-    assert result.returncode == 0, result.stdout[-6000:]
-    found = duckdb.sql(f"from '{project.folder}/spark-warehouse/main.db/tidy/*.parquet'").df()
-    assert_same_stays(omop_on_duckdb(tmp_path / "duck", "--select", "+stg_sitecover__input"), found)
+def test_the_sql_export_runs_and_gives_no_set_if_quoted_names_are_off(omop):
+    assert omop.steps["quoted"] == omop.expected_sets
+    assert omop.steps["unquoted"] == ["no probability"] * len(omop.expected_sets)
+
+
+def test_omop_with_scores_and_events_gives_the_same_stays(omop, tmp_path):
+    assert omop.steps["run"]["success"], omop.steps["run"]["output"][-6000:]
+    found = duckdb.sql(f"from '{omop.folder}/spark-warehouse/main.db/tidy/*.parquet'").df()
+    assert_same_stays(omop_on_duckdb(tmp_path, "--select", "+stg_sitecover__input"), found)

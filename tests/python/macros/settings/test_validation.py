@@ -1,7 +1,10 @@
 """A wrong variable fails at once, by name."""
 
+import re
+
 import pytest
 from harness import Project, simulated_stays
+from jinja_harness import context_of, macros
 
 
 @pytest.fixture(scope="module")
@@ -23,10 +26,13 @@ def user(tmp_path_factory):
         ({"stays": None}, "set sitecover_stays to your model"),
     ],
 )
-def test_a_wrong_variable(user, variables, message):
-    run = user.dbt("parse", **variables)
-    assert not run.success
-    assert message in run.output
+def test_a_wrong_variable(variables, message):
+    with pytest.raises(ValueError, match=re.escape(message)):
+        macros(context_of({"stays": "stays", "risk_columns": ["risk"]} | variables)).all_settings()
+
+
+def test_an_unknown_variable_on_the_command_line(user):
+    assert "unknown variable sitecover_alpha." in user.dbt("parse", alpha=0.1).output
 
 
 def test_an_unknown_variable_in_the_project_file(tmp_path):

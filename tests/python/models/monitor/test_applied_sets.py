@@ -154,7 +154,8 @@ def test_local_recalibration_uses_only_outcomes_known_beforehand(supplied):
                 reference.true_scores(STAYS[(STAYS.site_id == site) & (STAYS.known < month) & (STAYS.outcome == label)])
             )
             ranks = np.flatnonzero(binom.cdf(np.arange(len(scores)), len(scores), 0.9) >= 0.9)
-            assert len(ranks) or len(scores) < 22
+            is_local = found.threshold_source.isin(["local", f"local for {['survival', 'death'][label]}"])
+            assert set(is_local) == {len(scores) >= 22}
             assert set(found[f"threshold_{label}"]) == {scores[ranks[0]] if len(ranks) else frozen[label]}
     assert set(sets.threshold_source) == {"frozen", "local for survival", "local"}
 
