@@ -31,7 +31,17 @@
 
 {# Sums and means of doubles, taken in fixed point so that they do not depend on the order of the rows. #}
 {% macro total(expression, over="") %}
-    {{ return("cast(sum(cast(" ~ expression ~ " as decimal(36, 18))) " ~ over ~ " as " ~ sitecover.double_type() ~ ")") }}
+    {{ return("cast(" ~ sitecover.exact_total(expression, over) ~ " as " ~ sitecover.double_type() ~ ")") }}
+{% endmacro %}
+
+{% macro exact_total(expression, over="") %}
+    {{ return("sum(cast(" ~ expression ~ " as decimal(36, 18))) " ~ over) }}
+{% endmacro %}
+
+{# The same, several times faster, where the sum stays under 8,000: in units of 2^-50. #}
+{% macro small_total(expression, over="") %}
+    {% set unit = sitecover.double(2 ** 50) %}
+    {{ return("(" ~ sitecover.to_double("sum(cast((" ~ expression ~ ") * " ~ unit ~ " as bigint)) " ~ over) ~ " / " ~ unit ~ ")") }}
 {% endmacro %}
 
 {% macro mean(expression) %}

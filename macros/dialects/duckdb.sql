@@ -51,7 +51,6 @@
 
 {% macro default__is_finite(number) %} {{ return("isfinite(" ~ number ~ ")") }} {% endmacro %}
 
-{% macro default__some_rows(relation) %} {{ return("select * from " ~ relation ~ " limit 10000") }} {% endmacro %}
 
 {% macro default__before_model() %} {{ return("") }} {% endmacro %}
 

@@ -72,8 +72,6 @@
 {# Text to sort by, whatever the database's language. #}
 {% macro in_byte_order(text) %} {{ return(adapter.dispatch("in_byte_order", "sitecover")(text)) }} {% endmacro %}
 
-{# A query for a small part of a relation, whichever is quickest to get. #}
-{% macro some_rows(relation) %} {{ return(adapter.dispatch("some_rows", "sitecover")(relation)) }} {% endmacro %}
 
 {# The hooks of every model. #}
 {% macro before_model() %} {{ return(adapter.dispatch("before_model", "sitecover")()) }} {% endmacro %}

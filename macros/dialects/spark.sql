@@ -51,10 +51,6 @@
 
 {% macro spark__is_finite(number) %} {{ return("abs(" ~ number ~ ") < " ~ sitecover.infinity()) }} {% endmacro %}
 
-{# A limit would gather the rows in one partition. #}
-{% macro spark__some_rows(relation) %}
-    {{ return("select * from " ~ relation ~ " tablesample (5 percent)") }}
-{% endmacro %}
 
 {% macro spark__tables_named(schemas, name, pattern) %}
     {% set found = [] %}

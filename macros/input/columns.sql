@@ -123,3 +123,14 @@
     {% endif %}
     {% do taken.setdefault(column.name, variable) %}
 {% endmacro %}
+
+{# The columns whose values are checked on a sample: the features, and excluded ones that are named like a stay's id.
+   Each has its `place` in an `array` of stg_sitecover__stays, and its `alias` in int_sitecover__sampled_stays. #}
+{% macro sampled_columns(columns) %}
+    {% set found = [] %}
+    {% for column in columns.features + sitecover.named_like_ids(columns.excluded, "stay") %}
+        {% set array = "texts" if column.type == "text" else "numbers" %}
+        {% do found.append(dict(column, array=array, place=found | selectattr("array", "eq", array) | list | length + 1, alias="x_" ~ loop.index)) %}
+    {% endfor %}
+    {{ return(found) }}
+{% endmacro %}

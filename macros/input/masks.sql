@@ -100,19 +100,15 @@
     {{ return(counts) }}
 {% endmacro %}
 
-{# The indices of the features that are seen to vary within a site, in a few of the stays. Others may vary too. #}
-{% macro seen_to_vary(cohort, stays, n_features) %}
+{# The indices of the features that are seen to vary within a site, in a `sample` of the cohort. Others may vary too. #}
+{% macro seen_to_vary(sample, n_features) %}
     {% set flags = [] %}
     {% for index in range(1, n_features + 1) %}
         {% do flags.append("min(x_" ~ index ~ ") <> max(x_" ~ index ~ ") or count(x_" ~ index ~ ") not in (0, count(*))") %}
     {% endfor %}
-    {% set sites %}
-        select {{ sitecover.array_of(flags or ["false"]) }} as flags
-        from ({{ sitecover.some_rows(stays) }}) as stays
-        inner join (select stay_id, site_id from {{ cohort }}) as cohort on stays.stay_id = cohort.stay_id
-        group by cohort.site_id
-    {% endset %}
-    {{ return(sitecover.flagged_places(sites, n_features)) }}
+    {{ return(sitecover.flagged_places(
+        "select " ~ sitecover.array_of(flags or ["false"]) ~ " as flags from " ~ sample ~ " where is_kept and draw < 10000 group by site_id", n_features
+    )) }}
 {% endmacro %}
 
 {# The places at which some row of a query has true in its array `flags`. #}

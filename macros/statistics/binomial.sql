@@ -16,15 +16,21 @@
         logs as (
             select
                 *,
-                {{ sitecover.total(
+                {{ sitecover.small_total(
                     "case when n_misses > 0 then ln(" ~ sitecover.ratio("n - n_misses + 1", "n_misses") ~ " * alpha / (1 - alpha)) else 0 end",
-                    "over (partition by n, alpha order by n_misses)",
+                    "over (partition by n, alpha order by n_misses rows unbounded preceding)",
                 ) }}
                 as log_weight
             from counts
         ),
-        weights as (select *, exp(log_weight - max(log_weight) over (partition by n, alpha)) as weight from logs)
-    select n, alpha, n_misses, weight / {{ sitecover.total("weight", "over (partition by n, alpha)") }} as probability
+        weights as (
+            select *, exp(log_weight - max(log_weight) over (partition by n, alpha)) / sqrt(n) as weight from logs
+        )
+    select
+        n,
+        alpha,
+        n_misses,
+        weight / {{ sitecover.small_total("weight", "over (partition by n, alpha)") }} as probability
     from weights
 {% endmacro %}
 
@@ -33,7 +39,8 @@
     with
         law as ({{ sitecover.binomial_misses(sizes) }}),
         tails as (
-            select *, {{ sitecover.total("probability", "over (partition by n, alpha order by n_misses)") }} as tail
+            select
+                *, {{ sitecover.small_total("probability", "over (partition by n, alpha order by n_misses)") }} as tail
             from law
         )
     select n, alpha, n - max(n_misses) as rank

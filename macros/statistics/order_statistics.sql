@@ -35,8 +35,8 @@
             select {{ by }}, rank_in_bin, value, sum(weight) as mass
             from (select *, {{ value }} as value, {{ sitecover.bin_of(value) }} as bin from {{ sample }}) as binned
             inner join holding_bins using ({{ on | join(", ") }}, bin)
-            -- The bin alone turns most of the sample away, more quickly than the join can.
-            where bin in (select bin from holding_bins) and {{ is_member }}
+            -- The bin alone turns most of the sample away. As a bare `in`, DuckDB may hash the sample for it.
+            where coalesce(bin in (select bin from holding_bins), false) and {{ is_member }}
             group by {{ by }}, rank_in_bin, value
         ),
         running as (

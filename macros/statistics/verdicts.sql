@@ -45,16 +45,14 @@
             from made_tests
         ),
         law as ({{ sitecover.binomial_misses("sizes") }}),
-        tails as (
+        lower_sums as (
             select
-                n,
-                alpha,
-                n_misses,
-                {{ sitecover.total("probability", "over (partition by n, alpha order by n_misses desc)") }}
-                as upper_tail,
-                {{ sitecover.total("probability", "over (partition by n, alpha order by n_misses)") }} as lower_tail
+                *,
+                {{ sitecover.small_total("probability", "over (partition by n, alpha order by n_misses rows unbounded preceding)") }}
+                as lower_tail
             from law
         ),
+        tails as (select n, alpha, n_misses, lower_tail, 1 - lower_tail + probability as upper_tail from lower_sums),
         -- A mean over assignments is not a whole count, and is rounded against the finding.
         counts as (
             select *, cast(floor(n_missed + 1e-6) as bigint) as fewest, cast(ceil(n_missed - 1e-6) as bigint) as most

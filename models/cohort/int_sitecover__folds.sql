@@ -2,9 +2,10 @@
 {{ config(enabled=sitecover.is_studying()) }}
 {% set n_features = sitecover.n_features(ref("stg_sitecover__stays")) %}
 {% set cohort, stays, lowest, highest = ref("int_sitecover__cohort"), ref("stg_sitecover__stays"), [], [] %}
+{% set sample = ref("int_sitecover__sampled_stays") %}
 {# An audit needs extremes only to find site descriptors. A feature that varies within a site is none, so any two different
    texts serve for it, and it need not be read. #}
-{% set unread = [] if sitecover.setting("predictors") else sitecover.seen_to_vary(cohort, stays, n_features) %}
+{% set unread = [] if sitecover.setting("predictors") else sitecover.seen_to_vary(sample, n_features) %}
 {% for index in range(1, n_features + 1) %}
     {% do lowest.append(sitecover.to_text("'0'" if index in unread else "min(x_" ~ index ~ ")")) %}
     {% do highest.append(sitecover.to_text("'1'" if index in unread else "max(x_" ~ index ~ ")")) %}

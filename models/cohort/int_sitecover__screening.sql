@@ -33,6 +33,9 @@ with
             admitted_at,
             cast(admitted_at as date) as admitted_on,
             unusable,
+            case when sampled_numbers is not null then draw end as sample_draw,
+            sampled_numbers,
+            sampled_texts,
             {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
             {{ sitecover.pack_masks(bits, n_packed=n_features) }}
         from usable
@@ -74,6 +77,9 @@ select
         {% endif %}
     end as exclusion,
     admitted_on,
+    sample_draw,
+    sampled_numbers,
+    sampled_texts,
     case
         when {{ "admitted_on >= cast('" ~ test_from ~ "' as date)" if test_from else "false" }}
         then {{ sitecover.later_fold() }}

@@ -40,8 +40,8 @@ with
             case
                 side
                 when 0
-                then {{ sitecover.total("probability * side", so_far) }}
-                else {{ sitecover.total("probability * (1 - side)", so_far) }}
+                then {{ sitecover.small_total("probability * side", so_far) }}
+                else {{ sitecover.small_total("probability * (1 - side)", so_far) }}
             end as chance_largest
         from errors
     ),

@@ -14,10 +14,10 @@ with
         from
             (
                 {{ sitecover.with_whole(
-                    ref("int_sitecover__risk_histogram"), "bin, outcome, n_repeats, n, total_risk, total_log_odds, total_squared_log_odds"
+                    ref("int_sitecover__tested_counts"), "lowest, outcome, n_repeats, n, total_risk, total_log_odds, total_squared_log_odds"
                 ) }}
             ) as populations
-        group by {{ sitecover.population() }}, bin
+        group by {{ sitecover.population() }}, floor(8 * {{ sitecover.log_odds("lowest") }})
     )
 select *
 from ({{ sitecover.logistic_calibration("bins", sitecover.population()) }}) as fits

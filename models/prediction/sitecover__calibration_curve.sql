@@ -1,17 +1,19 @@
 -- A row a predictor, tested site (or null, for all) and band of predicted risk that has stays. Counts are means over
 -- the assignments that test the site.
 {{ config(enabled=sitecover.is_studying()) }}
+{% set edges = [] %}
+{% for edge in sitecover.band_edges() %} {% do edges.append(sitecover.double(edge)) %} {% endfor %}
 with
     bands as (
         select
             risk_source,
             predictor,
             site_id,
-            risk_band,
+            {{ sitecover.risk_group("lowest", edges) }} as risk_band,
             sum(n) as n,
             sum(outcome * n) as n_events,
             {{ sitecover.total("total_risk") }} as expected_events
-        from {{ ref("int_sitecover__risk_histogram") }}
+        from {{ ref("int_sitecover__tested_counts") }}
         where bit_index = 0
         group by 1, 2, 3, 4
     ),

@@ -7,17 +7,15 @@
 {% endfor %}
 {% set patients = ratio("n", "n_repeats") %}
 with
-    bins as (
-        {{ sitecover.with_whole(ref("int_sitecover__risk_histogram"), "outcome, n_flags, " ~ patients ~ " as n") }}
-    ),
+    bins as ({{ sitecover.with_whole(ref("int_sitecover__tested_counts"), "outcome, lowest, " ~ patients ~ " as n") }}),
     counts as (
         select
             {{ sitecover.population() }},
             flag_at,
             cast(round({{ sitecover.total("n") }}) as bigint) as n,
             cast(round({{ sitecover.total("outcome * n") }}) as bigint) as n_events,
-            {{ sitecover.total("case when n_flags >= place then n else 0 end") }} as n_flagged,
-            {{ sitecover.total("case when n_flags >= place then outcome * n else 0 end") }} as n_flagged_events
+            {{ sitecover.total("case when lowest >= flag_at then n else 0 end") }} as n_flagged,
+            {{ sitecover.total("case when lowest >= flag_at then outcome * n else 0 end") }} as n_flagged_events
         from bins
         cross join {{ sitecover.rows(flags, ["place", "flag_at"], "flags") }}
         where place > 0

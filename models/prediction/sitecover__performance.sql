@@ -6,7 +6,7 @@
 {% set stays = "(" ~ sitecover.with_whole(tested, "risk_source, risk, outcome") ~ ") as stays" %}
 with
     bins as (
-        {{ sitecover.with_whole(ref("int_sitecover__risk_histogram"), "risk_source, outcome, n_repeats, n, n_certain, total_risk, total_squared_error") }}
+        {{ sitecover.with_whole(ref("int_sitecover__tested_counts"), "risk_source, outcome, n_repeats, n, n_certain, total_risk, total_squared_error") }}
     ),
     sources as (
         select

@@ -3,15 +3,9 @@
 {% set tested = "(select * from " ~ ref("sitecover__predictions") ~ " where role = 'test') as tested" %}
 with
     folds as (
-        select
-            risk_source,
-            predictor,
-            site_id,
-            fold,
-            count(*) as n,
-            {{ sitecover.total("(risk - outcome) * (risk - outcome)") }} as squared_error
-        from {{ ref("int_sitecover__site_risks") }}
-        where is_tested
+        select risk_source, predictor, site_id, fold, sum(n) as n, sum(total_squared_error) as squared_error
+        from {{ ref("int_sitecover__risk_counts") }}
+        where is_tested and bit_index = 0
         group by risk_source, predictor, site_id, fold
     ),
     accuracy as (

@@ -5,10 +5,10 @@ with
     bands as (
         select
             predictor,
-            floor({{ sitecover.ratio("bin", 2) }}) as band,
+            floor(4 * {{ sitecover.log_odds("lowest") }}) as band,
             {{ sitecover.total(sitecover.ratio("n", "n_repeats")) }} as n,
             {{ sitecover.total(sitecover.ratio("outcome * n", "n_repeats")) }} as n_events
-        from {{ ref("int_sitecover__risk_histogram") }}
+        from {{ ref("int_sitecover__tested_counts") }}
         where bit_index = 0
         group by 1, 2
     )

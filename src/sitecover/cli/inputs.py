@@ -39,7 +39,7 @@ class Inputs:
         if self.stays:
             self.stays.write(folder)
         for name, table in self.omop.items():
-            records.write_table(table, folder, name)
+            records.write_tables(iter([table]), folder, name)
         return self.variables | self.records.write(folder, self.variables)
 
 
@@ -92,7 +92,7 @@ def _source(args: argparse.Namespace, path: Path) -> Path | pa.Table:
 
 def _read_records(args: argparse.Namespace, variables: dict[str, Any]) -> records.Records:
     sources = {table: partial(_source, args, path) for table, path in _record_paths(args).items()}
-    return records.read(sources, variables, options_of(args, variables))
+    return records.read(sources, variables, options_of(args, variables), may_stream=args.command == "run")
 
 
 def _read_stays(

@@ -28,7 +28,7 @@ def score_file(file_name: Path, path: Path, options: Options, stay_id: str | Non
         raise InputError(f"{out} exists, and sitecover did not write it. Choose another --out.")
     usual = {"stay_id": stay_id or calibrator.settings.get("stay_id") or "stay_id"}
     file = reader.read(path, _as_in_the_study(options, calibrator, Contents(document.read(file_name))), usual=usual)
-    stays = pa.table({name: column.values for name, column in file.columns.items()})
+    stays = file.table()
     named = [name for name in file.columns if loosely(name) == loosely(usual["stay_id"])]
     ids = stays[named[0]] if named else pa.array(range(1, file.n_rows + 1))
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:

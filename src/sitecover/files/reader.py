@@ -2,10 +2,12 @@
 
 import zipfile
 import zlib
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 import pyarrow as pa
@@ -22,13 +24,25 @@ TEXT_TYPES = (pa.string(), pa.large_string())
 
 @dataclass(frozen=True)
 class StayFile:
-    """`all_names` has the columns that were not read, too."""
+    """`all_names` has the columns that were not read, too. With a `spool`, `columns` hold only the first rows."""
 
     columns: dict[str, Column]
     n_rows: int
     notes: list[str]
     missing_codes: dict[str, set[str]]
     all_names: list[str]
+    spool: IO[bytes] | None = None
+
+    def table(self) -> pa.Table:
+        return pa.table({name: column.values for name, column in self.columns.items()})
+
+    def tables(self) -> Iterator[pa.Table]:
+        """Every row, a piece at a time."""
+        if not self.spool:
+            yield self.table()
+            return
+        self.spool.seek(0)
+        yield from (pa.Table.from_batches([batch]) for batch in pa.ipc.open_stream(self.spool))
 
 
 def read(
@@ -43,20 +57,38 @@ def read(
         table, lines, delimiter = (
             _read_table(source, options, notes) if isinstance(source, Path) else _named(source, "table", notes)
         )
-        names = table.column_names
-        if options.only or options.optional:
-            maybe = (*options.optional, *(usual or {}).values())
-            wanted = [*options.only, *(name for name in maybe if _has(table, name))]
-            table = table.select(list(dict.fromkeys(find_column(table.column_names, name) for name in wanted)))
-        found = {role: name for role, name in (usual or {}).items() if _has(table, name)}
-        options = replace(options, ids=(*options.ids, *(name for role, name in found.items() if role != "outcome")))
-        outcome = outcome or found.get("outcome")
-        columns, codes = _typed(table, lines, delimiter, options, outcome)
-        return StayFile(columns, table.num_rows, notes, codes, names)
+        return _file(table, lines, delimiter, options, outcome, usual, notes)
     except MemoryError:
         raise InputError(
             f"{source if isinstance(source, Path) else 'The table'} does not fit in memory. {content.TOO_LARGE}"
         ) from None
+
+
+def read_piece(table: pa.Table, delimiter: str | None, options: Options, usual: dict[str, str]) -> StayFile:
+    notes: list[str] = []
+    table, lines, _ = _named(table, "file", notes)
+    return _file(table, lines, delimiter, options, None, usual, notes)
+
+
+def _file(
+    table: pa.Table,
+    lines: np.ndarray,
+    delimiter: str | None,
+    options: Options,
+    outcome: str | None,
+    usual: dict[str, str] | None,
+    notes: list[str],
+) -> StayFile:
+    names = table.column_names
+    if options.only or options.optional:
+        maybe = (*options.optional, *(usual or {}).values())
+        wanted = [*options.only, *(name for name in maybe if _has(table, name))]
+        table = table.select(list(dict.fromkeys(find_column(table.column_names, name) for name in wanted)))
+    found = {role: name for role, name in (usual or {}).items() if _has(table, name)}
+    options = replace(options, ids=(*options.ids, *(name for role, name in found.items() if role != "outcome")))
+    outcome = outcome or found.get("outcome")
+    columns, codes = _typed(table, lines, delimiter, options, outcome)
+    return StayFile(columns, table.num_rows, notes, codes, names)
 
 
 def _has(table: pa.Table, name: str) -> bool:

@@ -1,8 +1,9 @@
 """A log of scores, events and readings: read beside the stays, and written into a run's project for its SQL to join."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from sitecover import InputError
-from sitecover.files import reader
+from sitecover.files import pieces, reader
 from sitecover.files.options import Options
 from sitecover.files.staging import STAYS_MODEL, listed
 from sitecover.files.summary import file_notes
@@ -52,7 +53,11 @@ class Records:
         """Those that a variable may name, though the stays lack them."""
         found = [name for name in dict.fromkeys(self.names) if any(_column(file, name) for file in self.files.values())]
         if "readings" in self.files and (column := _column(self.files["readings"], self.reading_name)):
-            spellings = self.files["readings"].columns[column].values.unique().drop_null().to_pylist()
+            spellings = (
+                name
+                for table in self.files["readings"].tables()
+                for name in table[column].unique().drop_null().to_pylist()
+            )
             names = {name.lower(): name for name in spellings}.values()
             found += [f"{name}_{end}" for name in names for end in ("min", "max")]
         return found
@@ -62,17 +67,20 @@ class Records:
         named = [variables.get(role) for role in ("stay_id", "patient_id", "outcome", "event_at", "scored_at")]
         spelled = {loosely(name): name for name in (*USUAL_KEYS, *self.names, *filter(None, named))}
         for table, file in self.files.items():
-            columns = {spelled.get(loosely(name), name): column.values for name, column in file.columns.items()}
-            write_table(pa.table(columns), folder, table)
+            names = [spelled.get(loosely(name), name) for name in file.columns]
+            write_tables((piece.rename_columns(names) for piece in file.tables()), folder, table)
             model = STAYS_MODEL.replace("data/stays", f"data/{FOLDER}/{table}")
             (folder / "models" / FOLDER).mkdir(parents=True, exist_ok=True)
             (folder / "models" / FOLDER / f"given_{table}.sql").write_text(model)
         return {table: f"given_{table}" for table in self.files}
 
 
-def write_table(table: pa.Table, folder: Path, name: str) -> None:
+def write_tables(tables: Iterator[pa.Table], folder: Path, name: str) -> None:
     (folder / "data" / FOLDER).mkdir(parents=True, exist_ok=True)
-    pq.write_table(table, folder / "data" / FOLDER / f"{name}.parquet")
+    first = next(tables)
+    with pq.ParquetWriter(folder / "data" / FOLDER / f"{name}.parquet", first.schema) as writer:
+        for piece in chain([first], tables):
+            writer.write_table(piece)
 
 
 def require_flags(given: set[str], variables: dict[str, Any]) -> None:
@@ -92,7 +100,12 @@ def require_flags(given: set[str], variables: dict[str, Any]) -> None:
         raise InputError("Give --site or --site-name, not both.")
 
 
-def read(sources: Mapping[str, Callable[[], Path | pa.Table]], variables: dict[str, Any], options: Options) -> Records:
+def read(
+    sources: Mapping[str, Callable[[], Path | pa.Table]],
+    variables: dict[str, Any],
+    options: Options,
+    may_stream: bool = False,
+) -> Records:
     """Only the columns that have a part are read, and kept."""
     readings = READING_COLUMNS | (variables.get("reading_columns") or {})
     risks, outcome = tuple(listed(variables.get("risk_columns"))), variables.get("outcome", "outcome")
@@ -122,7 +135,9 @@ def read(sources: Mapping[str, Callable[[], Path | pa.Table]], variables: dict[s
         )
         usual = {f"key {name}": name for name in keys} | ({"outcome": outcome} if table == "events" else {})
         try:
-            files[table] = file = reader.read(source(), own, usual=usual)
+            given = source()
+            streamed = pieces.read(given, own, usual) if may_stream and isinstance(given, Path) else None
+            files[table] = file = streamed or reader.read(given, own, usual=usual)
             _require_usable(file, keys)
         except InputError as error:
             raise InputError(f"In the {table}: {error}") from None

@@ -32,7 +32,7 @@ VARIABLES = {
     "new_stays": "stays",
     "local_recalibration": True,
 }
-DIFFERENT_BY_NATURE = ["frozen_at", "invocation_id", "input_hash", "built_at"]
+DIFFERENT_BY_NATURE = ["frozen_at", "invocation_id", "input_hash", "built_at", "sampled_numbers", "sampled_texts"]
 
 
 def make_project(folder):

@@ -51,6 +51,8 @@ def fit(
     mean, scale = learn_scaling(inputs)
     inputs = standardise(inputs, mean, scale, np.float32)
     if predictor == "lr":
+        # liblinear penalises the intercept. As a column of ones every solver does, and all reach one optimum.
+        inputs = np.hstack([inputs, np.ones((len(inputs), 1))])
         layers, is_converged, n_iterations = _fit_lr(inputs, outcomes, settings, seed)
     else:
         layers, is_converged, n_iterations = mlp.fit_mlp(inputs, outcomes, mlp.Settings(**settings), seed)
@@ -65,12 +67,10 @@ def fit(
 def _fit_lr(
     inputs: np.ndarray, outcomes: np.ndarray, settings: dict[str, Any], seed: int
 ) -> tuple[mlp.Layers, bool, int]:
-    """Logistic regression is a network with no hidden layer, and is stored as one."""
+    """Logistic regression is a network with no hidden layer, and is stored as one. The last input is all ones."""
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.linear_model import LogisticRegression
 
-    # liblinear penalises the intercept. As a column of ones it is penalised by every solver, and all reach one optimum.
-    inputs = np.hstack([inputs, np.ones((len(inputs), 1))])
     class_weight = {"none": None, "balanced": "balanced"}[settings["class_weight"]]
     estimator = LogisticRegression(**settings | {"class_weight": class_weight}, fit_intercept=False, random_state=seed)
     with warnings.catch_warnings(record=True) as caught:

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 from sitecover import InputError, __version__
 from sitecover.library.parallel import run_tasks
 from sitecover.library.prediction import predictors
-from sitecover.library.prediction.features import Features
+from sitecover.library.prediction.features import FLOAT32_MAX, Features
 from sitecover.library.warehouse import mask_columns, repeated, rows_of
 
 PACKED_RISK = "<f4"  # Fitted probabilities are float32 already, so nothing is lost.
@@ -57,9 +57,23 @@ class Cohort:
 
 def load(stays: ibis.Table, columns: ibis.Table, fold_roles: ibis.Table) -> tuple[Cohort, Features]:
     names = [row["column_name"] for row in rows_of(columns.order_by("column_index"))]
-    table = stays.to_pyarrow()
+    table = _in_four_bytes(stays.to_pyarrow_batches(chunk_size=50_000))
     features = Features.from_arrow(table, names, pc.sort_indices(table["stay_id"]).to_numpy())
-    return Cohort.of(table.select(["stay_id", "site_id", "fold", "outcome"]), fold_roles), features
+    table = table.select(["stay_id", "site_id", "fold", "outcome"])
+    pa.default_memory_pool().release_unused()
+    return Cohort.of(table, fold_roles), features
+
+
+def _in_four_bytes(batches: pa.RecordBatchReader) -> pa.Table:
+    """Features are float32 in the end, so the doubles are never held all at once."""
+
+    def narrowed(column: pa.Array) -> pa.Array:
+        if column.type != pa.float64():
+            return column
+        return pa.array(column.to_numpy(zero_copy_only=False).clip(-FLOAT32_MAX, FLOAT32_MAX).astype(np.float32))
+
+    tables = [pa.table(list(map(narrowed, batch.columns)), batch.schema.names) for batch in batches]
+    return pa.concat_tables(tables) if tables else batches.schema.empty_table()
 
 
 def fit_all(cohort: Cohort, features: Features, settings: dict[str, Any], previous: ibis.Table | None) -> pa.Table:
