@@ -104,6 +104,13 @@
             "are in time, but another of the stay's scores is its <choice>."},
         "probability": {"severity": "error", "unit": "values", "message":
             "are not probabilities in [0, 1]."},
+        "off_scale": {"name": "probability", "severity": "error", "unit": "values", "message":
+            "are not on the scale <scale>, which takes numbers from <range>."},
+        "unmended": {"name": "mending", "severity": "warn", "unit": "predictors", "message":
+            "cannot be mended. That takes ten deaths, ten survivors, and a score that varies and rises with risk. The rest "
+            "of the audit stands."},
+        "mended_at_one_site": {"name": "mending", "severity": "note", "unit": "predictors", "message":
+            "are mended on one site's stays, so there is no shift by site, and nothing is known of another site."},
         "labels_as_risks": {"name": "labels", "severity": "warn", "unit": "values", "message":
             "are exactly 0 or 1, so they look like a model's labels and not its risks. Sets cannot be right for "
             "them: give the probability."},
@@ -252,6 +259,9 @@
             "are infinite, which gives both labels."},
         "small_calibration_cell": {"severity": "warn", "unit": "calibration cells", "message":
             "are empty, hold under <least> stays, or have an infinite threshold, which gives both labels."},
+        "group_cutoffs": {"severity": "warn", "unit": "columns", "message":
+            "are patient groups on which cut-offs may depend, which makes each an input of the tool. Laws such as 45 CFR "
+            "92.210 in the US ask a hospital to justify that."},
         "convergence": {"severity": "warn", "unit": "fits", "message":
             "did not converge. Raise max_iter in sitecover_fit_settings."},
         "gate_site_coverage": {"severity": "error", "unit": "site results", "message":

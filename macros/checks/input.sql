@@ -1,36 +1,44 @@
 {# Checks on a table of stays. Columns are as `describe` gives them. #}
-{% macro check_probability(stays, column) %}
+{% macro check_probability(stays, column, scale=none, codes=[]) %}
+    {% set scale, subject = scale or sitecover.scale_of(column.name, "probability"), sitecover.literal(column.name) %}
+    {% set option = "--risk " ~ column.name ~ "=" %}
+    {% set as_points = "give " ~ option ~ "points, or " ~ option ~ "low_points if lower is worse" %}
     {% set hint %}
         case
-            when lowest >= 0 and highest > 1 and highest <= 1000 and is_whole
-            then 'they may be points, which need a table or a logistic regression to turn them into probabilities; '
-                || 'without --risk, sitecover fits one. If they are percentages, divide by 100'
-            when lowest >= 0 and highest > 2 and highest <= 100
-            then 'they look like percentages: divide by 100'
-        end
+            when highest > 1e12
+            then 'some are no numbers'
+            when lowest >= 0 and highest > 2 and highest <= 100 and not is_whole
+            then {{ sitecover.literal("they look like percentages: if so, give " ~ option ~ "percent. If they are points, " ~ as_points) }}
+            when lowest >= 0 and highest <= 100
+            then {{ sitecover.literal("if they are points, " ~ as_points ~ ". If they are percentages, give " ~ option ~ "percent") }}
+            else {{ sitecover.literal("if they are points, " ~ as_points) }}
+        end || '. In dbt, set sitecover_risk_scales'
     {% endset %}
     with
-        risks as (
+        scores as (
             select
-                count(risk) as n,
-                {{ sitecover.tally(1, "risk not between 0 and 1") }} as n_outside,
-                min(risk) as lowest,
-                max(risk) as highest,
-                bool_and(case when abs(risk) < 1e15 then risk = floor(risk) end) as is_whole
-            from (select {{ sitecover.as_risk(column, is_as_stored=true) }} as risk from {{ stays }}) as stored
+                count(score) as n,
+                {{ sitecover.tally(1, "score not between " ~ scale.range | join(" and ")) }} as n_outside,
+                min(score) as lowest,
+                max(score) as highest,
+                bool_and(case when abs(score) < 1e15 then score = floor(score) end) as is_whole
+            from
+                (
+                    select {{ sitecover.as_score(column, scale, codes, is_as_stored=true) }} as score from {{ stays }}
+                ) as stored
         )
-    select
-        {{ sitecover.finding("probability", subject=sitecover.literal(column.name), n_affected="n_outside", n_checked="n", detail=hint) }}
-    from risks
-    union all
-    select
-        {{ sitecover.finding(
-            "labels_as_risks",
-            subject=sitecover.literal(column.name),
-            n_affected="case when n >= 20 and n_outside = 0 and is_whole then n end",
-            n_checked="n",
-        ) }}
-    from risks
+    {% if scale.name == "probability" %}
+        select {{ sitecover.finding("probability", subject, n_affected="n_outside", n_checked="n", detail=hint) }}
+        from scores
+        union all
+        select
+            {{ sitecover.finding("labels_as_risks", subject, n_affected="case when n >= 20 and n_outside = 0 and is_whole then n end", n_checked="n") }}
+        from scores
+    {% else %}
+        select
+            {{ sitecover.finding("off_scale", subject, "n_outside", "n", scale=scale.name, range=scale.range | join(" to ")) }}
+        from scores
+    {% endif %}
 {% endmacro %}
 
 {# A time that cannot be read is an error where it `is_needed`. `may_be_shifted` allows dates in the future. #}

@@ -54,7 +54,7 @@
         {% do checks.append(sitecover.check_unused_rows("scores", "select reason, n from " ~ records.stay_scores, records.is_new)) %}
         {% do checks.append(sitecover.check_scores(records.stay_scores)) %}
         {% for risk in tables.scores.risks %}
-            {% do checks.append("select * from (" ~ sitecover.check_probability(records.scores, risk) ~ ") as logged where code = 'probability' and n_affected > 0") %}
+            {% do checks.append("select * from (" ~ sitecover.check_probability(records.scores, risk, risk.scale, sitecover.setting("missing_codes")) ~ ") as logged where severity = 'error' and n_affected > 0") %}
         {% endfor %}
     {% endif %}
     {% if records.readings %}

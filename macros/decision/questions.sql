@@ -14,10 +14,13 @@
         "every_site": dict(limiting, asks="At every site?", level=0.025, margin_level=0.05, weak_level=0.05, usual_auroc=[0.7, 0.8], least_events=5),
         "every_group": dict(limiting, asks="In every patient group?"),
         "scores_events": dict(limiting, asks="Do {deaths} get a score?", most=0.05),
-        "percentages": dict(limiting, asks="Can its percentages be shown?", least=0.8, most=1.25, level=0.025),
-        "answers": dict(limiting, asks="Does it answer often enough?", most=0.85),
+        "percentages": dict(limiting, asks="Can its percentages be shown?", least=0.8, most=1.25, level=0.025, most_between_sites=1.5),
+        "answers": dict(limiting, asks="Does it sort enough patients?", most=0.85),
         "believable": dict(limiting, asks="Is it believable?", most=0.97),
         "keeps_events": dict(limiting, asks="Were the patients who were left out like the rest?", most=0.05),
+        "enough_events": {"if_no": "not_enough_evidence", "asks": "Were enough {deaths} tested?", "least": 100},
+        "useful": dict(limiting, asks="Does flagging help?", least=0.05, least_sites=5),
+        "fair": dict(limiting, asks="Is it as right for each patient group as for the rest?", least=0.8, most=1.25, level=0.005),
     }) }}
 {% endmacro %}
 

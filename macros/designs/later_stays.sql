@@ -20,3 +20,18 @@
     from {{ sites }}
     cross join {{ sitecover.numbers(0, sitecover.later_fold(), "fold") }}
 {% endmacro %}
+
+{# What is learned from stays is judged on others: the later stays, or else each of `n_parts` sets of folds from the rest.
+   A fit is named by the part that it `held` out. The one that is kept is -1, and leaves out only the later stays. #}
+{% macro held_parts(n_parts=10) %}
+    {{ return(sitecover.numbers(-1, -1 if sitecover.setting("test_from") else n_parts - 1, "held")) }}
+{% endmacro %}
+
+{% macro is_learned_from(n_parts=10) %}
+    {{ return("fold <> " ~ sitecover.later_fold() ~ " and fold % " ~ n_parts ~ " <> held") }}
+{% endmacro %}
+
+{# The fit by which a fold is judged, or null. #}
+{% macro judged_by(n_parts=10) %}
+    {{ return("case when fold = " ~ sitecover.later_fold() ~ " then -1 end" if sitecover.setting("test_from") else "fold % " ~ n_parts) }}
+{% endmacro %}

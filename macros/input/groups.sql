@@ -50,3 +50,21 @@
         {% endfor %}
     end
 {% endmacro %}
+
+{# The columns of sitecover_groups, in lower case. #}
+{% macro group_names() %}
+    {% set names = [] %}
+    {% for group in sitecover.setting("groups") %}
+        {% do names.append((group if group is string else group | first) | lower) %}
+    {% endfor %}
+    {{ return(names) }}
+{% endmacro %}
+
+{# Those on which the user has asked cut-offs to depend: by sitecover_adjust_for, or by freezing or gating a panel rule. #}
+{% macro adjusted_groups() %}
+    {% if sitecover.setting("adjust_for") is not none %}
+        {{ return(sitecover.setting("adjust_for") | map("lower") | list) }}
+    {% endif %}
+    {% set named = [sitecover.setting("freeze").get("rule"), sitecover.setting("gates").get("rule")] %}
+    {{ return(sitecover.group_names() if "panel_label" in named or "panel_risk" in named else []) }}
+{% endmacro %}

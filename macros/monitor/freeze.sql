@@ -6,13 +6,20 @@
     ) }}
 {% endmacro %}
 
+{% macro is_frozen_flag() %}
+    {% set flag = sitecover.frozen_flag() or {"target": "", "value": 0, "scope": ""} %}
+    {{ return("target = '" ~ flag.target ~ "' and target_value = " ~ sitecover.double(flag.value) ~ " and scope = '" ~ flag.scope ~ "'") }}
+{% endmacro %}
+
 {# Whether this build should freeze. A version that exists is left alone, and may not be asked for with other settings. #}
-{% macro is_freezing(freeze, store, thresholds, findings) %}
+{% macro is_freezing(freeze, store, thresholds, flags, findings) %}
     {% if not sitecover.is_running() %} {{ return(true) }} {% endif %}
     {% set title, is_key = freeze.name ~ " version " ~ freeze.version, sitecover.is_frozen_key(freeze) %}
     {% set comparison %}
-        select {{ is_key }} and coalesce(calibrate_on, 'assignment') = '{{ freeze.calibrate_on }}'
-        from {{ store }}
+        select
+            {{ is_key }} and coalesce(calibrate_on, 'assignment') = '{{ freeze.calibrate_on }}'
+            and {{ sitecover.is_frozen_flag() if freeze.flag else "target is null" }}
+        from (select {{ sitecover.stored_columns(store) if store }} from {{ store }}) as stored
         where part = 'calibrator' and {{ sitecover.is_version(freeze) }}
     {% endset %}
     {% for (is_same,) in (run_query(comparison) if store else []) %}
@@ -26,6 +33,14 @@
         {% do sitecover.fail(
             "sitecover_freeze asks for " ~ tojson(freeze) ~ ", which sitecover__thresholds does not hold. "
             ~ "Check its alpha, odds_factor and assignment, and that a measurement was selected there."
+        ) %}
+    {% endif %}
+    {% if freeze.flag and not run_query(
+        "select 1 from " ~ flags ~ " where site_id is null and predictor = " ~ sitecover.literal(freeze.predictor) ~ " and " ~ sitecover.is_frozen_flag()
+    ).rows %}
+        {% do sitecover.fail(
+            "sitecover_freeze asks for the flag " ~ tojson(freeze.flag) ~ ", which sitecover__flag_cutoffs does not hold. "
+            ~ "The scope new_site needs several sites that have enough stays for a cut-off of their own."
         ) %}
     {% endif %}
     {% do sitecover.stop_on_errors(findings) %}
@@ -48,3 +63,11 @@
 {% endmacro %}
 
 {% macro is_member() %} substr(memberships, group_number, 1) = '1' {% endmacro %}
+
+{# A mended risk, in rows that are joined to a piece of a map and to their site's shift, if it has one. #}
+{% macro mended_risk() %}
+    case
+        when risk is not null and slope is not null
+        then {{ sitecover.expit("intercept + slope * " ~ sitecover.log_odds("risk") ~ " + coalesce(shift, 0)") }}
+    end
+{% endmacro %}

@@ -54,6 +54,10 @@
    A long history would hide a new fault, so the latest month with 20 stays is also judged alone. #}
 {% macro check_new_values(stays, roles, calibrator, subject_suffix) %}
     {% set tests = [] %}
+    {% if calibrator.low is not none %}
+        {% set score = "(" ~ sitecover.as_score(calibrator.risk, calibrator.scale, calibrator.frozen.missing_codes, is_as_stored=true) ~ ")" %}
+        {% do tests.append(["far_values", calibrator.risk.name, score, sitecover.is_far(score, calibrator.low, calibrator.high), 0.05]) %}
+    {% endif %}
     {% for name, feature in calibrator.features.items() if feature.is_read %}
         {% do tests.append(["empty_input", name, "1", feature.value ~ " is null", 0.999999]) %}
         {% if feature.is_value_read and feature.low is not none %}

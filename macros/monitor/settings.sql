@@ -12,6 +12,7 @@
         "odds_factor": [1, "number", [0.000001, 1000000]],
         "assignment": [1, "whole", [0, 2147483647]],
         "calibrate_on": ["assignment", "choice", ["assignment", "all_sites"]],
+        "flag": [none, "mapping"],
     })) }}
 {% endmacro %}
 
@@ -49,10 +50,13 @@
     {{ return("(" ~ (conditions or ["false"]) | join(" or ") ~ ")") }}
 {% endmacro %}
 
-{# The supplied risks that the applied `rows` read. #}
+{# The scales of the supplied scores that the applied `rows` read, by name. #}
 {% macro applied_risks(rows) %}
-    {% set query = "select distinct predictor from " ~ rows ~ " where part = 'calibrator' and fit is null order by 1" %}
-    {{ return(run_query(query) | map("first") | list if sitecover.is_running() else []) }}
+    {% set query, found = "select distinct predictor, coalesce(scale, 'probability') from " ~ rows ~ " where part = 'calibrator' and fit is null order by 1", {} %}
+    {% for name, scale in (run_query(query) if sitecover.is_running() else []) %}
+        {% do found.update({name: sitecover.scale_of(name, scale)}) %}
+    {% endfor %}
+    {{ return(found) }}
 {% endmacro %}
 
 {# A column of sites, with each new name of sitecover_renamed_sites taken back to the oldest. #}

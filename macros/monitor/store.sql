@@ -16,12 +16,14 @@
         "patient_id": text, "risk": double, "memberships": text,
         "low": double, "high": double,
         "n_high": "bigint", "n_events": "bigint", "expected_events": double, "n_judged_events": "bigint", "n_judged_missed": "bigint",
+        "scale": text, "intercept": double, "slope": double, "shift": double,
+        "target": text, "target_value": double, "scope": text, "flag_rate": double, "sensitivity": double,
     }) }}
 {% endmacro %}
 
 {% macro store_types() %} {{ return({"text": dbt.type_string(), "double": sitecover.double_type()}) }} {% endmacro %}
 
-{% macro store_format() %} {{ return(3) }} {% endmacro %}
+{% macro store_format() %} {{ return(4) }} {% endmacro %}
 
 {# The store's select list: the `given` columns, the SQL in `values`, and null in the rest. #}
 {% macro store_row(given, values={}) %}

@@ -57,13 +57,14 @@
 {% macro score_columns(records) %}
     {% set log = sitecover.record_columns(records.scores, "scores", sitecover.setting("scored_at"), sitecover.key_columns(records.stays)) %}
     {% set risks, found = records.risks, [] %}
-    {% for name in risks if name | lower in log.columns %}
-        {% do found.append(dict(log.columns[name | lower], predictor=name)) %}
+    {% for name, scale in risks.items() if name | lower in log.columns %}
+        {% do found.append(dict(log.columns[name | lower], predictor=name, scale=scale, direction=1 if scale.slope | float > 0 else -1)) %}
     {% endfor %}
     {% if log.columns and not risks and sitecover.is_running() %}
         {% do sitecover.fail("sitecover_scored_at is set, but no applied calibrator reads a supplied score.") %}
     {% endif %}
-    {{ return(dict(log, risks=found or [sitecover.column_named(log.columns if risks else {}, risks[0] | default("risk"), "sitecover_risk_columns", "scores")])) }}
+    {% set absent = none if found else sitecover.column_named(log.columns if risks else {}, risks | first | default("risk"), "sitecover_risk_columns", "scores") %}
+    {{ return(dict(log, risks=found or [dict(absent, scale=sitecover.scale_of(absent.name), direction=1)])) }}
 {% endmacro %}
 
 {# Events. If they have the outcome's column, or are MEDS's, only some of their rows are the event. #}

@@ -1,6 +1,6 @@
 {# The relations from which stays are put together: the study's, or with `is_new` the monitor's. A model names the steps
    that it reads, and gets those that this build has, with the `stays` and the hospital's other tables. `risks` are the
-   names of the scores that count. #}
+   scales of the scores that count, by name. #}
 {% macro records(steps, is_new=false) %}
     {% set setting, side = sitecover.setting, "new_" if is_new else "" %}
     {% set found = {"is_new": is_new, "stays": ref("stg_sitecover__given_" ~ side ~ "stays")} %}
@@ -17,7 +17,7 @@
     } %}
     {% for step in steps if models.get(step) %} {% do found.update({step: ref(models[step])}) %} {% endfor %}
     {% if "risks" in steps %}
-        {% do found.update({"risks": sitecover.applied_risks(ref("int_sitecover__applied_rows")) if is_new else setting("risk_columns")}) %}
+        {% do found.update({"risks": sitecover.applied_risks(ref("int_sitecover__applied_rows")) if is_new else sitecover.predictor_scales()}) %}
     {% endif %}
     {{ return(found) }}
 {% endmacro %}

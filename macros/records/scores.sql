@@ -1,9 +1,10 @@
 {# A row a score of the `log`, with its stay and the `reason`, if any, for which it does not count. An event with no time may
-   have come before any of its scores, and a score with no time at the end of its day. #}
+   have come before any of its scores, and a score with no time at the end of its day. A score in which lower is worse
+   changes its sign here, so that the highest is always the worst. #}
 {% macro judged_scores(records, log) %}
     {% set values, window = [], sitecover.score_window_hours() %}
     {% for risk in log.risks %}
-        {% do values.append(sitecover.as_risk(risk, is_as_stored=true) ~ " as risk_" ~ loop.index) %}
+        {% do values.append(sitecover.as_score(risk, risk.scale, sitecover.setting("missing_codes"), is_as_stored=true) ~ " * " ~ risk.direction ~ " as risk_" ~ loop.index) %}
     {% endfor %}
     {% set is_dated = sitecover.is_midnight(log.time) if sitecover.whole_numbers(sitecover.n_dates(log.rows, log.time)) | sum else "false" %}
     select

@@ -52,6 +52,7 @@
     {% for name in sitecover.choices_made(choices) %} {% do shared.update({name: choices[name]}) %} {% endfor %}
     {% for name, value, usual in [
         ["event", sitecover.outcome_values(sitecover.setting("event")), []],
+        ["scale", sitecover.scale_of(sitecover.setting("risk_columns") | first | default("")).name, "probability"],
         ["margin", sitecover.setting("margin"), sitecover.variables().margin[0]],
         ["new_site_delta", sitecover.setting("new_site_delta"), sitecover.variables().new_site_delta[0]],
         ["outcome_names", sitecover.setting("outcome_names"), sitecover.variables().outcome_names[0]],

@@ -9,7 +9,7 @@
         {% do added.update({sitecover.setting("outcome"): "follow_up.outcome", "sitecover_is_pending": "follow_up.is_pending"}) %}
     {% endif %}
     {% for risk in (sitecover.score_columns(records).risks if records.scores else []) %}
-        {% do added.update({risk.get("predictor", risk.name): "scores.risk_" ~ loop.index}) %}
+        {% do added.update({risk.get("predictor", risk.name): "scores.risk_" ~ loop.index ~ " * " ~ risk.direction}) %}
     {% endfor %}
     {% for name, column in (sitecover.describe(records.stay_readings) if records.stay_readings else {}).items() if name != "stay_number" %}
         {% if name in given and not records.is_new %}

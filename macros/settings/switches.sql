@@ -15,3 +15,8 @@
 {% macro is_running() %}
     {{ return(execute and flags.WHICH in ["build", "run", "test", "retry"] and not flags.EMPTY) }}
 {% endmacro %}
+
+{# Whether the user set a variable that has a default. #}
+{% macro is_named(name) %} {{ return(var("sitecover_" ~ name, none) is not none) }} {% endmacro %}
+
+{% macro is_mending() %} {{ return(sitecover.is_studying() and sitecover.setting("mend")) }} {% endmacro %}

@@ -1,7 +1,8 @@
 {# `value` if it is what `spec` asks for (see `variables`); otherwise an error that names the variable. #}
 {% macro checked(name, value, spec) %}
     {% set kind, limits = spec[1], spec[2] %}
-    {% if kind.startswith("list of ") %}
+    {% if kind.startswith(("list of ", "some of ")) %}
+        {% set value = [value] if kind.startswith("some") and (value is string or value is number) else value %}
         {% if value is string or value is mapping or value is not sequence %}
             {% do sitecover.fail(name ~ " must be a list, such as [" ~ value ~ "].") %}
         {% endif %}
@@ -95,7 +96,17 @@
     {% for name in s if var("sitecover_" ~ name, none) is not none %} {% do given.append(name) %} {% endfor %}
     {% do s.update({"fit_settings": sitecover.fit_settings(), "rules": sitecover.active_rules() | list}) %}
     {% do s.update({"score_window_hours": sitecover.score_window_hours()}) %}
+    {% do s.update({"is_flag_named": sitecover.is_named("flag_at")}) %}
+    {% set ranges = sitecover.predictor_scales().values() | map(attribute="range") | list or [[0, 1]] %}
+    {% for value in s.flag_at if not 0 < value < 1 and not ranges | selectattr(0, "lt", value) | selectattr(1, "gt", value) | list %}
+        {% do sitecover.fail("sitecover_flag_at has " ~ value ~ ", which is no risk between 0 and 1, and is on no score's scale.") %}
+    {% endfor %}
     {% for is_wrong, message in [
+        [sitecover.is_studying() and s.risk_scales | map("lower") | reject("in", s.risk_columns | map("lower") | list) | list,
+            "sitecover_risk_scales names a column that is not in sitecover_risk_columns."],
+        [(s.adjust_for or []) | map("lower") | reject("in", sitecover.group_names()) | list,
+            "sitecover_adjust_for names a column that is not in sitecover_groups, or --group."],
+        [s.mend and sitecover.is_studying() and not s.risk_columns, "sitecover_mend needs a supplied score: set sitecover_risk_columns, or give --risk."],
         [not sitecover.is_configured() and given,
             "set sitecover_stays to your model with one row a stay, or sitecover_source to a built-in cohort."],
         [s.stays and s.source, "set sitecover_stays or sitecover_source, not both."],

@@ -1,4 +1,5 @@
-{# Every variable, without its sitecover_ prefix: [default, kind, the kind's bounds or choices]. #}
+{# Every variable, without its sitecover_ prefix: [default, kind, the kind's bounds or choices].
+   `some of` takes a list, or one value alone. #}
 {% macro variables() %}
     {{ return({
         "stays": [none, "relation"],
@@ -28,6 +29,8 @@
         "site_descriptors": [[], "list of text"],
         "clinical_measurement": [none, "text"],
         "risk_columns": [[], "list of text"],
+        "risk_scales": [{}, "mapping"],
+        "mend": [false, "flag"],
         "groups": [[], "list of group"],
         "min_site_stays": [1, "whole", [1, 1000000000]],
         "keep_stay": ["random", "choice", ["first", "random"]],
@@ -63,7 +66,10 @@
         "new_site_delta": [0.2, "number", [0.000001, 0.999999]],
         "margin": [0.05, "number", [0.001, 0.5]],
         "gates": [{}, "mapping"],
-        "flag_at": [[0.1, 0.2, 0.5], "list of number", [0.000001, 0.999999]],
+        "flag_at": [[0.1, 0.2, 0.5], "some of number", [-1000000000000, 1000000000000]],
+        "flag_rate": [[], "some of number", [0.000001, 0.999999]],
+        "flag_sensitivity": [[], "some of number", [0.000001, 0.999999]],
+        "adjust_for": [none, "some of text"],
 
         "study": [none, "scalar"],
 

@@ -1,18 +1,15 @@
-{# The 97.5% point of Student's t: Abramowitz and Stegun 26.7.5, which is within 0.001 from four degrees of freedom. #}
-{% macro t_quantile(degrees) %}
+{# The upper end of the middle 95% or 80% of Student's t: Abramowitz and Stegun 26.7.5, which is within 0.001 from four
+   degrees of freedom. #}
+{% macro t_quantile(degrees, percent=95) %}
     {% set inverse = sitecover.ratio(1, degrees) %}
+    {% set first, terms = {
+        95: [[12.706205, 4.302653, 3.182446], [1.959964, 2.372271, 2.822499, 2.555850, 1.589534]],
+        80: [[3.077684, 1.885618, 1.637744], [1.281552, 0.846585, 0.570891, 0.259023, 0.054250]],
+    }[percent] %}
     case
         {{ degrees }}
-        when 1
-        then 12.706205
-        when 2
-        then 4.302653
-        when 3
-        then 3.182446
-        else
-            1.959964
-            + {{ inverse }}
-            * (2.372271 + {{ inverse }} * (2.822499 + {{ inverse }} * (2.555850 + {{ inverse }} * 1.589534)))
+        {% for value in first %} when {{ loop.index }} then {{ value }} {% endfor %}
+        else {{ terms[0] }} {% for term in terms[1:] %} + {{ term }} * pow({{ inverse }}, {{ loop.index }}) {% endfor %}
     end
 {% endmacro %}
 

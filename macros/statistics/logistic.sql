@@ -6,12 +6,13 @@
 
 {# Logistic recalibration by Newton's method, for each value of `by` that has both outcomes. With x the log odds of the
    risk, the slope is b in logit P = a + b x, and the intercept is c in logit P = c + x. Either is null if it does not
-   converge, as when the risk separates the outcomes.
+   converge, as when the risk separates the outcomes. A fit that `is_penalised`, by 0.05 times the square of the slope per
+   standard deviation, has a line even then: line_at_centre + line_slope * (x - centre).
 
    `bins` has a row a narrow bin of x: n, n_events, total_risk, total_x, total_x_events and total_x_squared. Two points,
    one standard deviation each side of its mean, stand for a bin's stays, so that no step reads a stay. Spark gives up on
    a query that takes it 100 passes to resolve, so the steps are shallow, and their literals need no cast. #}
-{% macro logistic_calibration(bins, by) %}
+{% macro logistic_calibration(bins, by, is_penalised=false) %}
     {% set total, n_steps = sitecover.total, 12 %}
     {% set p, q = sitecover.expit("a + b * z"), sitecover.expit("c + x") %}
     {% set determinant = "nullif(i_aa * i_bb - i_ab * i_ab, 0e0)" %}
@@ -70,11 +71,11 @@
                     b,
                     c,
                     {{ total("y - weight * " ~ p) }} as score_a,
-                    {{ total("yz - weight * z * " ~ p) }} as score_b,
+                    {{ total("yz - weight * z * " ~ p) }} {{ "- 0.1e0 * b" if is_penalised }} as score_b,
                     {{ total("y - weight * " ~ q) }} as score_c,
                     {{ total(p ~ " * (1e0 - " ~ p ~ ") * weight") }} as i_aa,
                     {{ total(p ~ " * (1e0 - " ~ p ~ ") * weight * z") }} as i_ab,
-                    {{ total(p ~ " * (1e0 - " ~ p ~ ") * weight * z * z") }} as i_bb,
+                    {{ total(p ~ " * (1e0 - " ~ p ~ ") * weight * z * z") }} {{ "+ 0.1e0" if is_penalised }} as i_bb,
                     {{ total(q ~ " * (1e0 - " ~ q ~ ") * weight") }} as i_cc
                 from points
                 inner join step_{{ step - 1 }} as fits on points.unit = fits.unit
@@ -101,6 +102,7 @@
         {% endfor %}
     select
         {{ by }},
+        {% if is_penalised %} centre, a as line_at_centre, b / spread as line_slope, {% endif %}
         case when has_intercept then c end as intercept,
         case when has_intercept then 1 / sqrt(i_cc) end as intercept_error,
         case when has_slope then b / spread end as slope,

@@ -98,3 +98,47 @@
         else false
     end
 {% endmacro %}
+
+{# How many standard errors n_events over `expected` lies outside the limits for percentages; 0 if it is inside. #}
+{% macro ratio_distance(expected) %}
+    greatest(
+        0,
+        {{ sitecover.poisson_deviate("n_events", sitecover.limit_of("percentages", "most") ~ " * " ~ expected) }},
+        - {{ sitecover.poisson_deviate("n_events + 1", sitecover.limit_of("percentages", "least") ~ " * " ~ expected) }}
+    )
+{% endmacro %}
+
+{# The `rows`, with whether each one's normal deviate `z` is_shown at the one-sided `level`, after Holm's correction among
+   those that share `by`. #}
+{% macro holm(rows, by, level) %}
+    select
+        *,
+        min(z - {{ sitecover.normal_quantile("holm_level") }}) over (partition by {{ by }} order by z desc)
+        > 0 as is_shown
+    from
+        (
+            select
+                *,
+                {{ level }} / (
+                    count(*) over (partition by {{ by }}) + 1 - rank() over (partition by {{ by }} order by z desc)
+                ) as holm_level
+            from {{ rows }}
+        ) as holm_steps
+{% endmacro %}
+
+{# The normal deviate of `count` or more of `n`, where `mean` are expected: the bound that `is_below` uses. 0 if that is no excess. #}
+{% macro binomial_deviate(count, n, mean) %}
+    case
+        when {{ count }} - 1 > {{ mean }} and {{ mean }} > 0
+        then
+            sqrt(
+                greatest(
+                    2
+                    * ({{ n }})
+                    * {{ sitecover.divergence("(" ~ count ~ " - 1) / (" ~ n ~ ")", "(" ~ mean ~ ") / (" ~ n ~ ")") }},
+                    0
+                )
+            )
+        else 0
+    end
+{% endmacro %}

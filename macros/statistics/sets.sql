@@ -30,3 +30,15 @@
     max(case when error < 0 then - error when error >= 0 then 0 end) as {{ prefix }}_shortfall,
     max(case when error > 0 then error when error <= 0 then 0 end) as {{ prefix }}_excess
 {% endmacro %}
+
+{# A set, for people. One with both outcomes, or neither, is the middle tier. #}
+{% macro tier(includes_0, includes_1) %}
+    case
+        when {{ includes_0 }} = {{ includes_1 }}
+        then 'middle'
+        when {{ includes_0 }}
+        then 'low'
+        when {{ includes_1 }}
+        then 'high'
+    end
+{% endmacro %}

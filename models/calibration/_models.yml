@@ -57,5 +57,6 @@ models:
     data_tests:
       - sitecover.no_findings: {name: sitecover_no_measurement, arguments: {check: no_measurement}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_small_calibration_cell, arguments: {check: small_calibration_cell}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_group_cutoffs, arguments: {check: group_cutoffs}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_convergence, arguments: {check: convergence}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_new_site, arguments: {check: new_site}, config: {severity: warn}}

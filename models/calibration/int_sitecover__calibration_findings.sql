@@ -37,11 +37,16 @@
     where method = 'sites'
     group by rule
 {% endset %}
+{% set adjusted = sitecover.adjusted_groups() %}
+{% set group_cutoffs = "select " ~ sitecover.finding(
+    "group_cutoffs", "'patient groups'", adjusted | length, sitecover.group_names() | length, detail=sitecover.literal(adjusted | join(", "))
+) %}
 {% set stay_cells = "(select * from " ~ ref("sitecover__thresholds") ~ " where method <> 'sites') as cells" %}
 with
     findings as (
         {{ sitecover.union_checks([
             few_sites,
+            group_cutoffs,
             no_measurement,
             no_spread,
             sitecover.check_calibration_cells(stay_cells, sitecover.setting("min_cell_stays")),

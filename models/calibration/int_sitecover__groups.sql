@@ -40,6 +40,15 @@ with
         inner join
             (select distinct bit_index from {{ ref("int_sitecover__fold_levels") }}) as in_cohort using (bit_index)
         cross join {{ groupings }}
+        {% if sitecover.setting("adjust_for") is not none %}
+            where
+                column_number in (
+                    0
+                    {% for name in sitecover.group_names() %}
+                        {{ ", " ~ loop.index if name in sitecover.adjusted_groups() }}
+                    {% endfor %}
+                )
+        {% endif %}
     ),
     parts as (
         select *

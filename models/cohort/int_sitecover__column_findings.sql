@@ -17,6 +17,12 @@
         ) }}
 {% endset %}
 
+{% set coded_points = [] %}
+{% for risk in columns.risks if sitecover.scale_of(risk.name).is_fitted %}
+    {% set counts = "(select " ~ sitecover.literal(risk.name) ~ " as column_name, score_" ~ (columns.risks.index(risk) + 1) ~ " as number, count(*) as n from "
+        ~ ref("stg_sitecover__stays") ~ " group by 2) as scores" %}
+    {% do coded_points.append(sitecover.check_sentinels(counts)) %}
+{% endfor %}
 {% set ids = ["''"] %}
 {% for column in sitecover.named_like_ids(others, "stay") + sitecover.named_like_ids(others, "patient") %}
     {% do ids.append(sitecover.literal(column.name)) %}
@@ -104,7 +110,7 @@ with
         from judged
         group by column_name
     )
-    {{ sitecover.union_checks([
+    {{ sitecover.union_checks(coded_points + [
     sitecover.check_sentinels("value_counts"),
     sitecover.check_constant_at_site(input, columns.roles.site, numbers, doubted, "value_counts"),
     "select * from scale_at_site",

@@ -6,7 +6,9 @@
     sitecover.check_private_schema(ref("sitecover__settings")),
     sitecover.check_outcome(stays, columns.roles.outcome, *sitecover.outcome_codes()),
 ] %}
-{% for risk in columns.risks %} {% do checks.append(sitecover.check_probability(stays, risk)) %} {% endfor %}
+{% for risk in columns.risks %}
+    {% do checks.append(sitecover.check_probability(stays, risk, sitecover.scale_of(risk.name), sitecover.setting("missing_codes"))) %}
+{% endfor %}
 {% for group in columns.groups %}
     {% set levels %}
     select

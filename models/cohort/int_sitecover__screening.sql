@@ -2,7 +2,7 @@
 {{ config(enabled=sitecover.is_studying()) }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__input_findings")) %}
 {% set n_features, risks = sitecover.n_features(ref("stg_sitecover__stays")), sitecover.setting("risk_columns") %}
-{% set test_from = sitecover.setting("test_from") %}
+{% set test_from, scales = sitecover.setting("test_from"), sitecover.predictor_scales(with_lines=true) %}
 {% set bits, listed = [], "select column_number, level from " ~ ref("int_sitecover__levels") ~ " order by bit_index" %}
 {% for number, level in (run_query(listed) if sitecover.is_running() else []) %}
     {% do bits.append("level_" ~ number ~ " <> " ~ sitecover.literal(level or "")) %}
@@ -19,7 +19,7 @@ with
                 then 'no site'
                 when outcome is null
                 then 'no outcome'
-                {% for risk in risks %} when risk_{{ loop.index }} is null then 'no supplied probability' {% endfor %}
+                {% for risk in risks %} when score_{{ loop.index }} is null then 'no supplied probability' {% endfor %}
                 {% if test_from %} when admitted_at is null then 'no admission time' {% endif %}
             end as unusable
         from {{ ref("stg_sitecover__stays") }}
@@ -36,7 +36,9 @@ with
             case when sampled_numbers is not null then draw end as sample_draw,
             sampled_numbers,
             sampled_texts,
-            {% for risk in risks %} risk_{{ loop.index }}, {% endfor %}
+            {% for risk in risks %}
+                {{ sitecover.risk_of("score_" ~ loop.index, scales[risk]) }} as risk_{{ loop.index }},
+            {% endfor %}
             {{ sitecover.pack_masks(bits, n_packed=n_features) }}
         from usable
     ),

@@ -21,7 +21,9 @@ select
     {{ sitecover.outcome_of(columns.roles.outcome) }} as outcome,
     {{ sitecover.as_time(columns.roles.admitted_at) if columns.roles.admitted_at else "cast(null as timestamp)" }}
     as admitted_at,
-    {% for risk in columns.risks %} {{ sitecover.as_risk(risk) }} as risk_{{ loop.index }}, {% endfor %}
+    {% for risk in columns.risks %}
+        {{ sitecover.as_score(risk, sitecover.scale_of(risk.name), codes) }} as score_{{ loop.index }},
+    {% endfor %}
     {% for group in columns.groups %} {{ group.level }} as level_{{ loop.index }}, {% endfor %}
     {% for feature in columns.features %}
         {{ sitecover.as_feature(feature, codes, recorded[loop.index0]) }} as x_{{ feature.index }},

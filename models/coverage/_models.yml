@@ -74,3 +74,4 @@ models:
       - {name: includes_0, data_type: boolean, description: Whether the set holds survival.}
       - {name: includes_1, data_type: boolean, description: Whether the set holds death.}
       - {name: is_covered, data_type: boolean, description: Whether the set holds the outcome.}
+      - {name: tier, data_type: string, description: "low if the set holds survival alone, high if death alone, and otherwise middle."}

@@ -397,14 +397,14 @@ models:
       - {name: place, data_type: int, description: The order in which questions are shown.}
       - name: question
         data_type: string
-        description: ranks, covers_events, covers_non_events, every_site, every_group, scores_events, percentages, answers, believable or keeps_events.
+        description: ranks, covers_events, covers_non_events, every_site, every_group, scores_events, percentages, answers, believable, keeps_events, enough_events, useful or fair.
       - {name: answer, data_type: string, description: "no if a fault was shown, yes if a merit was, and otherwise unknown."}
       - name: estimate
         data_type: *double
         description: >-
           By question: the AUROC, the coverage, the share of events with no score or left out, observed over expected, or the share of
-          sets with both labels or none.
-      - {name: lower, data_type: *double, description: "The lower end of its 95% interval, where it has one."}
+          sets with both labels or none. For useful, the least gain at a named threshold.
+      - {name: lower, data_type: *double, description: "The lower end of its 95% interval. For useful, the least threshold at which flagging is shown to gain."}
       - {name: upper, data_type: *double, description: The upper end.}
       - {name: threshold, data_type: *double, description: What the estimate is held against.}
       - {name: coverage_1_of_all, data_type: *double, description: "For scores_events, death coverage with the unscored deaths as misses."}
@@ -431,6 +431,8 @@ models:
       - {name: assignment, data_type: int, description: "The one that sitecover_freeze names, or else the first."}
       - {name: rule_out_below, data_type: *double, description: The event is out of the set of a risk under this. 0 rules nobody out.}
       - {name: rule_in_above, data_type: *double, description: Its absence is out of the set of a risk over this. 1 rules nobody in.}
+      - {name: rule_out_score, data_type: *double, description: "rule_out_below in the score's own units. Where lower is worse, the event is out of the set of a score over it."}
+      - {name: rule_in_score, data_type: *double, description: "rule_in_above in those units. For points, either is null if it takes in nobody."}
 
   - name: sitecover__zones
     description: >-
@@ -447,6 +449,7 @@ models:
         description: "By the set: ruled_out (survival alone), ruled_in (death alone), uncertain (both) or empty."
       - {name: n, data_type: *double, description: Patients in the zone.}
       - {name: n_events, data_type: *double, description: Those of them who had the event.}
+      - {name: tier, data_type: string, description: "low (ruled_out), high (ruled_in) or middle (the other two)."}
 
   - name: sitecover__recommendation
     description: >-
@@ -553,3 +556,21 @@ models:
       - {name: risk_from, data_type: *double, description: "The bucket's lower edge, which it holds."}
       - {name: risk_to, data_type: *double, description: Its upper edge.}
       - {name: checksum, data_type: string, description: "Of this row and the number of rows, so that damage shows."}
+
+  - name: sitecover__fairness
+    description: >-
+      A row a predictor, patient group and measure: the group against the other patients of the same sites. The flag is the
+      frozen one, or else the first that is named, or else the one that flags 10 in 100.
+    config: *mart
+    columns:
+      - *predictor
+      - {name: place, data_type: int, description: "The order of the groups."}
+      - {name: group_column, data_type: string, description: "The column of sitecover_groups."}
+      - {name: group_value, data_type: string, description: "Its level. Null where it is not recorded."}
+      - {name: measure, data_type: string, description: "observed_to_expected, sensitivity, flag_rate or ppv."}
+      - {name: n_sites, data_type: bigint, description: "Sites that have both the group and the rest."}
+      - {name: ratio, data_type: *double, description: "The measure in the group, over that in the rest."}
+      - {name: lower, data_type: *double, description: "The lower end of its 95% interval: a jackknife over sites, or from the counts under five sites."}
+      - {name: upper, data_type: *double, description: "The upper end."}
+      - {name: is_unfair, data_type: boolean, description: "For observed_to_expected: whether it is shown to differ from the rest's, by more than the limit."}
+      - {name: is_miscalibrated, data_type: boolean, description: "For observed_to_expected: whether the group's own is shown to be outside the limits for percentages."}

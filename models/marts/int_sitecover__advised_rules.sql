@@ -1,5 +1,6 @@
 -- A row a predictor and alpha: the rule to advise. Counts of sites choose it, since a rule that won a race on the test
--- stays would look better than it is. panel_label takes its place only to repair a patient group that falls short.
+-- stays would look better than it is. panel_label takes its place only to repair a patient group that falls short,
+-- and only if the user has let cut-offs depend on groups.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set n_needed = sitecover.least_sample(sitecover.setting("new_site_delta") / 2) %}
 {% set is_under = "'under' in (verdict, verdict_0, verdict_1)" %}
@@ -35,7 +36,7 @@ with
             odds_factor,
             n_sites,
             first_rule,
-            bool_or(rule = 'panel_label') as has_panel
+            bool_or(rule = 'panel_label') and {{ sitecover.adjusted_groups() | length > 0 }} as has_panel
             {% for kind in ["site", "group"] %}
                 ,
                 {{ sitecover.tally(1, "is_under and rule = first_rule and kind = '" ~ kind ~ "'") }}

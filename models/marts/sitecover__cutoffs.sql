@@ -7,9 +7,10 @@ with
         select {{ frozen.assignment if frozen else "min(assignment)" }} as assignment, count(*) as n_roles
         from {{ ref("sitecover__site_roles") }}
     ),
-    thresholds as (
+    own_thresholds as (
         select
             {{ sitecover.key() }},
+            coalesce(column_name, '') as column_name,
             coalesce(group_name, 'all') as cell,
             least(max(case when outcome = 0 then threshold end), 1) as q_0,
             least(max(case when outcome = 1 then threshold end), 1) as q_1
@@ -18,7 +19,24 @@ with
         inner join {{ ref("int_sitecover__rule_thresholds") }} using ({{ sitecover.key() }})
         inner join {{ ref("int_sitecover__rule_cells") }} using (assignment, rule, cell)
         where site_id is null or site_id = {{ sitecover.all_sites() }}
-        group by {{ sitecover.key() }}, group_name
+        group by {{ sitecover.key() }}, column_name, group_name
+    ),
+    -- A patient is in one cell of every column, and meets the largest threshold. So nobody gets one under a column's
+    -- least.
+    floors as (
+        select
+            *,
+            min(q_0) over (partition by {{ sitecover.key() }}, column_name) as floor_0,
+            min(q_1) over (partition by {{ sitecover.key() }}, column_name) as floor_1
+        from own_thresholds
+    ),
+    thresholds as (
+        select
+            {{ sitecover.key() }},
+            cell,
+            greatest(q_0, max(floor_0) over (partition by {{ sitecover.key() }})) as q_0,
+            greatest(q_1, max(floor_1) over (partition by {{ sitecover.key() }})) as q_1
+        from floors
     ),
     -- A set holds the event if 1 - risk <= q_1. From 0.5 up, 1 - risk is rounded to a multiple of 2^-53, so risks
     -- down to half that step under 1 - q_1 still meet it. The risk on that edge may round either way.
@@ -32,17 +50,25 @@ with
         select
             *, case when 1 - edge <= q_1 then edge else edge + edge * {{ sitecover.double(1.2e-16) }} end as least_met
         from edges
+    ),
+    cutoffs as (
+        select
+            predictor,
+            alpha,
+            rule,
+            cell,
+            assignment,
+            {% if factor == 1 %} least_met as rule_out_below, q_0 as rule_in_above
+            {% else %}
+                -- Undoing an odds factor rounds, so each cut-off moves outward, by a part in 10^12, to keep its ties.
+                {{ sitecover.shift_odds("least_met", "(1 / odds_factor)") }} * (1 - 1e-12) as rule_out_below,
+                least({{ sitecover.shift_odds("q_0", "(1 / odds_factor)") }} * (1 + 1e-12), 1) as rule_in_above
+            {% endif %}
+        from scores
     )
+    {% set scales = sitecover.predictor_scales(with_lines=true) %}
 select
-    predictor,
-    alpha,
-    rule,
-    cell,
-    assignment,
-    {% if factor == 1 %} least_met as rule_out_below, q_0 as rule_in_above
-    {% else %}
-        -- Undoing an odds factor rounds, so each cut-off moves outward, by a part in 10^12, to keep its ties.
-        {{ sitecover.shift_odds("least_met", "(1 / odds_factor)") }} * (1 - 1e-12) as rule_out_below,
-        least({{ sitecover.shift_odds("q_0", "(1 / odds_factor)") }} * (1 + 1e-12), 1) as rule_in_above
-    {% endif %}
-from scores
+    *,
+    {{ sitecover.own_score("rule_out_below", scales) }} as rule_out_score,
+    {{ sitecover.own_score("rule_in_above", scales) }} as rule_in_score
+from cutoffs

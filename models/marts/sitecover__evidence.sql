@@ -43,6 +43,19 @@ with
             {{ sitecover.stays_needed("coverage", "n") }} as n_needed
         from outcomes
     ),
+    patient_groups as (
+        select
+            predictor,
+            place,
+            concat_ws(': ', group_column, coalesce(group_value, 'not recorded')) as name,
+            is_unfair,
+            is_miscalibrated,
+            lower >= {{ limit("fair", "least") }} and upper <= {{ limit("fair", "most") }} as is_fair
+        from {{ ref("sitecover__fairness") }}
+        where measure = 'observed_to_expected'
+    ),
+    -- A sicker group's survivors score higher under a correct score too. That is a fault only if its percentages are
+    -- wrong.
     places as (
         select
             {{ by }},
@@ -61,12 +74,13 @@ with
         select
             {{ by }},
             'every_group' as question,
-            concat_ws(': ', group_column, coalesce(group_value, 'not recorded')) as name,
-            'under' in (verdict, verdict_0, verdict_1) as is_failing,
+            name,
+            verdict_1 = 'under' or ('under' in (verdict, verdict_0) and is_miscalibrated) as is_failing,
             is_within_margin_0 and is_within_margin_1 as is_shown,
             n_events_needed
         from {{ advised }}
         left join {{ ref("sitecover__coverage_by_group") }} using ({{ by }})
+        left join patient_groups using (predictor, place)
     ),
     every_place as (
         select
@@ -97,13 +111,20 @@ with
         left join {{ ref("int_sitecover__unscored") }} using (predictor)
         where outcome = 1
     ),
-    wrong_sites as (
+    wrong_places as (
         select
             predictor,
-            count(*) as n_tested_sites,
+            count(*) as n_places,
             {{ tally(1, "is_miscalibrated") }} as n_failing,
-            {{ sitecover.five_examples("case when is_miscalibrated then site_id end") }} as names
-        from {{ ref("sitecover__site_performance") }}
+            {{ sitecover.five_examples("case when is_miscalibrated then name end") }} as names
+        from
+            (
+                select predictor, site_id as name, is_miscalibrated
+                from {{ ref("sitecover__site_performance") }}
+                union all
+                select predictor, name, is_miscalibrated
+                from patient_groups
+            ) as sites_and_groups
         group by predictor
     ),
     percentages as (
@@ -112,8 +133,11 @@ with
             alpha,
             'percentages' as question,
             case
+                when not {{ sitecover.claims_percentages() }}
+                then null
                 when
                     n_failing > 0
+                    or is_too_wide
                     or greatest(observed_to_expected_lower, calibration_slope_lower)
                     > {{ limit("percentages", "most") }}
                     or least(observed_to_expected_upper, calibration_slope_upper) < {{ limit("percentages", "least") }}
@@ -129,11 +153,14 @@ with
             observed_to_expected as estimate,
             observed_to_expected_lower as lower,
             observed_to_expected_upper as upper,
-            n_tested_sites as n,
+            n_places as n,
             n_failing,
             names
         from wholes
-        inner join wrong_sites using (predictor)
+        inner join wrong_places using (predictor)
+        left join
+            (select predictor, is_too_wide from {{ ref("sitecover__site_differences") }} where is_too_wide) as differing
+            using (predictor)
     ),
     answers as (
         select
@@ -180,6 +207,62 @@ with
         from {{ advised }}
         inner join {{ ref("int_sitecover__unscored") }} using (predictor)
     ),
+    enough_events as (
+        select
+            predictor,
+            alpha,
+            'enough_events' as question,
+            case
+                when least(n_events, n - n_events) < {{ limit("enough_events", "least") }} then 'no' else 'yes'
+            end as answer,
+            {{ limit("enough_events", "least") }} as threshold,
+            least(n_events, n - n_events) as n
+        from wholes
+    ),
+    gains as (
+        select
+            *,
+            least(gain_over_none, gain_over_all) as gain,
+            least(gain_over_none_lower, gain_over_all_lower) as gain_lower,
+            least(gain_over_none_upper, gain_over_all_upper) < {{ limit("useful", "least") }} as is_useless
+        from {{ advised }}
+        left join {{ ref("sitecover__decision_curve") }} using (predictor)
+    ),
+    -- `lower` and `upper` are the least and the greatest threshold at which both gains are shown to be positive.
+    useful as (
+        select
+            predictor,
+            alpha,
+            'useful' as question,
+            case
+                when bool_or(is_named and is_useless)
+                then 'no'
+                when min(case when is_named then gain_lower end) >= {{ limit("useful", "least") }}
+                then 'yes'
+            end as answer,
+            min(case when is_named then gain end) as estimate,
+            min(case when gain_lower > 0 then threshold end) as lower,
+            max(case when gain_lower > 0 then threshold end) as upper,
+            {{ limit("useful", "least") }} as threshold,
+            {{ tally(1, "is_named") }} as n,
+            {{ tally(1, "is_named and is_useless") }} as n_failing
+        from gains
+        group by predictor, alpha
+    ),
+    fair as (
+        select
+            predictor,
+            alpha,
+            'fair' as question,
+            case when bool_or(is_unfair) then 'no' when bool_and(coalesce(is_fair, false)) then 'yes' end as answer,
+            count(place) as n,
+            {{ tally(1, "is_unfair") }} as n_failing,
+            {{ tally(1, "is_fair") }} as n_shown,
+            {{ sitecover.five_examples("case when is_unfair then name end") }} as names
+        from {{ advised }}
+        left join patient_groups using (predictor)
+        group by predictor, alpha
+    ),
     evidence as (
         {{ sitecover.evidence_rows({
             "ranks": "estimate, lower, upper, threshold",
@@ -190,6 +273,9 @@ with
             "answers": "estimate, threshold",
             "believable": "estimate, lower, upper, threshold",
             "keeps_events": "estimate, threshold, n, n_failing",
+            "enough_events": "threshold, n",
+            "useful": "estimate, lower, upper, threshold, n, n_failing",
+            "fair": "n, n_failing, n_shown, names",
         }) }}
     )
 select

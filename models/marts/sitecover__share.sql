@@ -3,7 +3,22 @@
 {{ config(enabled=sitecover.is_studying() and sitecover.setting("risk_columns") | length > 0, materialized="view") }}
 {% set alpha, text = sitecover.setting("alphas") | first | default(0.1), sitecover.to_text %}
 {% set unit = sitecover.double(100000) %}
+{% set scale = sitecover.predictor_scales(with_lines=true).values() | first | default(sitecover.scale_of("")) %}
+{% set grid = dict(sitecover.scale_of(scale.predictor), is_fitted=false) %}
 with
+    -- Each hospital fits its own line to points, so they are shared as they are, at fixed places between 0 and 1.
+    stays as (
+        select
+            site_id,
+            outcome,
+            {% if scale.is_fitted %}
+                least(
+                    greatest(coalesce({{ sitecover.risk_of(sitecover.score_of("risk_1", scale), grid) }}, risk_1), 0), 1
+                )
+            {% else %} risk_1
+            {% endif %} as risk_1
+        from {{ ref("int_sitecover__cohort").include(database=false) }}
+    ),
     -- The grid is risk to two significant digits, here in whole units of 0.00001. A bucket holds its lower edge.
     widths as (
         select
@@ -19,7 +34,7 @@ with
                 then 10
                 else 1
             end as width
-        from {{ ref("int_sitecover__cohort").include(database=false) }}
+        from stays
     ),
     nearest_edges as (select *, cast(round(risk * {{ unit }} / width) as int) * width as edge from widths),
     buckets as (
@@ -80,7 +95,7 @@ with
     ),
     published as (
         select
-            {{ text("'sitecover share 1'") }} as format,
+            {{ text("'sitecover share " ~ (1 if scale.name == "probability" else 2) ~ "'") }} as format,
             {{ text(sitecover.literal(sitecover.setting("study") or "")) }} as study,
             {{ text(sitecover.literal(sitecover.setting("risk_columns") | first | default(""))) }} as score,
             {{ text(sitecover.literal(sitecover.setting("outcome"))) }} as outcome,

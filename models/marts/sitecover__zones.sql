@@ -36,7 +36,8 @@ select
     case when is_site then site_id end as site_id,
     zone,
     {{ sitecover.to_double("cast(" ~ sitecover.total("n") ~ " as decimal(24, 6))") }} as n,
-    {{ sitecover.to_double("cast(" ~ sitecover.total("outcome * n") ~ " as decimal(24, 6))") }} as n_events
+    {{ sitecover.to_double("cast(" ~ sitecover.total("outcome * n") ~ " as decimal(24, 6))") }} as n_events,
+    case zone when 'ruled_out' then 'low' when 'ruled_in' then 'high' else 'middle' end as tier
 from patients
 cross join (values (true), (false)) as levels(is_site)
 group by 1, 2, 3, 4, 5

@@ -46,6 +46,9 @@ models:
       - name: is_seen
         data_type: boolean
         description: Whether the stay, or another of its patient's, trained, selected or calibrated the calibrator.
+      - {name: tier, data_type: string, description: "low if the set holds survival alone, high if death alone, and otherwise middle. Null with no probability."}
+      - {name: mended_risk, data_type: *double, description: "The risk to show, if the calibrator was frozen with sitecover_mend."}
+      - {name: is_flagged, data_type: boolean, description: "Whether the frozen flag is raised. Null if there is none."}
 
   - name: sitecover__calibrator_thresholds
     description: A row a frozen calibrator and cell.
@@ -288,3 +291,30 @@ models:
       - {name: frozen_threshold_1, data_type: *double, description: The frozen threshold of death.}
       - *includes_0
       - *includes_1
+
+  - name: sitecover__monitor_flags
+    description: >-
+      A row an applied calibrator that has a flag, month of admission, and site, patient group or neither, over the new stays
+      that it has not seen.
+    config: *mart
+    columns:
+      - *name
+      - *version
+      - *month
+      - {name: site_id, data_type: string, description: "The site. Null over all sites, and for a patient group."}
+      - {name: group_column, data_type: string, description: "The column of the study's sitecover_groups. Null for all patients."}
+      - {name: group_value, data_type: string, description: "Its level. Null where it is not recorded."}
+      - {name: n, data_type: bigint, description: "Stays with a score."}
+      - {name: n_flagged, data_type: bigint, description: "Those that were flagged."}
+      - {name: n_flagged_labelled, data_type: bigint, description: "Flagged stays whose outcome is known."}
+      - {name: n_events, data_type: bigint, description: "Stays that ended in the event."}
+      - {name: n_caught, data_type: bigint, description: "Flagged stays that ended in the event."}
+      - {name: flag_rate, data_type: *double, description: "n_flagged / n."}
+      - {name: flag_rate_lower, data_type: *double, description: "The lower end of its 95% Wilson interval."}
+      - {name: flag_rate_upper, data_type: *double, description: "The upper end."}
+      - {name: sensitivity, data_type: *double, description: "n_caught / n_events."}
+      - {name: sensitivity_lower, data_type: *double, description: "The lower end of its 95% Wilson interval."}
+      - {name: sensitivity_upper, data_type: *double, description: "The upper end."}
+      - {name: ppv, data_type: *double, description: "The share of flagged stays that ended in the event."}
+      - {name: ppv_lower, data_type: *double, description: "The lower end of its 95% Wilson interval."}
+      - {name: ppv_upper, data_type: *double, description: "The upper end."}

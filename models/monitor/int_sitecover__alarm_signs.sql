@@ -10,6 +10,9 @@
     ["risk", "low scores", "have scores that are much lower than they were. Have they been rescaled, or has the model or its input changed?"],
     ["risk", "high scores", "have scores that are much higher than they were. Have they been rescaled, or has the model or its input changed?"],
     ["risk", "null scores", "have no score for many stays. Has the model's feed stopped?"],
+    ["risk", "many flags", "flag far more patients than intended. Can the staff see them all? Have the patients, or the scores, changed?"],
+    ["risk", "few flags", "flag far fewer patients than intended. Have the patients, or the scores, changed?"],
+    ["event_coverage", "few catches", "flag far fewer of their deaths than intended. Check the score there, and set the cut-off again."],
     ["outcome", "pending outcomes", "lack many outcomes that should have arrived. Has the feed of outcomes stopped?"],
     ["outcome", "few deaths", "record far fewer deaths than expected. Have deaths stopped being recorded?"],
     ["outcome", "many deaths", "record far more deaths than they did. Have the patients, or the coding of outcomes, changed?"],
@@ -22,6 +25,9 @@
 {% endfor %}
 select kind, sign, message
 from {{ sitecover.rows(rows, ["kind", "sign", "message"], "causes") }}
+where
+    sign not in ('many flags', 'few flags', 'few catches')
+    or (select count(target) from {{ ref("int_sitecover__applied_rows") }}) > 0
 union all
 select distinct
     'missingness' as kind, measurement as sign, 'have moved in how often this measurement is missing.' as message

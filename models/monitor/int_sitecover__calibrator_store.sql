@@ -6,7 +6,7 @@
 {% do sitecover.require_lasting(stored) %}
 {% if stored and (sitecover.is_running() or flags.EMPTY) %} {% do sitecover.widen_store(stored) %} {% endif %}
 
-{% if freeze and not (execute and flags.EMPTY) and sitecover.is_freezing(freeze, stored, ref("sitecover__thresholds"), ref("sitecover__findings")) %}
+{% if freeze and not (execute and flags.EMPTY) and sitecover.is_freezing(freeze, stored, ref("sitecover__thresholds"), ref("sitecover__flag_cutoffs"), ref("sitecover__findings")) %}
     {% set rule, is_fitted = sitecover.active_rules()[freeze.rule], freeze.predictor in sitecover.setting("predictors") %}
     {% set roles = sitecover.unused_roles(rule) if freeze.calibrate_on == "all_sites" else ["calibrate"] %}
     {% set scoring = "assignment = " ~ freeze.assignment ~ " and predictor = " ~ sitecover.literal(freeze.predictor)
@@ -18,6 +18,8 @@
         groupings=ref("int_sitecover__groupings"), populations=ref("sitecover__populations"), site_risks=ref("int_sitecover__site_risks"),
         test_sites="(select " ~ freeze.assignment ~ " as assignment, " ~ sitecover.all_sites() ~ " as site_id) as test_sites",
     ) %}
+    {% set scale, flag = sitecover.predictor_scales(with_lines=true)[freeze.predictor], sitecover.frozen_flag() or {} %}
+    {% set is_ours = "predictor = " ~ sitecover.literal(freeze.predictor) %}
     {% set conditions, unused = [], "role in ('" ~ sitecover.unused_roles(rule) | join("', '") ~ "')" %}
     {% set groups = "select bit_index, bit from " ~ ref("int_sitecover__groups") ~ " where assignment = " ~ freeze.assignment
         ~ " and family = '" ~ rule.groups ~ "' order by 1, 2" %}
@@ -61,6 +63,40 @@
         threshold_part as (
             select *, outcome as label, dense_rank() over (order by bit_index, bit) as group_number from frozen_groups
         ),
+        {% if sitecover.is_mending() %}
+            -- A piece of the map runs from `low` up to `high`.
+            map_part as (
+                select
+                    min(risk_from) as low,
+                    coalesce(lead(min(risk_from)) over (order by min(risk_from)), 2) as high,
+                    intercept,
+                    slope
+                from {{ ref("int_sitecover__mending_maps") }}
+                where held = -1 and {{ is_ours }}
+                group by intercept, slope, case when slope = 0 then part end
+            ),
+            shift_part as (
+                select site_id, shift from {{ ref("sitecover__mending") }} where site_id is not null and {{ is_ours }}
+            ),
+        {% endif %}
+        -- What a site's flags did in the study is its reference in the monitor, where it had enough stays to tell.
+        flag_part as (
+            select
+                site_id,
+                coalesce(
+                    case when scope = 'site' then flag_from else of_any_site end, {{ sitecover.infinity() }}
+                ) as threshold,
+                case when n >= 100 then n end as n,
+                case when n >= 100 then flag_rate end as flag_rate,
+                case when n_events >= 20 then n_events end as n_events,
+                case when n_events >= 20 then sensitivity end as sensitivity
+            from
+                (
+                    select *, max(case when site_id is null then flag_from end) over () as of_any_site
+                    from {{ ref("sitecover__flag_cutoffs") }}
+                    where {{ is_ours }} and {{ sitecover.is_frozen_flag() }}
+                ) as flags
+        ),
         scored_stays as (
             select
                 stay_id,
@@ -83,9 +119,13 @@
                 end as role,
                 label,
                 risk,
-                memberships
+                memberships,
+                {{ sitecover.mended_risk() if sitecover.is_mending() else "null" }} as expected_events
             from {{ ref("sitecover__stay_roles") }}
             left join scored_stays using (stay_id)
+            {% if sitecover.is_mending() %}
+                left join shift_part using (site_id) left join map_part on risk >= low and risk < high
+            {% endif %}
             where
                 assignment = {{ freeze.assignment }}
                 and (role <> 'train' or {{ freeze.predictor in sitecover.setting("predictors") }})
@@ -104,9 +144,21 @@
             cross join {{ ref("sitecover__columns") }}
             where assignment = {{ freeze.assignment }}
         ),
+        score_counts as (
+            select 'score' as column_name, {{ sitecover.score_of("risk", scale) }} as number, '' as word, count(*) as n
+            from scored_stays
+            where {{ scale.name != "probability" }} and {{ sitecover.score_of("risk", scale) }} is not null
+            group by 2
+        ),
         calibrator_part as (
             select
                 *,
+                '{{ scale.name }}' as scale,
+                {{ sitecover.double(scale.intercept) }} as intercept,
+                {{ sitecover.double(scale.slope) }} as slope,
+                {{ sitecover.literal(flag.get("target")) }} as target,
+                {{ sitecover.double(flag.value) if flag else "null" }} as target_value,
+                {{ sitecover.literal(flag.get("scope")) }} as scope,
                 '{{ rule.name }}' as rule,
                 {{ sitecover.double(freeze.alpha) }} as alpha,
                 '{{ freeze.calibrate_on }}' as calibrate_on,
@@ -117,6 +169,11 @@
             {% if is_fitted %} inner join {{ ref("int_sitecover__fits") }} using (assignment, predictor) {% endif %}
             cross join named_measurements
             cross join {{ ref("sitecover__settings") }}
+            cross join
+                (
+                    select max(low) as low, max(high) as high
+                    from ({{ sitecover.rough_ranges("score_counts") }}) as ranges
+                ) as score_range
             where {{ scoring }}
         ),
         input_columns as (
@@ -152,14 +209,18 @@
         "calibrator": [
             "predictor", "rule", "alpha", "odds_factor", "assignment", "calibrate_on", "measurement", "random_measurement",
             "clinical_measurement", "lower_tercile", "median_risk", "upper_tercile", "frozen_at", "invocation_id",
-            "sitecover_version", "is_simulated", "settings", "fit",
+            "sitecover_version", "is_simulated", "settings", "fit", "scale", "intercept", "slope", "low", "high",
+            "target", "target_value", "scope",
         ],
         "threshold": ["risk_band", "label", "group_number", "column_name", "is_measurement", "level", "cell", "n", "rank", "threshold"],
         "column": ["column_name", "is_category", "is_required", "is_measurement", "n", "low", "high"],
         "level": ["column_name", "level", "n"],
         "missingness": ["site_id", "measurement", "n", "n_missing"],
-        "stay": ["stay_id", "patient_id", "site_id", "role", "label", "risk", "memberships"],
-    }.items() %}
+        "stay": ["stay_id", "patient_id", "site_id", "role", "label", "risk", "memberships", "expected_events"],
+        "map": ["low", "high", "intercept", "slope"],
+        "shift": ["site_id", "shift"],
+        "flag": ["site_id", "threshold", "n", "flag_rate", "n_events", "sensitivity"],
+    }.items() if sitecover.is_mending() or part not in ["map", "shift"] %}
         select
             {{ sitecover.store_row(columns, {
                 "name": sitecover.literal(freeze.name), "version": freeze.version, "format_version": sitecover.store_format(), "part": "'" ~ part ~ "'",

@@ -6,6 +6,13 @@ with
         select name, version, stay_id, input_hash, risk, score_0, frozen_threshold_0, frozen_threshold_1
         from {{ ref("sitecover__set_history") }}
     ),
+    frozen as (select * from {{ ref("int_sitecover__applied_rows") }} where part in ('map', 'shift', 'flag')),
+    maps as (
+        select name as map_name, version as map_version, low, high, intercept, slope from frozen where part = 'map'
+    ),
+    shifts as (select name, version, site_id, shift from frozen where part = 'shift'),
+    site_flags as (select name, version, site_id, threshold as own_flag_from from frozen where part = 'flag'),
+    flags as (select name, version, threshold as flag_from from frozen where part = 'flag' and site_id is null),
     reuse as (
         select
             name,
@@ -88,7 +95,9 @@ select
     is_missing,
     score_0,
     frozen_threshold_0,
-    frozen_threshold_1
+    frozen_threshold_1,
+    {{ sitecover.mended_risk() }} as mended_risk,
+    risk >= coalesce(own_flag_from, flag_from) as is_flagged
 from
     (
         select
@@ -102,3 +111,7 @@ inner join {{ ref("int_sitecover__applied_calibrator") }} using (name, version)
 inner join calendar using (name, version, month_key)
 left join seen_stays using (name, version, stay_id)
 left join seen_patients using (name, version, patient_id)
+left join flags using (name, version)
+left join site_flags using (name, version, site_id)
+left join shifts using (name, version, site_id)
+left join maps on name = map_name and version = map_version and risk >= low and risk < high

@@ -15,7 +15,11 @@ select
     max(risk) as highest_risk,
     count(is_covered) as n_labelled,
     {{ tally("outcome", "risk is not null") }} as n_events,
-    coalesce({{ sitecover.total("case when outcome is not null then risk end") }}, 0) as expected_events,
+    coalesce(
+        {{ sitecover.total("case when outcome is not null then coalesce(mended_risk, risk) end") }}, 0
+    ) as expected_events,
+    {{ tally(1, "is_flagged") }} as n_flagged,
+    {{ tally("outcome", "is_flagged") }} as n_caught,
     {{ tally(1, "not is_covered") }} as n_misses,
     {{ tally("outcome", "not is_covered") }} as n_missed_events,
     {{ tally(1, "threshold_source <> 'frozen'") }} as n_local,

@@ -1,7 +1,7 @@
 -- A row an applied calibrator, site (or all_sites) and month, with whether the month's outcomes are all due.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set counts = ref("int_sitecover__monitor_counts") %}
-{% set sums = ["n", "n_unscored", "n_high", "n_labelled", "n_events", "n_misses", "n_missed_events"] %}
+{% set sums = ["n", "n_unscored", "n_high", "n_labelled", "n_events", "n_misses", "n_missed_events", "n_flagged", "n_caught"] %}
 {% set month_number = sitecover.month_number("month") %}
 with
     networks as (select name, version from {{ counts }} group by name, version having count(distinct site_id) > 1),

@@ -1,6 +1,7 @@
 -- A row an applied calibrator, site (or all_sites), month and watched share of scores or outcomes, with its reference.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set months, studies = ref("int_sitecover__monitor_months"), ref("int_sitecover__monitor_studies") %}
+{% set rows = ref("int_sitecover__applied_rows") %}
 {% set ratio, series = sitecover.ratio, sitecover.share_series %}
 with
     -- What a calibrator does not hold, the network's first three months supply.
@@ -111,6 +112,36 @@ with
                 where site_id = {{ sitecover.all_sites() }}
             ) as whole_ratios using (name, version)
     ),
+    -- A flag is held to its target, unless the study showed a site to lie further out. A share that has no target is
+    -- held to
+    -- the study's, or else to the site's own first months.
+    flag_months as (
+        select
+            *,
+            case target when 'flag_rate' then target_value end as wanted_rate,
+            case target when 'sensitivity' then target_value end as wanted_sensitivity
+        from {{ months }}
+        inner join
+            (
+                select name, version, target, target_value
+                from {{ rows }}
+                where part = 'calibrator' and target is not null
+            ) as targets using (name, version)
+        left join
+            (
+                select
+                    name,
+                    version,
+                    coalesce(site_id, {{ sitecover.all_sites() }}) as site_id,
+                    n as n_usual,
+                    flag_rate,
+                    n_events as n_usual_events,
+                    sensitivity
+                from {{ rows }}
+                where part = 'flag'
+            ) as usual using (name, version, site_id)
+        cross join (values (-1), (1)) as sides(side)
+    ),
     -- At the usual mortality, n_alike stays would have the deaths that the scores and the study's ratio expect.
     -- Deaths vary no more than that many stays' would, so the ratio can be tested as a share. A move toward the
     -- network's ratio is no alarm.
@@ -199,3 +230,23 @@ select
     ) }}
 from calibration_months
 where is_settled
+union all
+select
+    name,
+    version,
+    {{ series(
+        "risk", "'flags ' || side", k="n_flagged", of="n", side="side", least_shift=0.01, least_part=0.5, wobble=0.005,
+        was="case side when 1 then greatest(flag_rate, wanted_rate) else least(flag_rate, wanted_rate) end",
+        among="coalesce(n_usual, case when wanted_rate is not null then 1000000000 end)",
+    ) }}
+from flag_months
+union all
+select
+    name,
+    version,
+    {{ series(
+        "event_coverage", "'uncaught'", k="n_events - n_caught", of="n_events", side=1, least_shift=0.1, wobble=0.02,
+        was="1 - least(sensitivity, wanted_sensitivity)", among="coalesce(n_usual_events, case when wanted_sensitivity is not null then 1000000000 end)",
+    ) }}
+from flag_months
+where side = 1

@@ -9,13 +9,13 @@ with
             stay_id,
             site_id,
             label,
-            risk,
+            coalesce(expected_events, risk) as shown_risk,
             memberships,
             {{ sitecover.risk_band("risk") }} as risk_band,
             1 - {{ sitecover.shift_odds("risk", "odds_factor") }} as score_1
         from
             (
-                select {{ by }}, stay_id, site_id, label, risk, memberships
+                select {{ by }}, stay_id, site_id, label, risk, expected_events, memberships
                 from {{ ref("int_sitecover__applied_rows") }}
                 where part = 'stay'
             ) as study
@@ -36,7 +36,7 @@ with
             count(*) as n_study,
             {{ sitecover.tally(1, "risk_band = 4") }} as n_study_high,
             {{ sitecover.tally("label") }} as n_study_events,
-            {{ sitecover.total("risk") }} as study_expected,
+            {{ sitecover.total("shown_risk") }} as study_expected,
             nullif(count(is_covered), 0) as n_judged_events,
             {{ sitecover.tally(1, "not is_covered") }} as n_judged_missed
         from stays

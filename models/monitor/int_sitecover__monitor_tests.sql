@@ -46,6 +46,10 @@ select
     case
         when series = 'missed deaths'
         then {{ sitecover.say("death coverage") }}
+        when series = 'uncaught'
+        then 'few catches'
+        when series like 'flags %'
+        then case when direction < 0 then 'few flags' else 'many flags' end
         when series = 'pending'
         then 'pending outcomes'
         when series = 'unscored'

@@ -5,8 +5,9 @@
 {% set checks = sitecover.id_checks(stays, columns.roles) + [
     sitecover.check_outcome(stays, columns.roles.outcome, *sitecover.outcome_codes(), may_lack_events=true),
 ] %}
-{% for risk in columns.calibrators | map(attribute="risk") | select | unique(attribute="name") %}
-    {% do checks.append(sitecover.check_probability(stays, risk)) %}
+{% for calibrator in columns.calibrators | selectattr("risk") %}
+    {% set check = sitecover.check_probability(stays, calibrator.risk, calibrator.scale, calibrator.frozen.missing_codes) %}
+    {% do checks.append(check) if check not in checks %}
 {% endfor %}
 {% if not sitecover.is_studying() %}
     {% do checks.append(sitecover.check_private_schema(ref("sitecover__settings"))) %}
@@ -19,8 +20,8 @@
     ) as ids
 {% endset %}
 {% do checks.append(sitecover.check_alike_ids(sites, sitecover.literal(columns.roles.site.name), is_named=true)) %}
-{% for role in ["admitted_at", "outcome_at"] if role in columns.roles %}
-    {% do checks.append(sitecover.check_times(stays, columns.roles[role])) %}
+{% for column in [columns.roles.admitted_at, columns.roles.outcome_at] | select | unique(attribute="name") %}
+    {% do checks.append(sitecover.check_times(stays, column)) %}
 {% endfor %}
 {% if sitecover.setting("local_recalibration") and "outcome_at" in columns.roles %}
     {% set known = columns.roles.outcome_at %}

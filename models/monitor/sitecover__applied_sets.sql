@@ -79,5 +79,8 @@ select
     end as threshold_source,
     outcome,
     case outcome when 0 then includes_0 when 1 then includes_1 end as is_covered,
-    is_seen
+    is_seen,
+    {{ sitecover.tier("includes_0", "includes_1") }} as tier,
+    mended_risk,
+    is_flagged
 from sets

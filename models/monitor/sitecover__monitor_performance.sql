@@ -37,7 +37,7 @@ with
         from lengths
     ),
     stays as (
-        select {{ by }}, month, risk, outcome, includes_0, includes_1
+        select {{ by }}, month, risk, shown_risk, outcome, includes_0, includes_1
         from
             (
                 select
@@ -46,6 +46,7 @@ with
                     case when is_site then site_id else {{ sitecover.all_sites() }} end as site_id,
                     month,
                     risk,
+                    coalesce(mended_risk, risk) as shown_risk,
                     outcome,
                     includes_0,
                     includes_1
@@ -63,7 +64,7 @@ with
             count(*) as n_stays,
             count(outcome) as n,
             {{ tally("outcome") }} as n_events,
-            {{ sitecover.total("case when outcome is not null then risk end") }} as expected_events
+            {{ sitecover.total("case when outcome is not null then shown_risk end") }} as expected_events
             {% for zone, condition in zones.items() %}
                 , {{ ratio(tally(1, condition), "count(*)") }} as share_{{ zone }}
             {% endfor %}

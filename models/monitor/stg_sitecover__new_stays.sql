@@ -32,8 +32,10 @@
                 {% endfor %}
                 {{ sitecover.new_outcome(columns.roles) }} as outcome,
                 {% for value in columns.features %} {{ value }} as x_{{ loop.index }}, {% endfor %}
-                {{ sitecover.as_risk(calibrator.risk, is_as_stored) if calibrator.risk else sitecover.to_double("null") }}
-                as supplied_risk,
+                {% if calibrator.risk %}
+                    {{ sitecover.risk_of(sitecover.as_score(calibrator.risk, calibrator.scale, calibrator.frozen.missing_codes, is_as_stored), calibrator.scale) }}
+                {% else %} {{ sitecover.to_double("null") }}
+                {% endif %} as supplied_risk,
                 {{ sitecover.memberships(calibrator.conditions) }} as memberships
             from {{ stays }}
         ) as typed

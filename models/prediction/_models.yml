@@ -125,6 +125,9 @@ models:
       - {name: i_squared, data_type: *double, description: The share of the variation between sites that is not chance.}
       - {name: q, data_type: *double, description: "Cochran's Q, on n_sites - 1 degrees of freedom."}
       - {name: is_beyond_chance, data_type: boolean, description: Whether Q is significant at 5%. False does not show that sites are alike.}
+      - {name: new_site_lower, data_type: *double, description: "The lower end of the range that holds four new sites in five. It needs three sites."}
+      - {name: new_site_upper, data_type: *double, description: "The upper end."}
+      - {name: is_too_wide, data_type: boolean, description: "For observed_to_expected: whether sites differ beyond chance, and that range leaves 0.67 to 1.5."}
 
   - name: sitecover__flag_metrics
     description: >-
@@ -150,9 +153,99 @@ models:
         data_type: *double
         description: "Events flagged, less false flags at flag_at / (1 - flag_at) each, per patient. Flagging nobody gives 0."
       - {name: net_benefit_flagging_all, data_type: *double, description: The same if everyone were flagged.}
+      - {name: flag_from, data_type: *double, description: "flag_at as a risk."}
 
   - name: int_sitecover__predictor_findings
     description: A row a check on a predictor's ranking or scale, over all tested sites or by site.
     data_tests:
       - sitecover.no_findings: {name: sitecover_weak_predictor, arguments: {check: weak_predictor}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_mending, arguments: {check: mending}, config: {severity: warn, enabled: "{{ var('sitecover_mend', false) | as_bool }}"}}
       - sitecover.no_findings: {name: sitecover_risk_scale, arguments: {check: risk_scale}, config: {severity: warn}}
+
+  - name: sitecover__risk_table
+    description: >-
+      A row a predictor and value of its score, or narrow bin if it has over 100 values or is no score in points: the tested
+      stays and their events.
+    config: *mart
+    columns:
+      - *predictor
+      - {name: score, data_type: *double, description: "The value in the score's own units, or the lowest in the bin."}
+      - {name: score_to, data_type: *double, description: "The highest in the bin."}
+      - {name: n, data_type: *double, description: "Tested patients."}
+      - {name: n_events, data_type: *double, description: "Those who had the event."}
+      - {name: mortality, data_type: *double, description: "n_events / n."}
+      - {name: risk, data_type: *double, description: "The mean predicted risk. For points it is from the fitted line."}
+
+  - name: sitecover__mending
+    description: >-
+      A row a mended score and site, or null for all sites. The figures are from stays that did not shape the mending: the
+      later stays, or else each fold under the fit from the other nine.
+    config: *mart
+    columns:
+      - *predictor
+      - {name: site_id, data_type: string, description: "The site. Null over all sites."}
+      - {name: method, data_type: string, description: "The network's map: logistic, or venn_abers where a line does not fit."}
+      - {name: n_sites, data_type: bigint, description: "The sites that shaped the map."}
+      - {name: between_site_sd, data_type: *double, description: "The standard deviation of the sites' true shifts."}
+      - {name: shift, data_type: *double, description: "What is added to the mapped log odds here. A new site gets 0."}
+      - {name: shift_lower, data_type: *double, description: "The lower end of its 95% interval. Over all sites, of the range that holds four new sites in five."}
+      - {name: shift_upper, data_type: *double, description: "The upper end."}
+      - {name: n, data_type: bigint, description: "Stays that it was judged on."}
+      - {name: n_events, data_type: bigint, description: "Those that ended in the event."}
+      - {name: expected_events, data_type: *double, description: "The sum of their risks as given. Null for points."}
+      - {name: expected_events_mended, data_type: *double, description: "The sum of their mended risks."}
+      - {name: observed_to_expected, data_type: *double, description: "As given. Null for points."}
+      - {name: observed_to_expected_mended, data_type: *double, description: "Mended."}
+      - {name: log_loss, data_type: *double, description: "The mean log loss as given; lower is better. Null for points."}
+      - {name: log_loss_mended, data_type: *double, description: "Mended."}
+      - {name: is_helped, data_type: boolean, description: "Whether mending lowered the log loss. True for points, which had no percentages."}
+      - {name: is_still_wrong, data_type: boolean, description: "Whether mended observed over expected is shown to be outside the limits for percentages."}
+
+  - name: sitecover__flag_cutoffs
+    description: >-
+      A row a predictor, flag target, scope and site, or null for all sites: the cut-off, and what it did on stays that did
+      not set it.
+    config: *mart
+    columns:
+      - *predictor
+      - {name: target, data_type: string, description: "flag_rate, sensitivity, or flag_at for a cut-off that was named."}
+      - {name: target_value, data_type: *double, description: "The share to flag or to catch, or the named cut-off."}
+      - {name: scope, data_type: string, description: "network: one cut-off for all. site: each site's own. new_site: one that is safe at most sites like these."}
+      - {name: site_id, data_type: string, description: "The site. The row of all sites has the cut-off for a site that is none of the study's."}
+      - {name: set_by, data_type: string, description: "The scope that gave this cut-off. A site with too few stays takes that of new_site, or else the network's."}
+      - {name: flag_from, data_type: *double, description: "A stay is flagged at this risk or above. Null if no cut-off flags few enough."}
+      - {name: flag_score, data_type: *double, description: "The same in the score's own units. Where lower is worse, a stay is flagged at this score or below."}
+      - {name: n, data_type: bigint, description: "Stays that it was judged on."}
+      - {name: n_events, data_type: bigint, description: "Those that ended in the event."}
+      - {name: n_flagged, data_type: bigint, description: "Those that were flagged."}
+      - {name: n_caught, data_type: bigint, description: "Flagged stays that ended in the event."}
+      - {name: flag_rate, data_type: *double, description: "n_flagged / n."}
+      - {name: flag_rate_lower, data_type: *double, description: "The lower end of its 95% Wilson interval."}
+      - {name: flag_rate_upper, data_type: *double, description: "The upper end."}
+      - {name: sensitivity, data_type: *double, description: "n_caught / n_events."}
+      - {name: sensitivity_lower, data_type: *double, description: "The lower end of its 95% Wilson interval."}
+      - {name: sensitivity_upper, data_type: *double, description: "The upper end."}
+      - {name: ppv, data_type: *double, description: "The share of flagged stays that ended in the event."}
+      - {name: ppv_lower, data_type: *double, description: "The lower end of its 95% Wilson interval."}
+      - {name: ppv_upper, data_type: *double, description: "The upper end."}
+
+  - name: sitecover__decision_curve
+    description: >-
+      A row a predictor and threshold of risk, over the tested stays: what flagging at it gains. Intervals are a 95%
+      jackknife over sites, or from the counts under five sites.
+    config: *mart
+    columns:
+      - *predictor
+      - {name: threshold, data_type: *double, description: "A stay is flagged at this risk or above."}
+      - {name: score, data_type: *double, description: "The same in the score's own units."}
+      - {name: is_named, data_type: boolean, description: "Whether the user named it in sitecover_flag_at."}
+      - {name: net_benefit_flagging_all, data_type: *double, description: "The net benefit of flagging everyone. That of flagging nobody is 0."}
+      - {name: net_benefit, data_type: *double, description: "Right flags a patient, less threshold / (1 - threshold) for each wrong one."}
+      - {name: net_benefit_lower, data_type: *double, description: "The lower end of its interval."}
+      - {name: net_benefit_upper, data_type: *double, description: "The upper end."}
+      - {name: gain_over_none, data_type: *double, description: "What it gains over flagging nobody, as a share of what a perfect model would."}
+      - {name: gain_over_none_lower, data_type: *double, description: "The lower end of its interval."}
+      - {name: gain_over_none_upper, data_type: *double, description: "The upper end."}
+      - {name: gain_over_all, data_type: *double, description: "The same, over flagging everyone."}
+      - {name: gain_over_all_lower, data_type: *double, description: "The lower end of its interval."}
+      - {name: gain_over_all_upper, data_type: *double, description: "The upper end."}

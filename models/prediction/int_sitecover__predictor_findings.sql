@@ -3,6 +3,11 @@
 {{ config(enabled=sitecover.is_studying()) }}
 {% set sites, totals = ref("sitecover__site_performance"), ref("int_sitecover__predictor_totals") %}
 {% set is_balanced = "lr" in sitecover.setting("predictors") and sitecover.fit_settings().lr.class_weight == "balanced" %}
+{% set advice, claims = [], " where " ~ sitecover.claims_percentages() %}
+{% for name, scale in sitecover.predictor_scales().items() %}
+    {% set option = "" if name in sitecover.setting("predictors") else ": try --risk " ~ name ~ "=" ~ scale.backwards %}
+    {% do advice.append("when " ~ sitecover.literal(name) ~ " then " ~ sitecover.literal("; it runs backwards" ~ option)) %}
+{% endfor %}
 with
     findings as (
         select
@@ -12,7 +17,7 @@ with
                 n_affected="case when is_weak then 1 end",
                 n_checked="case when auroc is not null then 1 end",
                 detail="'AUROC ' || cast(cast(auroc as decimal(3, 2)) as " ~ dbt.type_string() ~ ") || case when is_backwards then "
-                ~ sitecover.say("; it runs backwards: is it the probability of survival?") ~ " else '' end",
+                ~ "case predictor " ~ advice | join(" ") ~ " end else '' end",
             ) }}
         from {{ totals }}
         union all
@@ -29,10 +34,20 @@ with
         group by predictor
         union all
         select *
-        from ({{ sitecover.check_scale(totals, is_by_site=false) }}) as overall
+        from ({{ sitecover.check_scale(totals ~ claims, is_by_site=false) }}) as overall
         union all
         select *
-        from ({{ sitecover.check_scale(sites, is_by_site=true) }}) as by_site
+        from ({{ sitecover.check_scale(sites ~ claims, is_by_site=true) }}) as by_site
+        {% if sitecover.is_mending() %}
+            {% for code, is_found in {"unmended": "method is null", "mended_at_one_site": "n_sites = 1"}.items() %}
+                union all
+                select
+                    {{ sitecover.finding(code, "'predictor ' || predictor", "case when " ~ is_found ~ " then 1 end", 1) }}
+                from (select distinct predictor from {{ ref("int_sitecover__mending_counts") }}) as supplied
+                left join
+                    (select * from {{ ref("sitecover__mending") }} where site_id is null) as mended using (predictor)
+            {% endfor %}
+        {% endif %}
     )
 select
     check_name,

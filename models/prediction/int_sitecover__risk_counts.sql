@@ -25,7 +25,7 @@ with
             fold,
             bit_index,
             outcome,
-            {{ sitecover.risk_bin("risk") }} as bin,
+            {{ sitecover.risk_bin("risk", sitecover.predictor_scales(with_lines=true)) }} as bin,
             count(*) as n,
             {{ sitecover.tally(1, "risk in (0, 1)") }} as n_certain,
             min(risk) as lowest,

@@ -9,6 +9,7 @@ select
     bin,
     n_repeats,
     min(lowest) as lowest,
+    max(highest) as highest,
     {{ sitecover.tally("n") }} as n,
     {{ sitecover.tally("n_certain") }} as n_certain
     {% for name in ["total_risk", "total_squared_error", "total_log_odds", "total_squared_log_odds"] %}

@@ -2,6 +2,7 @@
 -- can, a site's variance is taken at the common value, since its own estimate would weigh low results up.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set total, by = sitecover.total, "predictor, measure" %}
+{% set most = sitecover.limit_of("percentages", "most_between_sites") %}
 with
     sites as (select * from {{ ref("sitecover__performance") }} where population = 'site'),
     fits as (select * from {{ ref("int_sitecover__calibration_fits") }} where bit_index = 0),
@@ -55,11 +56,24 @@ with
             {{ by }},
             count(*) as n_sites,
             max(centre) as common_value,
+            max(total_weight) as total_weight,
             {{ total("weight * (estimate - centre) * (estimate - centre)") }} as q,
             {{ total("weight * (1 - weight / total_weight)") }} as effective_weight
         from weighted
         inner join centres using ({{ by }})
         group by {{ by }}
+    ),
+    -- Four new sites in five lie within this reach of the common value (Higgins, Thompson and Spiegelhalter, 2009).
+    ranges as (
+        select
+            *,
+            case
+                when n_sites > 2
+                then
+                    {{ sitecover.t_quantile("n_sites - 2", 80) }}
+                    * sqrt(greatest(q - (n_sites - 1), 0) / effective_weight + 1 / total_weight)
+            end as reach
+        from spreads
     )
 select
     predictor,
@@ -69,5 +83,10 @@ select
     sqrt(greatest(q - (n_sites - 1), 0) / effective_weight) as between_site_sd,
     greatest(q - (n_sites - 1), 0) / greatest(q, 1) as i_squared,
     q,
-    q > {{ sitecover.chi_squared("n_sites - 1", 1.644854) }} as is_beyond_chance
-from spreads
+    q > {{ sitecover.chi_squared("n_sites - 1", 1.644854) }} as is_beyond_chance,
+    common_value - reach as new_site_lower,
+    common_value + reach as new_site_upper,
+    measure = 'observed_to_expected'
+    and q > {{ sitecover.chi_squared("n_sites - 1", 1.644854) }}
+    and coalesce(common_value - reach < 1 / {{ most }} or common_value + reach > {{ most }}, false) as is_too_wide
+from ranges

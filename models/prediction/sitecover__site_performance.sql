@@ -7,7 +7,6 @@ with
         select
             *,
             least(n_events, n - n_events) as n_rarer,
-            count(*) over (partition by predictor) as n_sites,
             count(case when least(n_events, n - n_events) >= {{ at_sites.least_events }} then 1 end) over (
                 partition by predictor
             ) as n_ranked,
@@ -27,9 +26,7 @@ with
         select
             *,
             greatest(
-                0,
-                {{ sitecover.poisson_deviate("n_events", high ~ " * expected_events") }},
-                - {{ sitecover.poisson_deviate("n_events + 1", low ~ " * expected_events") }},
+                {{ sitecover.ratio_distance("expected_events") }},
                 case
                     when n_rarer >= 10
                     then
@@ -38,13 +35,7 @@ with
             ) as z
         from sites
     ),
-    holm_steps as (
-        select
-            *,
-            {{ limit("percentages", "level") }}
-            / (n_sites + 1 - rank() over (partition by predictor order by z desc)) as level
-        from distances
-    )
+    judged as ({{ sitecover.holm("distances", "predictor", limit("percentages", "level")) }})
 select
     predictor,
     site_id,
@@ -64,6 +55,5 @@ select
                 * sqrt({{ sitecover.auroc_variance("usual_auroc", is_newcombe=false) }})
             )
     end as is_weak,
-    min(z - {{ sitecover.normal_quantile("level") }}) over (partition by predictor order by z desc)
-    > 0 as is_miscalibrated
-from holm_steps
+    is_shown and {{ sitecover.claims_percentages() }} as is_miscalibrated
+from judged

@@ -29,6 +29,11 @@ def outcome_names(settings: dict[str, Any]) -> list[str]:
     return settings.get("outcome_names", ["survival", "death"])
 
 
+def scale_name(settings: dict[str, Any], predictor: str) -> str:
+    scales = {name.lower(): scale for name, scale in settings.get("risk_scales", {}).items()}
+    return scales.get(predictor.lower(), "probability")
+
+
 def without_passwords(message: str) -> str:
     """A message may quote a database's URL."""
     return re.sub(r"(?i)(:/+[^:/@\s]*:)\S*(?=@)|((?:password|pwd|token|secret)=)[^&;\s]*", r"\1\2***", message)

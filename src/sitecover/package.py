@@ -33,6 +33,10 @@ def python_rules() -> list[str]:
     return yaml.safe_load((root() / "dbt_project.yml").read_text(encoding="utf-8"))["vars"]["_sitecover_python_rules"]
 
 
+def scales() -> dict[str, dict[str, Any]]:
+    return constant("input/risks.sql", "scales")
+
+
 def questions() -> dict[str, dict[str, Any]]:
     """Of the decision, in order, each with its limits."""
     return constant("decision/questions.sql", "questions")

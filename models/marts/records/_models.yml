@@ -19,3 +19,4 @@ models:
       - {name: lower_quartile_hours, data_type: *double, description: A quarter of the caught events had less warning.}
       - {name: median_hours, data_type: *double, description: The median time from the first crossing to the event.}
       - {name: upper_quartile_hours, data_type: *double, description: A quarter had more.}
+      - {name: score, data_type: *double, description: "The cut-off in the score's own units."}

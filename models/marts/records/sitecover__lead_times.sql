@@ -3,9 +3,15 @@
 {{ config(enabled=sitecover.is_studying() and sitecover.setting("scored_at") is not none) }}
 {% set records = sitecover.records(["scores", "risks", "follow_up", "stay_scores"]) %}
 {% set log = sitecover.score_columns(records) %}
-{% set logged, flags = [], [[sitecover.to_double("null")]] %}
-{% for risk in log.risks %} {% do logged.append([loop.index, sitecover.literal(risk.predictor)]) %} {% endfor %}
-{% for risk in sitecover.setting("flag_at") %} {% do flags.append([sitecover.double(risk)]) %} {% endfor %}
+{% set logged, scales, risks = [], sitecover.predictor_scales(with_lines=true), {"highest": [], "each": []} %}
+{% for risk in log.risks %}
+    {% set number = loop.index %}
+    {% do logged.append([number, sitecover.literal(risk.predictor)]) %}
+    {% for kind, name in {"highest": "highest_", "each": "risk_"}.items() %}
+        {% set score = sitecover.as_score({"type": "number", "sql": risk.direction ~ " * " ~ name ~ number}, risk.scale) %}
+        {% do risks[kind].append(sitecover.risk_of(score, scales.get(risk.predictor, risk.scale))) %}
+    {% endfor %}
+{% endfor %}
 {% set by, crosses = "predictor, alpha, cutoff, risk", "(score > risk or (score = risk and cutoff <> 'rule_in'))" %}
 with
     cutoffs as (
@@ -20,10 +26,8 @@ with
                 from {{ ref("sitecover__cutoffs") }}
                 where cell = 'all'
                 union all
-                select predictor, null as alpha, 'flag_at' as cutoff, risk
-                from {{ sitecover.rows(flags, ["risk"], "flags") }}
-                cross join {{ sitecover.rows(logged, ["risk_number", "predictor"], "logged") }}
-                where risk is not null
+                select predictor, null as alpha, 'flag_at' as cutoff, flag_from as risk
+                from {{ sitecover.named_risks(scales) }}
             ) as chosen
         inner join {{ sitecover.rows(logged, ["risk_number", "predictor"], "logged") }} using (predictor)
     ),
@@ -36,11 +40,11 @@ with
             {% if sitecover.setting("test_from") %} and fold = {{ sitecover.later_fold() }} {% endif %}
     ),
     highest as (
-        select cutoffs.*, outcome, {{ sitecover.as_risk({"type": "number", "sql": "highest"}) }} as score
+        select cutoffs.*, outcome, score
         from
             (
                 {% for number, _ in logged %}
-                    select {{ number }} as risk_number, outcome, highest_{{ number }} as highest
+                    select {{ number }} as risk_number, outcome, {{ risks.highest[loop.index0] }} as score
                     from stays
                     left join
                         (select * from {{ records.stay_scores }} where reason is null) as scores using (stay_number)
@@ -64,9 +68,7 @@ with
         select
             stay_number,
             event_time - score_time as lead_seconds
-            {% for number, _ in logged %}
-                , {{ sitecover.as_risk({"type": "number", "sql": "risk_" ~ number}) }} as risk_{{ number }}
-            {% endfor %}
+            {% for number, _ in logged %}, {{ risks.each[loop.index0] }} as risk_{{ number }} {% endfor %}
         from ({{ sitecover.judged_scores(records, log) }}) as judged
         where
             reason is null and outcome = 1 and event_time is not null and stay_number in (select stay_number from stays)
@@ -115,6 +117,7 @@ select
     {{ sitecover.ratio("n_flagged", "n_caught") }} as flagged_per_caught,
     lower_quartile_hours,
     median_hours,
-    upper_quartile_hours
+    upper_quartile_hours,
+    {{ sitecover.own_score("risk", scales) }} as score
 from counts
 left join quartiles using (cutoff_number)

@@ -36,7 +36,7 @@ def _counts(stays: list[Row], upper_tercile: float) -> Row:
         "n": len(stays),
         "n_high": sum(stay["risk"] >= upper_tercile for stay in stays),
         "n_events": sum(stay["label"] for stay in stays),
-        "expected_events": fsum(stay["risk"] for stay in stays),
+        "expected_events": fsum(stay.get("expected_events") or stay["risk"] for stay in stays),
         "n_judged_events": len(judged) or None,
         "n_judged_missed": judged.count(False),
     }

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from sitecover.calibrators.document import Row
-from sitecover.calibrators.risks import as_risks
+from sitecover.calibrators.risks import Scale, as_coded, as_scores, expit, log_odds
 
 # Each risk band's half and third, as format 1 adds them to a stratum.
 BAND_OF_STRATUM = {0: 1, 16: 2, 24: 3, 40: 4}
@@ -27,6 +27,14 @@ class Contents:
         self.common_levels: dict[str, list[str]] = {}
         for row in (row for row in rows if row["part"] == "level"):
             self.common_levels.setdefault(row["column_name"], []).append(row["level"])
+        self.scale = Scale(
+            self.header.get("scale", "probability"), self.header.get("intercept", 0), self.header.get("slope", 1)
+        )
+        self.pieces = sorted((row for row in rows if row["part"] == "map"), key=lambda row: row["low"])
+        self.shifts = {row["site_id"]: row["shift"] for row in rows if row["part"] == "shift" and row["shift"]}
+        self.sites = {row.get("site_id") for row in rows if row["part"] in ("shift", "flag")} - {None}
+        flags = {row.get("site_id"): row["threshold"] for row in rows if row["part"] == "flag"}
+        self.flags = {site_id: cutoff for site_id, cutoff in flags.items() if site_id is None or cutoff != flags[None]}
 
     @property
     def inputs(self) -> list[str]:
@@ -34,9 +42,24 @@ class Contents:
         names = [self.risk_column, *self.fit_inputs(), *(cell.get("column_name") for cell in self.cells)]
         return list(dict.fromkeys(filter(None, names)))
 
-    def as_risks(self, values: pa.Array | pa.ChunkedArray) -> np.ndarray:
+    @property
+    def site_column(self) -> str | None:
+        """If a mended risk or a flag depends on the site, and the study's stays had a column for it."""
+        is_read = (self.shifts or len(self.flags) > 1) and self.settings.get("site_name") is None
+        return self.settings["site"] if is_read else None
+
+    def as_scores(self, values: pa.Array | pa.ChunkedArray) -> np.ndarray:
         """Before format 3, thresholds were set on four-byte risks as they are stored."""
-        return as_risks(self.header["predictor"], values, is_as_stored=self.header["format_version"] < 3)
+        name = self.header["predictor"]
+        return as_scores(name, values, self.scale, self.missing_codes(name), self.header["format_version"] < 3)
+
+    def mended(self, risk: np.ndarray, shift: np.ndarray) -> np.ndarray:
+        """The `mended_risk` macro."""
+        low, intercept, slope = np.array(
+            [[piece[name] for name in ("low", "intercept", "slope")] for piece in self.pieces]
+        ).T
+        place = np.searchsorted(low, risk, "right") - 1
+        return expit(intercept[place] + slope[place] * log_odds(risk) + shift)
 
     def known_levels(self, name: str) -> set[str]:
         """Of a category that a fit reads, or of a patient group."""
@@ -76,11 +99,7 @@ class Contents:
         return codes
 
     def missing_numbers(self, name: str) -> list[float]:
-        numbers = []
-        for code in self.missing_codes(name):
-            with suppress(ValueError):
-                numbers.append(float(code))
-        return numbers
+        return as_coded(self.missing_codes(name))
 
     def fit_inputs(self) -> list[str]:
         return [column["name"] for column in json.loads(self.header.get("fit", '{"encoding": []}'))["encoding"]]

@@ -11,7 +11,7 @@ from typing import Any
 from sitecover import InputError
 from sitecover.writing import write_files
 
-KIND, FILE_VERSION, STORE_FORMAT = "sitecover_calibrator", 1, 3
+KIND, FILE_VERSION, STORE_FORMAT = "sitecover_calibrator", 1, 4
 SHARED = ("name", "version", "format_version")
 IDS = ("stay_id", "patient_id")
 Row = dict[str, Any]

@@ -54,3 +54,11 @@ def far_values(name: str, values: pa.ChunkedArray, summary: Row) -> Iterator[str
         raise InputError(f"{found}, so the sets would be wrong. Is it in another unit? Convert it, or freeze again.")
     if n_far:
         yield f"{found}. Has the unit, or a code for missing, changed?"
+
+
+def new_sites(name: str, sites: list[str | None], known: set[str | None]) -> Iterator[str]:
+    if n_new := sum(site_id not in known for site_id in sites):
+        yield (
+            f"{name!r}: {n_new:,} of {len(sites):,} stays are from no site of the study, and get the mending and the "
+            "flag of a new site. Is a site's name spelled another way?"
+        )

@@ -18,10 +18,15 @@ from sitecover.library.prediction.features import Features
 from sitecover.library.prediction.predictors import predict
 from sitecover.names import find_column
 
+TIERS = np.array(["middle", "low", "high", "middle"])  # By includes_0 + 2 * includes_1.
+
 
 @dataclass(frozen=True)
 class PredictionSet:
-    """`prediction_set` is an outcome's name, both labels, empty or no probability. With the last, the rest are None."""
+    """`prediction_set` is an outcome's name, both labels, empty or no probability. With the last, the rest are None.
+
+    `tier` is low, middle or high. `mended_risk` and `is_flagged` are None unless they were frozen.
+    """
 
     risk: float | None
     prediction_set: str
@@ -29,6 +34,9 @@ class PredictionSet:
     includes_1: bool | None
     threshold_0: float | None
     threshold_1: float | None
+    tier: str | None = None
+    mended_risk: float | None = None
+    is_flagged: bool | None = None
 
 
 class Calibrator:
@@ -45,8 +53,8 @@ class Calibrator:
 
     @property
     def inputs(self) -> list[str]:
-        """The columns that it reads. No other can change a set, or stop it."""
-        return self._contents.inputs
+        """The columns that it reads. No other can change a result, or stop it."""
+        return list(dict.fromkeys(filter(None, [*self._contents.inputs, self._contents.site_column])))
 
     @property
     def text_columns(self) -> list[str]:
@@ -64,8 +72,9 @@ class Calibrator:
 
     def predict_all(self, stays: pa.Table) -> pa.Table:
         """A row a stay, with the fields of `PredictionSet`. Inputs unlike the study's give an `InputWarning` each."""
-        risk = self._risks(stays)
-        for doubt in self._doubts(stays, risk):
+        scores = self._scores(stays)
+        risk, sites = self._contents.scale.risks(scores), self._sites(stays)
+        for doubt in self._doubts(stays, scores, sites):
             warnings.warn(doubt, InputWarning, stacklevel=2)
         lacks_risk, band = np.isnan(risk), 1 + sum(risk >= cut for cut in self._contents.band_cuts)
 
@@ -82,28 +91,51 @@ class Calibrator:
         }
         for name, values in (("includes", includes), ("threshold", thresholds)):
             columns |= {f"{name}_{label}": pa.array(values[label], mask=lacks_risk) for label in (0, 1)}
-        return pa.table(columns)
+        columns["tier"] = pa.array(TIERS[includes[0] + 2 * includes[1]], mask=lacks_risk)
+        return pa.table(columns | self._mended_and_flagged(risk, sites))
 
-    def _risks(self, stays: pa.Table) -> np.ndarray:
+    def _mended_and_flagged(self, risk: np.ndarray, sites: list[str | None]) -> dict[str, pa.Array]:
+        contents = self._contents
+        mended, is_flagged = pa.nulls(len(risk), pa.float64()), pa.nulls(len(risk), pa.bool_())
+        if contents.pieces:
+            shifts = np.array([contents.shifts.get(site_id, 0) for site_id in sites])
+            mended = pa.array(contents.mended(risk, shifts), mask=np.isnan(risk))
+        if contents.flags:
+            cutoffs = np.array([contents.flags.get(site_id, contents.flags[None]) for site_id in sites])
+            is_flagged = pa.array(risk >= cutoffs, mask=np.isnan(risk))
+        return {"mended_risk": mended, "is_flagged": is_flagged}
+
+    def _sites(self, stays: pa.Table) -> list[str | None]:
+        """Spelled as the `as_id` macro spells them."""
+        if (name := self._contents.site_column) is None:
+            return [str(self.settings.get("site_name"))] * stays.num_rows
+        ids = stays[find_column(stays.column_names, name)].cast(pa.string())
+        return pc.replace_substring_regex(ids, r"^(\d+)\.0+$", r"\1").to_pylist()
+
+    def _scores(self, stays: pa.Table) -> np.ndarray:
         if self.risk_column is None:
             names = self._contents.fit_inputs()
             inputs = {f"x_{index + 1}": self._input(stays, name) for index, name in enumerate(names)}
             return predict(
                 self._contents.header["fit"], Features.from_arrow(pa.table(inputs), names), np.arange(stays.num_rows)
             )
-        return self._contents.as_risks(stays[find_column(stays.column_names, self.risk_column)])
+        return self._contents.as_scores(stays[find_column(stays.column_names, self.risk_column)])
 
     def _input(self, stays: pa.Table, name: str) -> pa.ChunkedArray:
         values = self._feature(stays, name, self._contents.is_category[name])
         return _respelled(values, self._contents.common_levels.get(name, []))
 
-    def _doubts(self, stays: pa.Table, risk: np.ndarray) -> Iterator[str]:
+    def _doubts(self, stays: pa.Table, scores: np.ndarray, sites: list[str | None]) -> Iterator[str]:
         contents, groups = self._contents, self._contents.levels()
         yield from review.decision(self.settings)
-        if self.risk_column:
-            yield from review.labels(self.risk_column, risk)
+        if self.risk_column and contents.scale.name == "probability":
+            yield from review.labels(self.risk_column, scores)
+        elif self.risk_column:
+            yield from review.far_values(self.risk_column, pa.array(scores, from_pandas=True), contents.header)
+        if contents.site_column:
+            yield from review.new_sites(contents.site_column, sites, contents.sites)
         fitted, words = contents.fit_inputs(), self.text_columns
-        for name in (name for name in self.inputs if name != self.risk_column):
+        for name in (name for name in contents.inputs if name != self.risk_column):
             values = self._feature(stays, name, name in words or contents.is_category.get(name, False))
             yield from review.emptiness(name, values)
             if name in words:
@@ -123,7 +155,6 @@ class Calibrator:
         else:
             values = as_numbers(name, given, TRUTH_VALUES, self._contents.missing_codes(name))
             numbers = self._contents.missing_numbers(name)
-            numbers += [float(np.float32(code)) for code in numbers if abs(code) < 1e38]
             is_missing = pc.or_(pc.invert(pc.is_finite(values)), pc.is_in(values, pa.array(numbers, pa.float64())))
         return pc.if_else(is_missing, None, values)
 

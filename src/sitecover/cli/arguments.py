@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 
 import yaml
 
-from sitecover import __version__, without_passwords
+from sitecover import __version__, package, without_passwords
 from sitecover.names import suggestion
 
 SOURCES = ["demo", "physionet2012", "eicu", "gossis_eicu", "mimic_iv", "omop"]
@@ -109,7 +109,8 @@ def parser() -> argparse.ArgumentParser:
     add("--patient-id", metavar="COL", help="keep one stay a patient")
     add("--admitted-at", metavar="COL")
     add("--test-from", metavar="DATE", help="calibrate on earlier stays, and test those admitted from this date")
-    add("--risk", dest="risk_columns", **many, help="audit this probability in place of fitting; repeatable")
+    scales = f"audit this score in place of fitting; SCALE is one of {', '.join(package.scales())}; repeatable"
+    add("--risk", dest="risk_columns", **many | {"metavar": "COL[=SCALE]"}, help=scales)
     add("--exclude", **many, help="never use this column as a predictor; repeatable")
     grouping = many | {"dest": "groups", "type": _group, "metavar": "COL[=CUTS]"}
     add("--group", **grouping, help="patient groups, such as sex or age=45,65; repeatable")
@@ -117,6 +118,14 @@ def parser() -> argparse.ArgumentParser:
     add("--clinical-measurement", metavar="COL", help="the prespecified control, such as lactate")
     add("--min-site-stays", type=int, metavar="N", help="leave out smaller sites")
     add("--var", type=_variable, **many | {"metavar": "NAME=VALUE"}, help="any other variable; repeatable")
+
+    add = study.add_argument_group("percentages and flags").add_argument
+    add("--mend", action="store_true", default=None, help="mend the score's percentages, for the network and each site")
+    numbers = many | {"type": float, "metavar": "N"}
+    add("--flag-rate", **numbers, help="find the cut-off that flags this share of stays, such as 0.08; repeatable")
+    add("--flag-sensitivity", **numbers, help="find the one that catches this share of events; repeatable")
+    add("--flag-at", **numbers, help="name a cut-off, in the score's own units; repeatable")
+    add("--adjust-for", **many, help="let cut-offs depend on this patient group; repeatable")
 
     add = study.add_argument_group("scores, events and readings as rows").add_argument
     hours: dict[str, Any] = {"type": _hours, "metavar": "N"}
@@ -189,6 +198,7 @@ def parser() -> argparse.ArgumentParser:
     add("--name", required=True)
     add("--version", required=True, type=_count, metavar="N")
     add("--out", required=True, type=Path, metavar="FILE", help="FILE.json, or FILE.sql for one case expression")
+    add("--gives", choices=["set", "tier", "risk", "flag"], help="what a SQL expression gives (set)")
     add = command.add_mutually_exclusive_group().add_argument
     add("--with-ids", action="store_true", help="include the study's stay and patient ids, as for a backup")
     add("--no-stays", action="store_true", help="give counts by site in place of a row for each stay")

@@ -88,7 +88,7 @@ def report(args: argparse.Namespace) -> int:
 
 def export(args: argparse.Namespace) -> int:
     with folder.private_files():
-        transfer.export(_place(args), args.name, args.version, args.out, args.with_ids, not args.no_stays)
+        transfer.export(_place(args), args.name, args.version, args.out, args.with_ids, not args.no_stays, args.gives)
     print(f"The calibrator is in {args.out}, {'with' if args.with_ids else 'without'} the study's ids.")
     if args.no_stays and args.out.suffix.lower() != ".sql":
         print(

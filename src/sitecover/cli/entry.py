@@ -4,6 +4,7 @@ import argparse
 import atexit
 import gc
 import io
+import os
 import sys
 from typing import Any
 
@@ -31,6 +32,9 @@ def main(argv: list[str] | None = None) -> int:
     ) as error:
         print(f"sitecover: {project.explained('The warehouse', error)}", file=sys.stderr)
         return 1
+    except BrokenPipeError:  # As under `| head`. Python would complain again as it closed the output.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except (InputError, OSError) as error:
         print(f"sitecover: {without_passwords(str(error))}", file=sys.stderr)
         return 1

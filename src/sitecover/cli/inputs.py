@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from sitecover import InputError, package
 from sitecover.files import reader, records, staging
-from sitecover.files.options import Options
+from sitecover.files.options import Options, in_own_units
 from sitecover.files.summary import file_notes, file_summary
 from sitecover.names import loosely, suggestion
 from sitecover.warehouses.database import read_table, read_tables
@@ -20,6 +20,7 @@ VARIABLES = (
     *("stay_id", "site", "outcome", "patient_id", "admitted_at", "risk_columns", "exclude", "groups"),
     *("event", "non_event", "clinical_measurement", "min_site_stays", "source", "test_from", "site_name"),
     *("scored_at", "score_by", "lead_hours", "event_at", "event_within_hours", "reading_columns", "window_hours"),
+    *("mend", "flag_rate", "flag_sensitivity", "flag_at", "adjust_for"),
 )
 DEFAULT_COLUMNS = {"site": "site_id", "outcome": "outcome"}
 
@@ -120,7 +121,32 @@ def variables_of(args: argparse.Namespace) -> dict[str, Any]:
     lone = {name: given[name][0] for name in ("event", "non_event") if len(given.get(name, ())) == 1}
     for name in (name for name, _ in args.var if name not in package.defaults()):
         raise InputError(f"unknown variable sitecover_{name}.{suggestion(name, package.defaults())}")
+    if scaled := {risk: found for risk in given.get("risk_columns", ()) if (found := _with_scale(args, risk))}:
+        given["risk_columns"] = [scaled[risk][0] if risk in scaled else risk for risk in given["risk_columns"]]
+        given["risk_scales"] = dict(scaled.values())
     return given | lone | dict(args.var)
+
+
+def _with_scale(args: argparse.Namespace, risk: str) -> tuple[str, str] | None:
+    """The two halves of COL=SCALE, unless the whole of it is a column's name."""
+    name, equals, scale = risk.rpartition("=")
+    if not equals or risk in _column_names(args):
+        return None
+    if scale not in package.scales():
+        scales = package.scales()
+        raise InputError(f"--risk {risk}: the scale must be one of {', '.join(scales)}.{suggestion(scale, scales)}")
+    return name, scale
+
+
+def _column_names(args: argparse.Namespace) -> list[str]:
+    """Of the table that holds the scores. It is read only if it may have a name with = in it."""
+    path = args.scores or args.path
+    if args.source and not args.scores:
+        return []
+    if not args.connect and not (path and path.exists() and reader.may_name(path, args.risk_columns)):
+        return []
+    options = Options(encoding=args.encoding, sheet=args.sheet)
+    return reader.column_names(_source(args, path), options)
 
 
 def options_of(args: argparse.Namespace, variables: dict[str, Any]) -> Options:
@@ -136,6 +162,7 @@ def options_of(args: argparse.Namespace, variables: dict[str, Any]) -> Options:
         outcomes=tuple(str(value) for name in ("event", "non_event") for value in staging.listed(variables.get(name))),
         ids=tuple(variables[name] for name in ("stay_id", "site", "patient_id") if name in variables),
         risks=tuple(variables.get("risk_columns", [])),
+        own_units=in_own_units(variables.get("risk_scales") or {}),
         categories=tuple(args.category),
         unused=tuple(name for name in variables.get("exclude", []) if loosely(name) not in read),
         banded=tuple(staging.group_column(group) for group in variables.get("groups", []) if isinstance(group, dict)),

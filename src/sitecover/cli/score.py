@@ -12,7 +12,7 @@ from sitecover.calibrators.contents import Contents
 from sitecover.dbt_runs.folder import private_files
 from sitecover.files import reader
 from sitecover.files.columns import MISSING
-from sitecover.files.options import Options
+from sitecover.files.options import Options, in_own_units
 from sitecover.files.summary import file_notes
 from sitecover.names import loosely
 from sitecover.report.export import as_csv
@@ -44,7 +44,7 @@ def score_file(file_name: Path, path: Path, options: Options, stay_id: str | Non
 
 def _as_in_the_study(options: Options, calibrator: Calibrator, contents: Contents) -> Options:
     """Its inputs alone are read, with the study's missing codes. A word such as NA that was a level stays one."""
-    inputs = [name for name in calibrator.inputs if name != calibrator.risk_column]
+    inputs = [name for name in contents.inputs if name != calibrator.risk_column or contents.scale.is_fitted]
     named = [entry.rpartition("=")[0] for entry in (*options.missing, *options.kept)]
     declared = [(name, code) for name in inputs for code in map(str, contents.missing_codes(name)) if "=" not in code]
     levels = [(name, level) for name in inputs for level in contents.known_levels(name) if level.lower() in MISSING]
@@ -53,6 +53,8 @@ def _as_in_the_study(options: Options, calibrator: Calibrator, contents: Content
         only=(*calibrator.inputs, *options.ids, *options.categories, *filter(None, named)),
         expected=tuple(calibrator.inputs),
         risks=tuple(filter(None, [calibrator.risk_column])),
+        own_units=in_own_units({contents.header["predictor"]: contents.scale.name}),
+        ids=(*options.ids, *filter(None, [contents.site_column])),
         categories=(*options.categories, *calibrator.text_columns),
         banded=tuple(name for name in inputs if contents.cuts(name)),
         missing=(*options.missing, *map("=".join, declared)),

@@ -22,6 +22,7 @@ NO_PART_IN_THE_GRAPH = (
     *("new_site_delta", "local_delta", "false_alarm_rate", "outcome_months", "renamed_sites", "outcome_at"),
     *("patient_id", "admitted_at", "groups", "clinical_measurement", "test_from", "fit_settings", "jobs"),
     *("score_by", "lead_hours", "event_within_hours", "window_hours", "reading_columns"),
+    *("flag_rate", "flag_sensitivity", "adjust_for"),
 )
 ONLY_BY_BEING_SET = ("freeze", "apply", "scored_at", "event_at")
 MOST_ENTRIES = 12
@@ -40,6 +41,8 @@ def shape(variables: dict[str, Any]) -> list[tuple[str, Any]]:
     found |= {name: bool(found.get(name)) for name in ONLY_BY_BEING_SET}
     if isinstance(found.get("risk_columns"), list):
         found["risk_columns"] = min(len(found["risk_columns"]), 2)
+    if isinstance(found.get("risk_scales"), dict):
+        found["risk_scales"] = sorted({*map(str, found["risk_scales"].values())})
     if isinstance(found.get("rules"), list):
         found["rules"] = [rule for rule in found["rules"] if rule in package.python_rules()]
     return sorted(found.items())

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from sitecover import package
+
 # The dbt package states the same limits, in macros/input/columns.sql and macros/checks/training.sql.
 MAX_COLUMNS = 2000
 MAX_LEVELS = 2000
@@ -13,7 +15,8 @@ class Options:
 
     `expected` names columns by which to know the header. `outcomes` are the values declared for the outcome.
     `banded` names the columns that are cut into bands. If there are `only` or `optional` columns, no other is
-    read. In the columns of `results`, text among the numbers is missing.
+    read. In the columns of `results`, text among the numbers is missing. `own_units` names those of the `risks` that
+    are read as any number is, so that 12% is 12.
     """
 
     encoding: str | None = None
@@ -32,3 +35,9 @@ class Options:
     only: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     results: tuple[str, ...] = ()
+    own_units: tuple[str, ...] = ()
+
+
+def in_own_units(scales: dict[str, str]) -> tuple[str, ...]:
+    """The scores that do not run from 0 to 1."""
+    return tuple(name for name, scale in scales.items() if package.scales().get(scale, {}).get("range") != [0, 1])

@@ -11,6 +11,7 @@ from typing import IO
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from sitecover import InputError
 from sitecover.files import content, dates, delimited, grid, ids, numbers, parts, typed_formats, workbook
@@ -62,6 +63,22 @@ def read(
         raise InputError(
             f"{source if isinstance(source, Path) else 'The table'} does not fit in memory. {content.TOO_LARGE}"
         ) from None
+
+
+def may_name(path: Path, names: list[str]) -> bool:
+    """False where it is quick to see that a file has none of these columns: in plain text, and in Parquet."""
+    if not path.is_file():
+        return True
+    with path.open("rb") as file:
+        start = file.read(1 << 20)
+    if start.startswith(b"PAR1"):
+        with suppress(pa.ArrowException, OSError):
+            return bool({*names} & {*pq.read_schema(path).names})
+    return b"\0" in start or any(name.encode() in start or not name.isascii() for name in names if "=" in name)
+
+
+def column_names(source: Path | pa.Table, options: Options) -> list[str]:
+    return (_read_table(source, options, [])[0] if isinstance(source, Path) else source).column_names
 
 
 def read_piece(table: pa.Table, delimiter: str | None, options: Options, usual: dict[str, str]) -> StayFile:
@@ -127,11 +144,12 @@ def _typed(
         {find_column(names, name) for name in given} for given in (options.ids, options.categories, options.unused)
     )
     outcome = outcome and find_column(names, outcome)
-    spared = id_names | {find_column(names, name) for name in (outcome, *options.risks) if name}
+    risks = [name for name in options.risks if loosely(name) not in map(loosely, options.own_units)]
+    spared = id_names | {find_column(names, name) for name in (outcome, *risks) if name}
     codes, kept = _by_column(names, spared, options.missing), _by_column(names, set(), options.kept)
     roles = {find_column(names, name): "banded" for name in options.banded}
     roles |= {find_column(names, name): "result" for name in options.results}
-    roles |= {find_column(names, name): "risk" for name in options.risks} | {outcome or "": "outcome"}
+    roles |= {find_column(names, name): "risk" for name in risks} | {outcome or "": "outcome"}
     verbatim = id_names | categories | unused
     verbatim |= {name for name in names if loosely(name) == "stayid"}
     if outcome:

@@ -113,7 +113,9 @@ def read(
     words = tuple(readings[role] for role in ("name", "unit") if role in readings)
     plain = Options(encoding=options.encoding, decimal=options.decimal, date_order=options.date_order)
     by_table = {
-        "scores": replace(plain, only=(variables.get("scored_at", ""), *risks), risks=risks),
+        "scores": replace(
+            plain, only=(variables.get("scored_at", ""), *risks), risks=risks, own_units=options.own_units
+        ),
         "events": replace(plain, optional=(*event_at, *KIND_COLUMNS, "numeric_value"), outcomes=options.outcomes),
         "readings": replace(
             plain,

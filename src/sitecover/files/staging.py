@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 from sitecover import InputError
 from sitecover.files import ids, numbers
 from sitecover.files.columns import Column
-from sitecover.files.options import MAX_LEVELS
+from sitecover.files.options import MAX_LEVELS, in_own_units
 from sitecover.files.reader import StayFile
 from sitecover.names import find_column, loosely
 
@@ -32,7 +32,7 @@ ROLES = (
     "scored_at",
     "event_at",
 )
-LISTED = ("exclude", "clinical_measurement", "measurements", "site_descriptors")
+LISTED = ("exclude", "clinical_measurement", "measurements", "site_descriptors", "adjust_for")
 
 
 @dataclass(frozen=True)
@@ -84,8 +84,10 @@ def stage(file: StayFile, given: dict[str, Any], elsewhere: Collection[str] = ()
     if "stay_id" not in variables:
         values[ROW_NUMBER], variables["stay_id"] = np.arange(1, file.n_rows + 1), ROW_NUMBER
     variables["exclude"] = [name for name in excluded if name in values or name not in file.columns]
-    if codes := {name: found for name, found in file.missing_codes.items() if name in values and name not in has_role}:
-        variables["missing_codes"] = _with_codes(variables.get("missing_codes", []), codes, values.keys() - has_role)
+    coded = values.keys() - has_role | set(in_own_units(variables.get("risk_scales") or {})) & values.keys()
+    if codes := {name: found for name, found in file.missing_codes.items() if name in coded}:
+        variables["missing_codes"] = _with_codes(variables.get("missing_codes", []), codes, coded)
+
     return Staged(pa.table(values), variables, notes)
 
 
@@ -127,6 +129,8 @@ def _with_file_names(
             for name, group in zip(columns, groups, strict=True)
         ]
         needed.update(columns)
+    if isinstance(scales := variables.get("risk_scales"), dict):
+        variables["risk_scales"] = {find_column(names, str(name)): scale for name, scale in scales.items()}
     if isinstance(codes := variables.get("missing_codes"), dict):
         needed.update(find_column(names, str(name)) for name in codes)
     return variables, needed

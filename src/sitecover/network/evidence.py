@@ -8,7 +8,7 @@ from sitecover import package
 from sitecover.network import bounds, standing
 from sitecover.network.bounds import Bounds
 from sitecover.network.standing import Standing
-from sitecover.network.thresholds import Network
+from sitecover.network.thresholds import LABELS, Network
 
 MOST_UNDECIDED = standing.LIMITS["answers"]["most"]
 
@@ -26,11 +26,15 @@ class Answer:
 def evidence(network: Network, sites: list[Standing]) -> dict[str, Answer]:
     failing = tuple(site.site_id for site in sites if site.is_short or site.is_weak)
     n_shown = sum(site.is_within_margin and not (site.is_short or site.may_be_weak) for site in sites)
+    n_rarer = min(sum(stays.n for stays in network.having(label).values()) for label in LABELS)
+    least = standing.LIMITS["enough_events"]["least"]
     return dict.fromkeys(package.questions(), Answer()) | {
         "covers_events": _covers(network, sites, 1),
         "covers_non_events": _covers(network, sites, 0),
         "every_site": Answer(_said(bool(failing), n_shown == len(sites)), None, None, len(sites), n_shown, failing),
         **(_of_whole_sites(network, sites) if network.whole_sites else {}),
+        **({"percentages": Answer()} if network.is_in_points else {}),
+        "enough_events": Answer(_said(n_rarer < least, True), threshold=least, n=n_rarer),
     }
 
 

@@ -78,7 +78,7 @@ def standings(network: Network) -> list[Standing]:
             {label: coverages[label][site_id] for label in network.sites[site_id]},
             aurocs.get(site_id),
             site_id in whole and aurocs[site_id].at_most < _weak_under(network, *whole[site_id]),
-            bool(are_wrong.get(site_id)),
+            bool(are_wrong.get(site_id)) and not network.is_in_points,
         )
         for site_id in sorted(network.sites)
     ]

@@ -29,6 +29,7 @@ class Network:
     alpha: float
     delta: float = package.defaults()["new_site_delta"]
     margin: float = package.defaults()["margin"]
+    is_in_points: bool = False
 
     @property
     def sites_needed(self) -> int:

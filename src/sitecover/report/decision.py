@@ -10,6 +10,10 @@ from sitecover.report.rows import Index, Row, Rows
 from sitecover.report.templating import sentences
 from sitecover.report.words import outcome_words
 
+OF_A_PREDICTOR = (
+    *("performance", "site_performance", "site_differences", "predictor_pairs"),
+    *("mending", "fairness", "flag_cutoffs", "decision_curve"),
+)
 USABLE = ("supported", "supported_with_limits")
 
 
@@ -36,6 +40,8 @@ class Decision:
     cutoffs: str
     zones: str
     about_rule: str
+    flags: list[str]
+    rivals: str
 
     @property
     def is_usable(self) -> bool:
@@ -53,7 +59,7 @@ def decisions(rows: dict[str, Rows], marts: Marts) -> list[Decision]:
             found = of(name, advice | {"rule": rule})
             return [row for row in found if row.get("odds_factor", marts.odds_factor) == marts.odds_factor]
 
-        own = {name: of(name, {"predictor": advice["predictor"]}) for name in ("performance", "site_performance")}
+        own = {name: of(name, {"predictor": advice["predictor"]}) for name in OF_A_PREDICTOR}
         evidence = sorted(under("evidence"), key=itemgetter("place"))
         return worded(marts.settings, advice, evidence, **own, n_sites=n_sites, under=under)
 
@@ -63,7 +69,8 @@ def decisions(rows: dict[str, Rows], marts: Marts) -> list[Decision]:
 def worded(settings: dict[str, Any], advice: Row, evidence: Rows, **figures: Any) -> Decision:
     """`figures` are what the template reads: an audit's rows, or a network's `found`."""
     said, code, checks = sentences("decision.txt", settings, advice=advice, **figures), advice["decision"], []
-    for row in evidence:
+    # A group that is failed is named first.
+    for row in sorted(evidence, key=lambda row: (row["question"], row["answer"]) != ("fair", "no")):
         name, allowed = row["question"], package.allowed_by(row["question"], row["answer"])
         say = getattr(said, name, said.any_question)
         shown, remedy, fault = (_plain(say(row, part)) for part in ("figures", "remedy", "fault"))
@@ -73,10 +80,19 @@ def worded(settings: dict[str, Any], advice: Row, evidence: Rows, **figures: Any
             question = package.questions()[name]["asks"].format(**outcome_words(settings))
             checks.append(Check(question, row["answer"], shown, remedy * has_remedy, fault * (allowed != "supported")))
     fields: dict[str, Any] = {
-        name: _plain(getattr(said, name)()) for name in ("action", "cutoffs", "zones", "about_rule")
+        name: _plain(getattr(said, name)()) for name in ("action", "cutoffs", "zones", "about_rule", "rivals")
     }
     title = code.replace("_", " ").capitalize()
-    return Decision(advice["predictor"], advice["alpha"], advice["rule"], code, title, checks=checks, **fields)
+    return Decision(
+        advice["predictor"],
+        advice["alpha"],
+        advice["rule"],
+        code,
+        title,
+        checks=checks,
+        flags=lines(said.flags()),
+        **fields,
+    )
 
 
 def lines(text: str) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from sitecover import InputError
+from sitecover import InputError, scale_name
 from sitecover.report.privacy.tables import TABLES, Table
 from sitecover.warehouses.database import Database, Place, opened
 
@@ -72,6 +72,10 @@ def read(place: Place) -> Marts:
     for name, column in lacking:
         tables[name][column] = float("nan")
     tables["settings"] = pd.DataFrame({"margin": [settings.get("margin", 0.05)]})
+    predictors = [*settings["risk_columns"], *settings["predictors"]]
+    tables["scales"] = pd.DataFrame(
+        {"predictor": predictors, "scale": [scale_name(settings, name) for name in predictors]}
+    )
     digest, problem = hashlib.md5(build.pop("settings").encode(), usedforsecurity=False).hexdigest(), None
     if is_studying and (
         absent := [name for name, entry in entries.items() if entry.is_required and name not in tables]

@@ -25,6 +25,7 @@ MAX_MEASUREMENTS = 40
 UNSHOWN = (
     "source_path",
     "jobs",
+    "is_flag_named",
     "apply",
     "new_stays",
     "false_alarm_rate",

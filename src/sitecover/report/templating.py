@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 from jinja2.runtime import Context
 
-from sitecover import package
+from sitecover import package, scale_name
 from sitecover.report import words
 from sitecover.report.rounding import HIDDEN
 from sitecover.report.rows import Rows
@@ -23,7 +23,13 @@ def environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     found.filters |= words.FILTERS | {"by_coverage": by_coverage, "count": count}
-    found.globals |= {"limits": package.questions(), "actions": package.decisions(), "verdicts": words.VERDICTS}
+    found.globals |= {
+        "limits": package.questions(),
+        "actions": package.decisions(),
+        "verdicts": words.VERDICTS,
+        "scales": package.scales(),
+        "scale_name": scale_name,
+    }
     found.tests["short"] = words.is_short
     return found
 

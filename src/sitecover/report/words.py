@@ -1,7 +1,9 @@
 """Figures and outcomes as the report and the console write them."""
 
 from collections.abc import Callable
+from itertools import groupby
 from math import ceil, floor
+from operator import itemgetter
 from typing import Any
 
 from sitecover import outcome_names
@@ -78,6 +80,18 @@ def risk(value: float) -> str:
     return f"{100 * value:.10f}".rstrip("0").rstrip(".") + "%"
 
 
+def in_units(risk_: float, score: float | None, scale: str) -> str:
+    """A cut-off as people read it."""
+    if score is None or scale in ("probability", "percent"):
+        return risk(risk_)
+    return f"a survival of {score:.10g}" if scale == "survival" else f"{score:.10g} point{'s' * (score != 1)}"
+
+
+def longest_run(rows: list[dict[str, Any]], name: str) -> list[dict[str, Any]]:
+    """Of neighbours in which a column is true."""
+    return max((list(run) for holds, run in groupby(rows, itemgetter(name)) if holds), key=len, default=[])
+
+
 def is_short(row: dict[str, Any]) -> bool:
     return "under" in (row["verdict"], row.get("verdict_0"), row.get("verdict_1"))
 
@@ -103,5 +117,18 @@ def _format(value: Any, text: Callable[[], str]) -> str:
 
 FILTERS: dict[str, Callable[..., str]] = {
     f.__name__: f
-    for f in (percent, exact_percent, points, number, share, between, per_thousand, risk, place_name, names)
+    for f in (
+        percent,
+        exact_percent,
+        points,
+        number,
+        share,
+        between,
+        per_thousand,
+        risk,
+        in_units,
+        longest_run,
+        place_name,
+        names,
+    )
 }

@@ -16,8 +16,12 @@ STORE, PRIVATE = "int_sitecover__calibrator_store", "_sitecover_private"
 IBIS_TYPES = {"text": "string", "double": "float64", "int": "int32", "bigint": "int64"}
 
 
-def export(place: Place, name: str, version: int, path: Path, with_ids: bool, with_stays: bool = True) -> None:
+def export(
+    place: Place, name: str, version: int, path: Path, with_ids: bool, with_stays: bool = True, gives: str | None = None
+) -> None:
     is_sql = path.suffix.lower() == ".sql"
+    if gives and not is_sql:
+        raise InputError("--gives is for a SQL expression. A .json file holds everything.")
     if is_sql and with_ids:
         raise InputError("A SQL expression holds no ids. Leave out --with-ids, or export to a .json file.")
     if path.exists() and not (path.read_bytes().startswith(sql.MARKER.encode()) if is_sql else document.is_ours(path)):
@@ -34,7 +38,7 @@ def export(place: Place, name: str, version: int, path: Path, with_ids: bool, wi
             raise InputError(f"{place} has no calibrator {name} version {version}. It has: {listed}.")
     rows = [{name: value for name, value in row.items() if value is not None} for row in rows]
     if is_sql:
-        write_files({path: sql.expression(Contents(rows)).encode()})
+        write_files({path: sql.expression(Contents(rows), gives or "set").encode()})
     else:
         document.write(rows if with_stays else aggregates.without_stays(rows), path, with_ids)
 

@@ -390,7 +390,7 @@ def test_few_sites_get_label_and_no_promise_for_a_new_hospital(shared, tmp_path,
     share_file.write([line for line in share_file.read(shared) if line.site_id in NAMES], tmp_path / "six.csv")
     assert main(["combine", str(tmp_path / "six.csv"), "--out", str(tmp_path)]) == 0
     said = " ".join(capsys.readouterr().out.split())
-    assert "takes ten sites with 11 deaths and 11 survivors or more, and this network has 6" in said
+    assert "takes 10 sites with 11 deaths and 11 survivors or more, and this network has 6" in said
     assert "probability of 71% or more" in said
     assert query(tmp_path / "warehouse.duckdb", "from sitecover__cutoffs").rule.tolist() == ["label"]
 

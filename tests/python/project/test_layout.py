@@ -47,7 +47,7 @@ def test_a_model_shows_what_it_refs():
     source = "".join(path.read_text() for path in (ROOT / "macros").rglob("*.sql"))
     bodies = dict(re.findall(r"{% macro (\w+)\((.*?){% endmacro", source, re.DOTALL))
     with_refs = {name for name, body in bodies.items() if re.search(r"\bref\(", body)}
-    assert with_refs == {"relation_setting", "given_stays", "records"}
+    assert with_refs == {"relation_setting", "given_stays", "records", "predictor_scales"}
 
 
 def test_the_folders_of_tests_are_those_of_the_source():

@@ -13,7 +13,13 @@ from harness import ROOT, Project, simulated_stays
 
 CALIBRATOR = {"name": "it's ${x}", "version": 1}
 VARIABLES = {
-    "risk_columns": ["risk", "other"],
+    "risk_columns": ["risk", "other", "coma"],
+    "risk_scales": {"coma": "low_points"},
+    "mend": True,
+    "flag_rate": 0.1,
+    "flag_sensitivity": 0.8,
+    "flag_at": [0.2, 9],
+    "adjust_for": ["ward", "age"],
     "clinical_measurement": "lactate `max`",
     "patient_id": "patient",
     "admitted_at": "admitted",
@@ -27,11 +33,18 @@ VARIABLES = {
     "matched_stays": 200,
     "margin": 0.08,
     "gates": {"site_coverage": 0.5, "selected_gap": 0.5, "death_coverage": 0.001, "predictor": "risk"},
-    "freeze": CALIBRATOR | {"predictor": "risk", "rule": "panel_label", "calibrate_on": "all_sites"},
+    "freeze": CALIBRATOR
+    | {
+        "predictor": "risk",
+        "rule": "panel_label",
+        "calibrate_on": "all_sites",
+        "flag": {"flag_rate": 0.1, "scope": "site"},
+    },
     "apply": CALIBRATOR,
     "new_stays": "stays",
     "local_recalibration": True,
 }
+KEYS_THAT_ARE_FLOATS = {"sitecover__risk_table": ["score"], "sitecover__decision_curve": ["threshold"]}
 DIFFERENT_BY_NATURE = ["frozen_at", "invocation_id", "input_hash", "built_at", "sampled_numbers", "sampled_texts"]
 
 
@@ -41,6 +54,7 @@ def make_project(folder):
         site_id=stays.site_id.replace({"h00": "é\\'s", "h01": "Z"}),
         other=((stays.risk + stays.index % 10 / 10) / 2).astype("float32"),
         risk=stays.risk.replace(0.01, 1e-200),
+        coma=(15 - 14 * stays.risk**0.5).round(),
         age=(stays.age + 0.7).astype("float32"),
         patient=stays.index % 3900 * 1.0,
         admitted=pd.Timestamp("2025-01-01", tz="UTC") + pd.to_timedelta(stays.index % 120, "D"),
@@ -103,7 +117,9 @@ def assert_same_tables(duck, names, read):
         exact = [
             c
             for c in expected
-            if expected[c].dtype.kind != "f" or c in ("alpha", "odds_factor", "flag_at", "risk_from")
+            if expected[c].dtype.kind != "f"
+            or c in KEYS_THAT_ARE_FLOATS.get(name, ())
+            or c in ("alpha", "odds_factor", "flag_at", "risk_from", "target_value")
         ]
         found, expected = (table.sort_values(exact, ignore_index=True) for table in (found, expected))
         assert len(expected), name

@@ -115,7 +115,8 @@ class Project:
         self.run = self.dbt("build", *args, **variables)
         assert self.run.success, self.run.output[-5000:]
         if built := GRAINS.keys() & self.run.having("success"):
-            assert not self.query(repeated_rows(built)).name.tolist()
+            repeating = self.query(repeated_rows(built)).name.tolist()
+            assert not repeating, repeating
         return self
 
     def query(self, sql):

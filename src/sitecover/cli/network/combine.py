@@ -16,6 +16,7 @@ from sitecover.dbt_runs import project
 from sitecover.dbt_runs.folder import REPORT
 from sitecover.report import decision, templating
 from sitecover.report.privacy.decision import cautious_cutoffs
+from sitecover.report.rows import as_rows
 from sitecover.report.text import brief
 from sitecover.warehouses import transfer
 from sitecover.warehouses.database import Place
@@ -31,7 +32,7 @@ def combine(paths: list[Path], out: Path, version: int) -> str:
     _require_ours(out)
     evidence = [{"question": question} | asdict(one) for question, one in found.answers.items()]
     advice = {"predictor": found.sent.first.score, "alpha": found.network.alpha, "rule": found.network.rule}
-    settings = package.defaults() | found.sent.settings
+    settings = package.defaults() | found.sent.settings | {"risk_scales": {advice["predictor"]: found.sent.scale.name}}
     decided = decision.worded(settings, advice | {"decision": found.decision}, evidence, found=found, as_read=_as_read)
     cautions = decision.lines(templating.sentences("share.txt", settings, found=found).cautions())
 
@@ -49,8 +50,8 @@ def combine(paths: list[Path], out: Path, version: int) -> str:
     return "\n\n".join(filter(None, [brief.paragraphs("\n\n".join(cautions)), brief.one_in_full(decided), where]))
 
 
-def _as_read(cutoffs: tuple[float, float]) -> dict[Any, float]:
-    return cautious_cutoffs(pd.DataFrame([cutoffs], columns=["rule_out_below", "rule_in_above"])).iloc[0].to_dict()
+def _as_read(cutoffs: dict[str, Any]) -> dict[Any, Any]:
+    return as_rows({"": cautious_cutoffs(pd.DataFrame([cutoffs]))})[""][0]
 
 
 def _write_warehouse(found: Results, stage: Path) -> None:

@@ -29,6 +29,13 @@ class Results:
         of_others, of_events = thresholds or [threshold.value for threshold in self.network.thresholds]
         return contents.risks_met(1, of_events)[0], contents.risks_met(0, of_others)[1]
 
+    def in_both_units(self, thresholds: list[float] | None = None) -> Row:
+        """As the columns of sitecover__cutoffs."""
+        risks = self.cutoffs(thresholds)
+        names = ("rule_out_below", "rule_in_above", "rule_out_score", "rule_in_score")
+        scores = map(self.sent.scale.score, risks)
+        return dict(zip(names, [*risks, *scores], strict=True)) | {"scale": self.sent.scale.name}
+
     @property
     def share_both(self) -> bounds.Bounds | None:
         stays = [stays for site in self.network.whole_sites.values() for stays in site]
@@ -46,6 +53,7 @@ def results(sent: Submissions, version: int) -> Results:
     counts = sorted(line.checksum(0) for lines in sent.lines.values() for line in lines)
     header = {
         "predictor": first.score,
+        **{"scale": sent.scale.name, "intercept": sent.scale.intercept, "slope": sent.scale.slope},
         "settings": json.dumps(settings),
         "is_simulated": sent.settings.get("simulated", False),
         "frozen_at": datetime.now(UTC).replace(microsecond=0),

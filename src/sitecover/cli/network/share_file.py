@@ -17,7 +17,7 @@ from sitecover.files.options import Options
 from sitecover.names import loosely
 from sitecover.writing import write_files
 
-VERSION = 1
+VERSION = 2
 FORMAT = re.compile(r"sitecover share (\d+)")
 # A spreadsheet may take these for a formula, a number, a date, a truth value or a blank.
 NOT_PLAIN = re.compile(

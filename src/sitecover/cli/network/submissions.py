@@ -3,17 +3,20 @@
 import json
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from sitecover import InputError, package
+from sitecover.calibrators.risks import Scale
 from sitecover.cli.network import share_file
 from sitecover.cli.network.share_file import Line
+from sitecover.network import points
 from sitecover.network.bounds import Span, Stays, own_rank
 from sitecover.network.thresholds import Network
 
 OF_THE_STUDY = ("simulated", "margin", "new_site_delta")
-OF_THE_SCORE = ("score_by", "lead_hours", "score_window_hours")
+OF_THE_SCORE = ("scale", "score_by", "lead_hours", "score_window_hours")
 LEAST_BUCKETS_OF_A_COPY = 8  # With fewer, small sites or a coarse score could agree by chance.
 
 
@@ -31,10 +34,19 @@ class Submissions:
     def settings(self) -> dict[str, Any]:
         return json.loads(self.first.settings)
 
+    @cached_property
+    def scale(self) -> Scale:
+        """Points come at fixed places, and get one logistic line for the whole network."""
+        scale = Scale.named(self.settings.get("scale", "probability"))
+        return points.fitted(scale, self._sites()) if scale.is_fitted else scale
+
+    def _sites(self) -> dict[str, dict[int, Stays]]:
+        return {site_id: _stays(lines) for site_id, lines in sorted(self.lines.items())}
+
     def network(self) -> Network:
-        sites = {site_id: _stays(lines) for site_id, lines in sorted(self.lines.items())}
+        sites = points.as_risks(self._sites(), self.scale) if self.scale.is_fitted else self._sites()
         settings = package.defaults() | self.settings
-        return Network(sites, self.first.alpha, settings["new_site_delta"], settings["margin"])
+        return Network(sites, self.first.alpha, settings["new_site_delta"], settings["margin"], self.scale.is_fitted)
 
 
 def read(paths: list[Path]) -> Submissions:

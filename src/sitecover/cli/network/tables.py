@@ -17,11 +17,10 @@ Row = dict[str, Any]
 
 def tables(found: Results) -> dict[str, pa.Table]:
     key = {"predictor": found.sent.first.score, "alpha": found.network.alpha, "rule": found.network.rule}
-    rule_out_below, rule_in_above = found.cutoffs()
     rows = {
         "recommendation": [_recommendation(found)],
         "evidence": [_evidence(place, *asked) for place, asked in enumerate(found.answers.items(), start=1)],
-        "cutoffs": [{"cell": "all", "rule_out_below": rule_out_below, "rule_in_above": rule_in_above}],
+        "cutoffs": [{"cell": "all"} | found.in_both_units()],
         "coverage_by_site": [_site(site) for site in found.sites],
     }
     sent = [asdict(line) for _, lines in sorted(found.sent.lines.items()) for line in lines]

@@ -62,7 +62,9 @@ def performance(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame
 
 def site_differences(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     n_events = r.count(pd.Series(marts["sites"]["n_events"].sum(), table.index))
-    return table[["predictor", "measure", "n_sites", "is_beyond_chance"]].assign(
+    return table[["predictor", "measure", "n_sites", "is_beyond_chance", "is_too_wide"]].assign(
+        new_site_lower=r.measure(table["new_site_lower"].clip(lower=0), n_events, -1),
+        new_site_upper=r.measure(table["new_site_upper"], n_events, 1),
         between_site_sd=r.measure(table["between_site_sd"], n_events),
         i_squared=shown(rounded(table["i_squared"], 0.1), n_events.is_small),
     )
@@ -71,9 +73,10 @@ def site_differences(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.Data
 def flag_metrics(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     n, n_events = r.count(table["n"]), r.count(table["n_events"])
     flagged, caught = r.count(table["n_flagged"]), r.count(table["n_flagged_events"])
-    false, odds = r.rest(flagged, caught), table["flag_at"] / (1 - table["flag_at"])
+    false, odds = r.rest(flagged, caught), 1 / (1 / table["flag_from"].fillna(table["flag_at"]) - 1)
     most, least = caught.high - odds * false.low, caught.low - odds * false.high
     return table[["predictor", "flag_at", *POPULATION]].assign(
+        is_risk=table["flag_from"].fillna(table["flag_at"]) == table["flag_at"],
         n=n.column(),
         **r.share(flagged, n).columns("flag_rate"),
         **r.share(caught, n_events).columns("sensitivity"),
@@ -95,6 +98,7 @@ def lead_times(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     caught = r.rest(n_events, missed)
     return table[["predictor", "alpha", "cutoff"]].assign(
         flag_at=table["risk"].where(table["cutoff"] == "flag_at"),
+        flag_score=table["score"].where(table["cutoff"] == "flag_at"),
         **r.share(flagged, r.count(table["n"])).columns("flag_rate"),
         **r.share(missed, n_events).complement().columns("share_caught"),
         flagged_per_caught=shown(rounded(flagged.value / caught.value.where(caught.value > 0), 0.1), caught.is_small),

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from sitecover.report.privacy import verdicts
+from sitecover.report.privacy import scores, verdicts
 from sitecover.report.privacy.networks import NETWORK, QUESTIONS, with_network
 from sitecover.report.rounding import Columns, Rounding, Tables, shown, to_digits
 
 PLACES = {"every_site": "coverage_by_site", "every_group": "coverage_by_group"}
+TIERS = {"ruled_out": "low", "undecided": "middle", "ruled_in": "high"}
 
 
 def recommendation(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
@@ -45,7 +46,7 @@ def evidence(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
         "coverage_1_of_all_at_least": (covered.at_least * scored.at_least).round(6),
         "coverage_1_of_all_at_most": (covered.at_most * scored.at_most).round(6),
     }
-    counts_places = question.isin([*PLACES, "percentages"])
+    counts_places = question.isin([*PLACES, "percentages", "fair"])
     return table[[*NETWORK, "place", "question", "answer", "threshold"]].assign(
         n_places=table["n"].where(counts_places),
         n_failing=table["n_failing"].where(counts_places),
@@ -56,17 +57,21 @@ def evidence(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
 
 
 def cutoffs(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
-    """A cut-off is one patient's risk, so it keeps two digits, toward caution. Crossed cut-offs change places."""
-    return table[[*NETWORK, "cell"]].join(cautious_cutoffs(table))
+    values = marts.get("risk_table", pd.DataFrame(columns=["predictor", "score", "score_to"]))
+    fractional = values["predictor"][(values[["score", "score_to"]] % 1 != 0).any(axis=1)]
+    published = table[[*NETWORK, "cell"]].join(cautious_cutoffs(scores.with_scales(table, marts)))
+    return published.assign(are_scores_whole=table["predictor"].isin({*values["predictor"]} - {*fractional}))
 
 
 def cautious_cutoffs(table: pd.DataFrame) -> pd.DataFrame:
-    ends = table[["rule_out_below", "rule_in_above"]]
-    lower, upper = ends.min(axis=1), ends.max(axis=1)
-    return ends.assign(
-        rule_out_below=to_digits(lower, 2, -1),
-        rule_in_above=to_digits(upper, 2, 1).mask(upper > 0.99, (1 - to_digits(1 - upper, 1, -1)).round(12)),
-    )
+    """Crossed cut-offs change places."""
+    is_crossed, columns = table["rule_out_below"] > table["rule_in_above"], {}
+    ends = ("rule_out_below", "rule_out_score", -1), ("rule_in_above", "rule_in_score", 1)
+    for (risk, score, side), (other_risk, other_score, _) in (ends, ends[::-1]):
+        columns[risk] = scores.cautious_risk(table[risk].mask(is_crossed, table[other_risk]), side)
+        exact = table[score].astype(float).mask(is_crossed, table[other_score].astype(float))
+        columns[score] = scores.cautious_score(table["scale"], exact, columns[risk], side)
+    return pd.DataFrame(columns)
 
 
 def zones(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
@@ -87,7 +92,9 @@ def zones(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     parts = []
     for zone, size in sizes.items():
         columns = r.share(size, n).columns("share") | r.share(events[zone], n).columns("share_with_event")
-        parts.append(table[NETWORK].assign(zone=zone, **columns))
+        columns |= r.share(events[zone], size).columns("mortality")
+        columns |= r.share(events[zone], r.count(table["n_events"])).columns("share_of_events")
+        parts.append(table[NETWORK].assign(zone=zone, tier=TIERS[zone], **columns))
     return pd.concat(parts)
 
 

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import pandas as pd
 
-from sitecover.report.privacy import accuracy, coverage, decision, monitoring, records
+from sitecover.report.privacy import accuracy, coverage, decision, flags, monitoring, percentages, records
 from sitecover.report.rounding import Rounding, Tables
 
 Publisher = Callable[[Rounding, pd.DataFrame, Tables], pd.DataFrame]
@@ -53,10 +53,23 @@ TABLES = (
         "recommendation", decision.recommendation, "first_page.html", added_columns=("decision",), is_in_decision=True
     ),
     Table("evidence", decision.evidence, "first_page.html", is_in_decision=True),
-    Table("cutoffs", decision.cutoffs, "first_page.html", is_drawn=True, is_in_decision=True),
+    Table(
+        "cutoffs",
+        decision.cutoffs,
+        "first_page.html",
+        added_columns=("rule_out_score", "rule_in_score"),
+        is_drawn=True,
+        is_in_decision=True,
+    ),
     Table("zones", decision.zones, "first_page.html", is_drawn=True, is_in_decision=True),
     Table("risk_distribution", decision.risk_distribution, "first_page.html", is_drawn=True),
-    Table("lead_times", accuracy.lead_times, "lead_times.html", switch="scored_at"),
+    Table("flag_cutoffs", flags.flag_cutoffs, "flags.html", is_in_decision=True),
+    Table("decision_curve", flags.decision_curve, "flags.html", is_drawn=True, is_in_decision=True),
+    Table("flag_metrics", accuracy.flag_metrics, "flags.html", added_columns=("flag_from",)),
+    Table("fairness", percentages.fairness, "fairness.html", is_in_decision=True),
+    Table("mending", percentages.mending, "mending.html", switch="mend", is_in_decision=True),
+    Table("risk_table", percentages.risk_table, "mending.html"),
+    Table("lead_times", accuracy.lead_times, "lead_times.html", switch="scored_at", added_columns=("score",)),
     Table(
         "performance",
         accuracy.performance,
@@ -98,6 +111,7 @@ TABLES = (
         accuracy.predictor_pairs,
         "comparison.html",
         added_columns=("paired_difference", "paired_lower", "paired_upper"),
+        is_in_decision=True,
         is_at_one_odds_factor=True,
     ),
     Table(
@@ -132,6 +146,7 @@ TABLES = (
         is_monitoring=True,
     ),
     Table("monitor_performance", monitoring.monitor_performance, "monitor.html", is_drawn=True, is_monitoring=True),
+    Table("monitor_flags", flags.monitor_flags, "monitor.html", is_monitoring=True),
     Table("monitor_findings", records.findings, "monitor.html", added_columns=("code",), is_monitoring=True),
     Table(
         "site_performance",
@@ -141,9 +156,14 @@ TABLES = (
         is_drawn=True,
         is_in_decision=True,
     ),
-    Table("site_differences", accuracy.site_differences, "probabilities.html"),
+    Table(
+        "site_differences",
+        accuracy.site_differences,
+        "probabilities.html",
+        added_columns=("new_site_lower", "new_site_upper", "is_too_wide"),
+        is_in_decision=True,
+    ),
     Table("calibration_curve", accuracy.calibration_curve, "probabilities.html", is_drawn=True),
-    Table("flag_metrics", accuracy.flag_metrics, "probabilities.html"),
     Table("cohort_flow", records.cohort_flow, "record.html", is_required=True),
     Table("findings", records.findings, "record.html", added_columns=("code",)),
     Table("rule_metrics", coverage.rule_metrics, "appendix.html", is_drawn=True),

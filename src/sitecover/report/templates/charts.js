@@ -79,7 +79,7 @@ Object.assign(charts, {
   monitor_ratio: () => byPeriod([["observed_to_expected", "Observed / expected", BLUE]], { title: { text: "Observed / expected" } }, 1),
   monitor_auroc: () => byPeriod([["auroc", "AUROC", BLUE]], { title: { text: "AUROC" } }),
   monitor_zones: () =>
-    byPeriod([["share_ruled_out", "Ruled out", BLUE], ["share_undecided", "Cannot say", GREY], ["share_ruled_in", "Ruled in", RED]], percentAxis("Patients")),
+    byPeriod([["share_ruled_out", "Low risk", BLUE], ["share_undecided", "Middle", GREY], ["share_ruled_in", "High risk", RED]], percentAxis("Patients")),
 
   sites(choice) {
     const all = where("coverage_by_site", choice);
@@ -105,6 +105,20 @@ Object.assign(charts, {
       { rows, name: "observed_to_expected", axis: { title: { text: "Observed / expected" }, zeroline: false }, reference: 1 },
       { rows, name: "auroc", axis: { title: { text: "AUROC" }, zeroline: false } },
     ]);
+  },
+
+  benefit({ predictor }) {
+    const rows = where("decision_curve", { predictor }).filter((row) => isShown(row.net_benefit)).sort((a, b) => a.threshold - b.threshold);
+    if (rows.length < 2) return HIDDEN;
+    const [x, y] = [column(rows, "threshold"), column(rows, "net_benefit", 100)];
+    const error_y = bars(rows, ["net_benefit", "net_benefit_lower", "net_benefit_upper"], { color: BLUE, thickness: 1 }, 100);
+    const traces = [
+      { name: "By the score", x, y, error_y, mode: "lines+markers", line: { color: BLUE } },
+      { name: "Everyone", x, y: column(rows, "net_benefit_flagging_all", 100), mode: "lines", line: { color: AMBER } },
+      { name: "Nobody", x, y: x.map(() => 0), mode: "lines", line: dashed },
+    ];
+    const top = Math.max(...y, 0.1);
+    return [traces, { height: 300, showlegend: true, xaxis: percentAxis("Threshold of risk"), yaxis: { title: { text: "Net right flags per 100 patients" }, range: [-top / 4, 1.2 * top] } }];
   },
 
   monitor: () => overTime("coverage", "Covered"),

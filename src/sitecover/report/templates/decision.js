@@ -2,7 +2,7 @@
 const logit = (risk) => Math.log(risk / (1 - risk));
 const RISK_TICKS = [0.00001, 0.0001, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 0.999];
 const TAIL = 1.5;
-const CUTOFFS = [["rule_out_below", "Rule out", BLUE, "ruled_out"], ["rule_in_above", "Rule in", RED, "ruled_in"]];
+const CUTOFFS = [["rule_out_below", "Low risk", BLUE, "ruled_out"], ["rule_in_above", "High risk", RED, "ruled_in"]];
 
 // Points of log odds, and the share of an outcome's patients who are above that.
 function sharesAbove(rows, name) {

@@ -96,14 +96,19 @@ def _block(one: Decision, detail: int) -> list[str]:
     name = f"{one.predictor}, at a target of {100 * (1 - one.alpha):g}%: {one.title.upper()}."
     named = "; ".join(check.fault for check in faults)
     if detail == ONE_LINE:
-        return [textwrap.shorten(" ".join(_wrapped(f"{name} {named}")), WIDTH, placeholder=" ...")]
-    lines = _wrapped(f"{name} {one.action}")
+        return [
+            textwrap.shorten(
+                " ".join(_wrapped(f"{name} {named}{'. ' * bool(named)}{one.rivals}")), WIDTH, placeholder=" ..."
+            )
+        ]
+    lines = _wrapped(f"{name} {one.action} {one.rivals}")
     if detail == OUTLINE:
         lines += _wrapped(named and f"Why: {named}.", "  ")
     for check in one.checks if detail == FULL else faults if detail == FAULTS else []:
         lines += _wrapped(f"{check.question} {check.figures} {check.remedy}", f"  {check.answer:8}", " " * 10)
     if one.is_usable:
         lines += _wrapped(f"{one.cutoffs} {one.zones * (detail < OUTLINE)}", "  ")
+        lines += [line for flag in one.flags * (detail < OUTLINE) for line in _wrapped(flag, "  ", "    ")]
     return lines + _wrapped(one.about_rule * (detail == FULL), "  ")
 
 

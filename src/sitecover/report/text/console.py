@@ -44,6 +44,9 @@ def summary(built: marts.Marts, max_rows: int = 60) -> str:
             odds = f", odds factor {built.odds_factor:g}" if built.odds_factor != 1 else ""
             parts.append(f"Predictor {predictor}, target {1 - alpha:g}{odds}")
             parts += [
+                coverage_tables.mending(db, predictor, max_rows) if "mending" in tables else "",
+                coverage_tables.flags(db, predictor, 3 * max_rows) if "flag_cutoffs" in tables else "",
+                coverage_tables.fairness(db, predictor, 3 * max_rows) if "fairness" in tables else "",
                 coverage_tables.rules(db, key) if "rule_summary" in tables else "",
                 coverage_tables.sites(db, key, max_rows),
             ]

@@ -121,3 +121,50 @@ def groups(db: duckdb.DuckDBPyConnection, key: dict[str, Any], max_rows: int) ->
     """
     table = _table(db, query, key, max_rows)
     return table and f"Coverage by patient group under {key['rule']}\n{table}"
+
+
+def mending(db: duckdb.DuckDBPyConnection, predictor: str, max_rows: int) -> str:
+    query = """
+        select coalesce(site_id, 'all') as site, n_events as deaths, shift, observed_to_expected,
+            observed_to_expected_mended as mended, log_loss, log_loss_mended as mended
+        from mending
+        where predictor = $predictor
+        order by site_id is not null, abs(shift) desc, site_id
+    """
+    table = _table(db, query, {"predictor": predictor}, max_rows)
+    return table and f"Mending, on stays that did not shape it\n{table}"
+
+
+def flags(db: duckdb.DuckDBPyConnection, predictor: str, max_rows: int) -> str:
+    """Each site's rows only for a target that was named."""
+    shares = {"flag_rate": "flagged_per_100", "sensitivity": "deaths_caught_per_100", "ppv": "ppv_per_100"}
+    ends = "100 * {0}::double, 100 * {0}_lower::double, 100 * {0}_upper::double".format
+    listed = ", ".join(f"printf('%.1f (%.1f to %.1f)', {ends(name)}) as {title}" for name, title in shares.items())
+    query = f"""
+        select target || ' ' || target_value as target, scope, coalesce(site_id, 'all') as site,
+            printf('%.6g', flag_score::double) as "cut-off", {listed}
+        from flag_cutoffs as flags
+        where predictor = $predictor
+        qualify site_id is null or flags.target = 'flag_at'
+            or bool_or(scope = 'site') over (partition by flags.target, target_value)
+        order by site_id is not null, flags.target, target_value, scope, site_id
+    """
+    table = _table(db, query, {"predictor": predictor}, max_rows)
+    return table and f"Flags, on stays that did not set the cut-off, with 95% intervals\n{table}"
+
+
+def fairness(db: duckdb.DuckDBPyConnection, predictor: str, max_rows: int) -> str:
+    ratio = (
+        "format('{:.2f}', ratio::double) || coalesce(format(' ({:.2f} to {:.2f})', lower::double, upper::double), '')"
+    )
+    measures = ("observed_to_expected", "sensitivity", "flag_rate", "ppv")
+    query = f"""
+        select group_column || ': ' || coalesce(group_value, 'not recorded') as "group",
+            {", ".join(f"max({ratio}) filter (measure = '{name}') as {name}" for name in measures)}
+        from fairness
+        where predictor = $predictor
+        group by place, 1
+        order by place
+    """
+    table = len(db.table("fairness")) and _table(db, query, {"predictor": predictor}, max_rows)
+    return f"Each patient group over the rest, within sites. Only the first ratio is judged\n{table}" if table else ""

@@ -145,7 +145,7 @@ def test_both_engines_give_the_same_tables_and_views(spark, tmp_path):
 
 def test_the_command_line_reports_exports_and_imports(spark):
     assert [spark.steps[name] for name in ("report", "export", "import", "export again")] == [0] * 4
-    assert "Rule out death below" in (spark.folder / "report.html").read_text()
+    assert "Low risk is under" in (spark.folder / "report.html").read_text()
     assert (spark.folder / "1.json").read_text() == (spark.folder / "2.json").read_text()
 
 

@@ -124,7 +124,7 @@ def test_cutoffs_give_the_frozen_sets_with_ties(run, stays):
 
 def test_people_read_cutoffs_rounded_toward_caution(run):
     tables = marts.read(marts.Place(run[0])).tables
-    exact, shown = tables["cutoffs"], publishable(tables, 10, ["cutoffs"])["cutoffs"]
+    exact, shown = tables["cutoffs"], publishable(tables, 10)["cutoffs"]
     ends = exact[["rule_out_below", "rule_in_above"]]
     assert exact.predictor[exact.rule_out_below > exact.rule_in_above].tolist() == [
         "leaky"
