@@ -40,6 +40,7 @@ NEW = STAYS.assign(
     ward=STAYS.ward.where(STAYS.index % 11 > 0, "new"),
 )
 COLUMNS = ["risk", "prediction_set", "includes_0", "includes_1", "threshold_0", "threshold_1"]
+COLUMNS += ["tier", "mended_risk", "is_flagged"]
 
 
 @pytest.fixture(scope="module")
@@ -93,12 +94,14 @@ def test_scores_equal_the_warehouses(built, name, tmp_path):
         main(["score", str(exported(built, name)), str(tmp_path / "new.csv"), "--out", str(tmp_path / "sets.csv")]) == 0
     )
     found = pd.read_csv(
-        tmp_path / "sets.csv", float_precision="round_trip", dtype=dict.fromkeys(COLUMNS[2:4], "boolean")
+        tmp_path / "sets.csv",
+        float_precision="round_trip",
+        dtype=dict.fromkeys([*COLUMNS[2:4], "is_flagged"], "boolean"),
     )
     pd.testing.assert_frame_equal(found, expected[["stay_id", *COLUMNS]], check_dtype=False, check_exact=True)
 
     one = asdict(Calibrator(exported(built, name)).predict(NEW.iloc[1].to_dict() | {"sex": "N"}))
-    assert one == expected[COLUMNS].iloc[1].to_dict()
+    assert one == expected[COLUMNS].iloc[1].to_dict() | {"mended_risk": None, "is_flagged": None}
 
 
 def in_duckdb_and_sqlite(query, name, stays):

@@ -337,17 +337,44 @@ def test_local_thresholds_survive_a_jump_in_a_sites_scores(tmp_path):
 
 
 @pytest.mark.parametrize("test_from", [None, "2025-01-01"])
-def test_a_sound_score_is_supported(tmp_path, test_from):
-    """12 sites of 1,500 stays. Each of a network's 50 scores is drawn apart, so a build gives 50 runs."""
-    user, decisions = Project(tmp_path, {"admitted_at": "admitted", "rules": ["new_site_label"]}), []
+def test_how_often_the_decision_errs(tmp_path, test_from):
+    """12 sites of 1,500 stays, with nine patient groups. A network's scores are drawn apart, so a build gives many runs."""
+    variables = {
+        "admitted_at": "admitted",
+        "rules": ["new_site_label"],
+        "groups": ["sex", "ethnicity", "age"],
+        "flag_at": 0.2,
+    }
+    user, decisions = Project(tmp_path, variables), []
     for seed in range(4):
         stays, _, rng = network([1500] * 12, seed)
-        stays["outcome"] = (rng.random(len(stays)) < MORTALITY).astype(int)
-        scores = sound_scores(stays.outcome, MORTALITY, 50, rng)
+        stays = stays.assign(
+            sex=rng.choice(2, len(stays)),
+            ethnicity=rng.choice(4, len(stays), p=[0.6, 0.2, 0.15, 0.05]),
+            age=rng.choice(3, len(stays)),
+        )
+        mortality = MORTALITY * np.array([0.7, 1, 1.3])[stays.age]
+        stays["outcome"] = (rng.random(len(stays)) < mortality).astype(int)
+        site = stays.site_id.str[1:].astype(int)
+        faults = {
+            "sound": (25, 1.25, lambda x: x),
+            "biased": (5, 1.25, lambda x, stays=stays: x - 0.6 * (stays.ethnicity == 1)),
+            "too_high": (5, 1.25, lambda x: x + 0.6),
+            "sites_differ": (5, 1.25, lambda x, site=site, rng=rng: x + rng.normal(0, 0.5, 12)[site]),
+            "no_benefit": (5, 0.45, lambda x: x),
+            "noise": (5, 1.25, rng.permutation),
+        }
+        scores = {
+            f"{kind} {name}": expit(change(logit(risks)))
+            for kind, (n, spread, change) in faults.items()
+            for name, risks in sound_scores(stays.outcome, mortality, n, rng, spread).items()
+        }
         user.put("stays", stays.assign(**scores))
         user.build("--select", "+sitecover__recommendation", risk_columns=list(scores), test_from=test_from)
-        decisions += user.table("recommendation").decision.tolist()
-    shares = pd.Series(decisions).value_counts(normalize=True)
-    print("decisions", test_from, shares.to_dict())
-    assert shares["supported"] >= 0.9
-    assert shares.get("not_supported", 0) <= 0.01
+        decisions.append(user.table("recommendation"))
+    decisions = pd.concat(decisions, ignore_index=True)
+    shares = pd.crosstab(decisions.predictor.str.split().str[0], decisions.decision, normalize="index")
+    print("decisions", test_from, shares.round(2).to_dict("index"))
+    assert shares.supported["sound"] >= 0.9
+    assert shares.not_supported["sound"] <= 0.01
+    assert shares.supported.drop("sound").max() <= 0.25

@@ -274,7 +274,7 @@ def test_a_rejected_calibrator_warns_whoever_uses_it(publish, tmp_path, capsys):
     stays = simulate(np.random.default_rng(0), 3)
     share_file.write(publish(stays.assign(risk=1 - stays.risk)), tmp_path / "reversed.csv")
     assert main(["combine", str(tmp_path / "reversed.csv"), "--out", str(tmp_path)]) == 0
-    assert "ule death out" not in capsys.readouterr().out
+    assert "ow risk" not in capsys.readouterr().out
     with pytest.warns(InputWarning, match="was not_supported"):
         Calibrator(tmp_path / "calibrator.json").predict({"risk": 0.5})
     assert (
@@ -471,7 +471,7 @@ def test_the_eicu_demo_by_hospital_says_that_most_have_too_few_deaths(publish, t
     said, deaths = " ".join(capsys.readouterr().out.split()), stays.groupby("site_id").outcome.sum()
     assert deaths.max() < 11
     assert said.startswith(f"All {len(deaths)} sites have under 11 deaths")
-    assert "NOT ENOUGH EVIDENCE" in said and "Rule death out below" not in said
+    assert "NOT ENOUGH EVIDENCE" in said and "Low risk is" not in said
 
 
 def test_the_hospitals_margin_and_delta_are_the_networks(publish, tmp_path, capsys):

@@ -40,6 +40,7 @@ CHARTS = {
     "monitor_ratio",
     "monitor_auroc",
     "monitor_zones",
+    "benefit",
 }
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason=ADVICE)
@@ -164,7 +165,7 @@ def test_the_first_printed_page_is_enough_for_a_decision(built, browser, paper):
         "predicts death",
         "AUROC is",
         "Are deaths covered?",
-        "Rule out death below",
+        "Low risk is under",
         "Predicted risk",
         "which this decision does not describe",
         "in doubt.",

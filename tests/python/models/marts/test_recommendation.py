@@ -87,7 +87,9 @@ def test_the_console_leads_with_five_decisions_on_one_screen(run):
     assert lines[0] == "good, at a target of 90%: SUPPORTED. Deploy new_site_label, and monitor it."
     assert len(lines) <= 40
     assert max(len(line) for line in lines if not line.startswith("The report is")) <= 120
-    assert "wrong at h00; h01; h02; h03; h04; and 4 more. Show people its zones, and no" in one_line(run[1])
+    assert "wrong at h00; h01; h02; h03; h04; and 4 more." in one_line(coverage_summary(run[0]))
+    assert "Show people its tiers, and no percentage. --mend can" in one_line(coverage_summary(run[0]))
+    assert "its percentages are wrong" in run[1] or "Show people its tiers" in one_line(run[1])
 
 
 def test_show_does_not_call_a_note_a_failure():
@@ -132,9 +134,7 @@ def test_people_read_cutoffs_rounded_toward_caution(run):
     assert (shown.rule_out_below / ends.min(axis=1)).between(0.9, 1 + 1e-9).all()
     assert (shown.rule_in_above / ends.max(axis=1)).between(1 - 1e-9, 1.1).all()
     good = shown.set_index("predictor").loc["good"]
-    assert (
-        f"below a risk of {100 * good.rule_out_below:g}%, and rule it in above {100 * good.rule_in_above:g}%" in run[1]
-    )
+    assert f"under {100 * good.rule_out_below:g}%, and high risk is over {100 * good.rule_in_above:g}%" in run[1]
 
 
 def test_zones_count_each_patient_once(run):
@@ -188,7 +188,7 @@ def test_a_score_that_fades_is_not_supported_and_its_gate_stops_a_freeze(user):
     }
     said = coverage_summary(user.warehouse).split("good, at")[0]
     assert "NOT SUPPORTED. Do not deploy" in said
-    assert not re.search("Rule out|Use it|Show people|new hospital", said)
+    assert not re.search("Low risk|Use it|Show people|new hospital", said)
 
     sites = user.query("from sitecover__coverage_by_site")
     for suffix, n in {"": sites.n, "_1": sites.n_events, "_0": sites.n - sites.n_events}.items():
@@ -242,13 +242,16 @@ def test_one_hospital_is_advised_the_panel_rule_and_hears_nothing_of_others(user
     age = rng.integers(18, 95, len(stays))
     risk = expit(0.8 * truth - 0.7 + (age - 56) / 30)
     user.put("stays", stays.assign(age=age, score=risk, outcome=rng.random(len(risk)) < risk))
-    user.build(risk_columns=["score"], groups=[{"age": [45, 65]}], rules=["label", "panel_label"])
+    user.build(risk_columns=["score"], groups=[{"age": [45, 65]}], rules=["label", "panel_label"], adjust_for="age")
     advice = user.table("recommendation").iloc[0]
     assert (advice.decision, advice.rule) == ("supported", "panel_label")
     young = user.table("coverage_by_group").query("group_value == 'under 45'").set_index("rule").coverage_1
     said = one_line(coverage_summary(user.warehouse))
     assert f"from {young.label:.1%} to {young.panel_label:.1%} for age: under 45" in said
-    assert f"{advice.share_both:.1%} of patients, against {advice.share_both_label:.1%} under label" in said
+    assert (
+        f"{advice.share_both:.1%} of patients in the middle tier, against {advice.share_both_label:.1%} under label"
+        in said
+    )
     assert main(["report", str(user.folder)]) == 0
     first_page = (user.folder / "report.html").read_text().split('id="first-page"')[1].split("</section>")[0]
     assert not re.search("new hospital|other sites|every site", said + first_page)
