@@ -105,7 +105,8 @@ def built(tmp_path_factory):
         "student": "select range as k, {{ sitecover.t_quantile('range') }} as t from range(1, 200)",
         "packed": f"select site_id, {{{{ sitecover.pack_masks({recorded}) }}}} from {{{{ ref('wide') }}}}",
         "unpacked": "select {{ sitecover.array_of(sitecover.missing_counts(125)) }} as counts, "
-        "{{ sitecover.seen_to_vary(ref('wide'), ref('wide'), 125) }} as varying from {{ ref('packed') }}",
+        "{{ sitecover.seen_to_vary(ref('sample'), 125) }} as varying from {{ ref('packed') }}",
+        "sample": "select *, true as is_kept, 0 as draw from {{ ref('wide') }}",
         "first_day": """{{ sitecover.first_day_summary(ref('labs'), ['K+', "it's"]) }}""",
         "late": "{{ sitecover.first_day_summary(ref('labs'), {'K+': 'k'}, start_hours=25, end_hours=48) }}",
     }

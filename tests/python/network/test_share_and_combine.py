@@ -337,7 +337,7 @@ def test_a_file_that_a_spreadsheet_saved_or_a_client_exported_still_reads(audit,
         ({"alpha": 0.05}, "another alpha: 0.05"),
         ({"site_id": "H07 "}, "has the site 'H07 ', which .*share.csv has sent already"),
         ({"site_id": "new"}, "the counts of 'h07'"),
-        ({"format": "sitecover share 2"}, "format 2, which needs a newer"),
+        ({"format": "sitecover share 3"}, "format 3, which needs a newer"),
         ({"study": ""}, "names no study"),
     ],
 )

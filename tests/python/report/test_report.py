@@ -23,6 +23,7 @@ from sitecover.report.text.console import coverage_summary
 MARKUP = "</script><img src=x onerror=alert(1)><b>{{ 7*7 }}"
 CHROMIUM = find()
 CHARTS = {
+    "benefit",
     "distribution",
     "discrimination",
     "sites",
@@ -40,7 +41,6 @@ CHARTS = {
     "monitor_ratio",
     "monitor_auroc",
     "monitor_zones",
-    "benefit",
 }
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason=ADVICE)
@@ -275,7 +275,7 @@ def test_show_dates_its_alarms_and_prints_from_a_partial_build(built, tmp_path, 
     with duckdb.connect(partial) as db:
         db.execute("drop table sitecover__rule_summary; drop table sitecover__cohort_flow")
     assert main(["show", partial]) == 0
-    printed = capsys.readouterr().out
+    printed = " ".join(capsys.readouterr().out.split())
     for words in (
         "Has `dbt build` finished?",
         "Stays admitted after 2025-03 have not been monitored",
@@ -299,6 +299,7 @@ def test_what_an_earlier_release_lacks_is_unknown_for_the_right_reason(built, br
         f"alter table sitecover__{table.mart} drop column {column}"
         for table in TABLES
         for column in table.added_columns
+        if table.switch != "scored_at"  # This build has no log of scores.
     ]
     as_table = "create table found as from sitecover__findings; drop view sitecover__findings"
     drops = [as_table, "alter table found rename to sitecover__findings", *drops]

@@ -147,7 +147,10 @@ def test_the_recommendation_and_its_evidence(built):
     assert advice.local_events_needed == pytest.approx(deaths, abs=1)
     assert advice.local_stays_needed == np.ceil(advice.local_events_needed / STAYS.outcome.mean())
     printed = " ".join(coverage_summary(built.warehouse).split())
-    assert f"{advice.share_both:.1%} of patients, against {summary.share_both['label']:.1%} under label" in printed
+    assert (
+        f"{advice.share_both:.1%} of patients in the middle tier, against {summary.share_both['label']:.1%} under label"
+        in printed
+    )
     assert (
         f"missingness {summary.patient_coverage_1['missingness']:.3f} {summary.patient_coverage_0['missingness']:.3f}"
         in printed

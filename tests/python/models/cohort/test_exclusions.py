@@ -92,7 +92,7 @@ def test_points_and_dates_of_death_get_a_remedy(user):
         STAYS.assign(risk=(20 * STAYS.risk).round(), outcome=pd.to_datetime(STAYS.admitted).where(STAYS.outcome == 1)),
     )
     said = user.dbt("build", *CHECKS).output
-    assert "they may be points, which need a table" in said
+    assert "if they are points, give --risk risk=points" in said
     assert "have a date for their outcome. Name the column in sitecover_event_at" in said
 
 

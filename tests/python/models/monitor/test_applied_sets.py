@@ -58,7 +58,7 @@ def test_a_frozen_calibrator_gives_the_studys_sets_in_pure_sql(supplied):
     row = supplied.table("calibrators").iloc[0]
     assert (row["name"], row.format_version, row.measurement, row.n_calibration, row.n_seen) == (
         "ward's",
-        3,
+        4,
         "urine",
         400,
         1200,
