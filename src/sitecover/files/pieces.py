@@ -18,11 +18,12 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 
 from sitecover import InputError
-from sitecover.files import delimited, reader
+from sitecover.files import delimited, grid, reader
 from sitecover.files.options import Options
 
 LONG_BYTES, PIECE_ROWS = 1 << 25, 1_000_000
 DAY_OR_MONTH_FIRST = r"^\s*\d{1,2}[-/.]\d{1,2}[-/.]"
+NO_RECORD = rf"^\s*({grid.TOTAL.pattern})?\s*$"
 
 
 def read(path: Path, options: Options, usual: dict[str, str]) -> reader.StayFile | None:
@@ -62,6 +63,8 @@ def _tables(path: Path, options: Options) -> Iterator[tuple[pa.Table, str | None
         delimiter, batches = None, pq.ParquetFile(path).iter_batches(PIECE_ROWS)
     else:
         text = start.rpartition(b"\n")[0].decode("utf-8-sig")
+        if not text:
+            raise InputError("Its lines do not end in a line feed.")
         delimiter = delimited.find_delimiter(text)
         header = next(csv.reader(text.splitlines(), delimiter=delimiter))
         batches = pyarrow.csv.open_csv(
@@ -71,6 +74,8 @@ def _tables(path: Path, options: Options) -> Iterator[tuple[pa.Table, str | None
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(header, pa.string())),
         )
     for batch in batches:
+        if delimiter and pc.any(pc.match_substring_regex(batch[0], NO_RECORD, ignore_case=True)).as_py():
+            raise InputError("A row may be blank, or hold units or totals.")
         # One piece could take 01/02 for January, and the next for February.
         for column in (column for column in batch.columns if column.type in reader.TEXT_TYPES):
             if not options.date_order and pc.any(pc.match_substring_regex(column[:1000], DAY_OR_MONTH_FIRST)).as_py():

@@ -46,8 +46,11 @@ def test_the_rows_and_the_notes_are_those_of_the_whole(write, tmp_path):
         "Readings\n" + ROWS.to_csv(index=False),
         ROWS.assign(time=pd.to_datetime(ROWS.time).dt.strftime("%d/%m/%Y %H:%M")).to_csv(index=False),
         ROWS.assign(time=ROWS.time.where(ROWS.index < 1000, "12.5")).to_csv(index=False),
+        ROWS.to_csv(index=False, lineterminator="\r"),
+        ROWS.to_csv(index=False) + "Total,,,17\n",
+        ROWS.to_csv(index=False) + ",,,\n",
     ],
-    ids=["footer", "header again", "title", "day first", "times then hours"],
+    ids=["footer", "header again", "title", "day first", "times then hours", "carriage returns", "totals", "blank row"],
 )
 def test_an_irregular_file_is_left_to_the_whole_reader(text, tmp_path):
     (tmp_path / "rows").write_text(text)
