@@ -22,11 +22,51 @@
             "have two different scores at one time. Does the log hold two models, or dates without times? Give each "
             "model a column, and each score its time."},
         "unlimited_events": {"name": "records", "severity": "error", "unit": "rows", "message":
-            "have a patient's id and no stay's, so one years after a stay would count as its outcome. Set --event- "
-            "within-hours, or name the time of discharge in sitecover_outcome_at."},
+            "have a patient's id and no stay's, so one years after a stay would count as its outcome. Set "
+            "--event-within-hours, or name the time of discharge in sitecover_outcome_at, or with --outcome-at."},
+        "scores_of_later_visits": {"name": "records", "severity": "error", "unit": "stays", "message":
+            "would take a score from over <months> hours after admission. Scores have a patient's id and no stay's, so those "
+            "are likely from later visits. Name the time of discharge with --outcome-at, or give --window-hours."},
+        "ids_at_two_sites": {"name": "records", "severity": "error", "unit": "stays", "message":
+            "have rows at two sites or more, so the records of strangers would be joined. If each site numbers its own "
+            "stays, put the site in the id, in every table."},
+        "no_events": {"name": "records", "severity": "error", "unit": "rows", "message":
+            "are not the event, which is all of them. The event is <event>. Name yours with --outcome and --event."},
+        "repeated_keys": {"name": "records", "severity": "error", "unit": "values", "message":
+            "are on several rows of this table. Keep one row for each."},
         "not_hours": {"name": "records", "severity": "error", "unit": "values", "message":
-            "are too large for hours since admission, which is how a number is read. If they are times, such as seconds "
-            "since 1970 or a spreadsheet's day numbers, cast them."},
+            "are too large for hours since admission, which is how a number is read. For minutes, give --time-unit minutes. "
+            "If they are times, such as seconds since 1970 or a spreadsheet's day numbers, cast them."},
+        "like_minutes": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
+            "are over 30 days after admission, since a number is read as hours. If they are minutes, every lead time and "
+            "window is wrong: give --time-unit minutes, or set sitecover_time_unit. To confirm hours, name those."},
+        "like_days": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
+            "are within a day of admission, since a number is read as hours. If they are days, every lead time and "
+            "window is wrong: give --time-unit days, or set sitecover_time_unit. To confirm hours, name those."},
+        "one_time_of_day": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
+            "have the same time of day. If they are dates from another zone, records from after an event may count. "
+            "Name that zone in sitecover_time_zone, or as in --var time_zone=Europe/Paris."},
+        "unlimited_scores": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
+            "count, but may be from a later visit, since nothing says when their stay ended. They come over <days> hours "
+            "after admission, or <months> if they have a stay's id. Name the time of discharge with --outcome-at, or give "
+            "--window-hours."},
+        "readings_with_events": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
+            "are from the day of an event, and may be from after it, since one of the two has a date and no time. They "
+            "count, or else a missing reading would predict the event. A model fitted on them may look better than it is."},
+        "event_values": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
+            "count as events, though this column says 0 or false. If that means that the event did not happen, name the "
+            "column in sitecover_event_value, or with --event-value."},
+        "events_just_after": {"name": "doubtful_records", "severity": "warn", "unit": "events", "message":
+            "come within two days after a stay's end, and do not count for it. Is their time recorded late?"},
+        "events_after_stays": {"name": "doubtful_records", "severity": "warn", "unit": "events", "message":
+            "come over two days after the end of their stay, and count for it. To limit that, give --event-within-hours."},
+        "stray_ends": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
+            "are visits that end after the date on which all others stop. Is the date mistyped?"},
+        "wards": {"name": "doubtful_records", "severity": "warn", "unit": "sites", "message":
+            "look like wards. What holds across wards says nothing of a new hospital. Give each visit its hospital's "
+            "care site, or for one hospital give --site-name."},
+        "repeated_names": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
+            "are on several rows that differ. The earliest date, or the first name, is used."},
         "dated_scores": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
             "are dates with no time, so each score is taken to be from the end of its day."},
         "dated_admissions": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
@@ -82,6 +122,12 @@
             "made."},
         "no_omop_readings": {"name": "doubtful_records", "severity": "warn", "unit": "tables", "message":
             "are absent, or have no measurement in any stay's window."},
+        "unused_rows": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
+            "are not used, for all reasons together."},
+        "dated_readings": {"name": "unused_records", "severity": "note", "unit": "values", "message":
+            "are dates with no time, so each reading counts only if its day ends inside the window."},
+        "dated_events": {"name": "unused_records", "severity": "note", "unit": "events", "message":
+            "have a date and no time, so no score of that day counts."},
         "other_visits": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
             "are visits whose concept is not in sitecover_omop_visits."},
         "few_unmatched_rows": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
@@ -193,6 +239,9 @@
             "never record this measurement. Is a feed or a mapping absent there?"},
         "no_deaths": {"severity": "warn", "unit": "sites", "message":
             "have no deaths, so their death coverage and AUROC are unknown."},
+        "eventless_sites": {"name": "no_deaths", "severity": "warn", "unit": "sites", "message":
+            "have no deaths, though at the others' rate they would have ten or more. Suspect their outcomes before the "
+            "score. The event is <event>."},
         "unused_column": {"severity": "warn", "unit": "columns", "message":
             "are neither numbers nor text, and are not used. Cast them, or list them in sitecover_exclude."},
         "left_out": {"severity": "warn", "unit": "stays", "message":
@@ -210,7 +259,8 @@
         "unscored_events": {"severity": "warn", "unit": "events", "message":
             "are in stays that it gives no score. They are left out, so its coverage describes the rest alone."},
         "one_outcome": {"severity": "error", "unit": "stays", "message":
-            "have the same outcome, so there is nothing to calibrate. A blank outcome is unknown, and leaves its "
+            "have the same outcome, so there is nothing to calibrate. The event is <event>. "
+            "A blank outcome is unknown, and leaves its "
             "stay out. If blank means no event, give --non-event \"\", or set sitecover_non_event: \"\". To "
             "send a network counts of such stays, set sitecover_study, or give --var study=NAME."},
         "one_role_per_site": {"severity": "error", "unit": "sites in assignments", "message":

@@ -2,9 +2,9 @@
 {% macro record_checks(records) %}
     {% set stays = records.stays %}
     {% set columns, tables, checks = sitecover.given_columns(stays, records.events), {}, [] %}
-    {% do tables.update({"events": sitecover.event_columns(records.events, columns)}) if records.events %}
+    {% do tables.update({"events": sitecover.event_columns(records)}) if records.events %}
     {% do tables.update({"scores": sitecover.score_columns(records)}) if records.scores %}
-    {% do tables.update({"readings": sitecover.reading_columns(records.readings, columns)}) if records.readings %}
+    {% do tables.update({"readings": sitecover.reading_columns(records.readings, stays)}) if records.readings %}
 
     {% set times = [] %}
     {% for role in ["admitted_at", "event_at", "outcome_at"] if role in columns %}
@@ -17,8 +17,9 @@
         {% endfor %}
     {% endfor %}
     {% do sitecover.require_one_clock(times | map("last") | list, columns) if sitecover.is_running() %}
-    {% do checks.extend([sitecover.check_zones(times), sitecover.check_follow_up(records, columns)]) %}
-    {% do checks.extend(sitecover.time_checks(stays, columns, tables, times)) %}
+    {% do checks.append(sitecover.check_follow_up(records, columns)) %}
+    {% do checks.extend(sitecover.time_checks(records, columns, tables, times)) %}
+    {% do checks.extend(sitecover.omop_checks()) if sitecover.setting("source") == "omop" %}
     {% for relation, column in times if column.type == "text" and column in [columns.event_at, tables.get("events", {}).time] %}
         {% do checks.append(sitecover.check_times(relation, column)) %}
     {% endfor %}
@@ -32,33 +33,25 @@
             select reason, count(*) as n
             from
                 (
-                    -- An event is used if it counts for any stay, and late if it is for any.
-                    select case when not bool_or(reason is null) then max(reason) end as reason from {{ records.matched_events }} group by event_number
+                    -- An event is used if it counts for any stay.
+                    select case when not bool_or(is_used) then coalesce(max(nullif(reason, 'late')), 'late') end as reason from {{ records.matched_events }} group by event_number
                 ) as events
             group by reason
             union all
             select 'not_event', count(*) - {{ sitecover.tally(1, tables.events.is_event) }} from {{ records.events }}
         {% endset %}
-        {% do checks.append(sitecover.check_unused_rows("events", reasons, records.is_new)) %}
-        {% for name, column in tables.events.columns.items()
-    if not tables.events.is_filtered and modules.re.fullmatch("(event)?[ _-]?(type|kind|code|category)?|event.?name", name) and column != tables.events.time %}
-            {% set kinds %}
-        select {{ sitecover.finding(
-            "kinds_of_event", sitecover.literal(column.name), "case when count(distinct " ~ column.sql ~ ") > 1 then count(*) end", "count(*)"
-        ) }} from {{ records.events }}
-            {% endset %}
-            {% do checks.append(kinds) %}
-        {% endfor %}
+        {% do checks.append(sitecover.check_unused_rows("events", tables.events, reasons, records.is_new)) %}
+        {% do checks.extend(sitecover.event_checks(tables.events, records.is_new)) %}
     {% endif %}
     {% if records.scores %}
-        {% do checks.append(sitecover.check_unused_rows("scores", "select reason, n from " ~ records.stay_scores, records.is_new)) %}
+        {% do checks.append(sitecover.check_unused_rows("scores", tables.scores, "select reason, n from " ~ records.stay_scores, records.is_new)) %}
         {% do checks.append(sitecover.check_scores(records.stay_scores)) %}
         {% for risk in tables.scores.risks %}
             {% do checks.append("select * from (" ~ sitecover.check_probability(records.scores, risk, risk.scale, sitecover.setting("missing_codes")) ~ ") as logged where severity = 'error' and n_affected > 0") %}
         {% endfor %}
     {% endif %}
     {% if records.readings %}
-        {% do checks.append(sitecover.check_unused_rows("readings", "select reason, n from " ~ records.reading_counts, records.is_new)) %}
+        {% do checks.append(sitecover.check_unused_rows("readings", tables.readings, "select reason, n from " ~ records.reading_counts, records.is_new)) %}
         {% do checks.append(sitecover.check_readings(records)) %}
     {% endif %}
 
@@ -74,45 +67,71 @@
     {{ return(checks) }}
 {% endmacro %}
 
-{# Times that would be misread. `times` pairs relations with their columns of times. #}
-{% macro time_checks(stays, columns, tables, times) %}
-    {% set checks, hours = [], times | selectattr("1.type", "eq", "number") | list %}
-    {% set counted = [] %}
-    {% for relation, column in hours %}
-        {# A spreadsheet's day number for 1970 is 25,569. #}
-        {% set value = sitecover.as_feature(column) %}
-        {% do counted.append(["not_hours", relation, column, "case when min(" ~ value ~ ") >= 25569 then count(" ~ value ~ ") else " ~ sitecover.tally(1, "abs(" ~ value ~ ") > 100000") ~ " end"]) %}
+{# What counts as an event: whether any row does, and whether a column that has no part says otherwise. #}
+{% macro event_checks(table, is_new) %}
+    {% set checks, used = [], [table.time, table.kind, table.value] + table["keys"].values() | list %}
+    {% do checks.append(sitecover.check_outcome(table.rows, table.value)) if table.value %}
+    {% for name, column in table.columns.items() if column not in used and column.type != "other" %}
+        {% set subject, truth = sitecover.literal(column.name), sitecover.as_outcome(column) %}
+        {% set is_kind = not table.is_filtered and modules.re.fullmatch("(event)?[ _-]?(type|kind|code|category)?|event.?name", name) %}
+        {% set check %}
+            select {{ sitecover.finding(
+                "kinds_of_event" if is_kind else "event_values", subject,
+                "case when count(*) > 1 then sum(n_spelled) end" if is_kind else "case when min(" ~ truth ~ ") = 0 then " ~ sitecover.tally("n_spelled", truth ~ " = 0") ~ " end",
+                "sum(n_spelled)",
+            ) }}
+            from (select {{ column.sql }}, count(*) as n_spelled from {{ table.rows }} where {{ table.is_event }} and {{ column.sql }} is not null group by 1) as spellings
+        {% endset %}
+        {% do checks.append(check) if is_kind or not table.value %}
     {% endfor %}
-    {% if columns.event_at and columns.event_at.type != "number" and not columns.outcome and "events" not in tables %}
-        {% do counted.append(["placeholder_events", stays, columns.event_at, sitecover.tally(1, sitecover.is_placeholder(sitecover.as_written_time(columns.event_at)))]) %}
+    {% if (table.is_filtered or table.value) and not is_new %}
+        {% set kind = table.kind or table.columns.get("code") %}
+        {% set text = sitecover.to_text(kind.sql if kind else "null") %}
+        {% set is_likely = sitecover.matches("lower(" ~ text ~ ")", "[a-z_/]*(death|dead|died|expired|deceased)[a-z_/]*") %}
+        {% set check %}
+            select {{ sitecover.finding(
+                "no_events", "'events'", "case when " ~ sitecover.tally(1, table.is_event) ~ " = 0 then count(*) end", "count(*)",
+                detail=sitecover.literal("try --outcome " ~ (kind.name if kind else "") ~ " --event ") ~ " || min(case when " ~ is_likely ~ " then " ~ text ~ " end)",
+                event=sitecover.event_definition("MEDS_DEATH" if table.is_meds and not table.kind),
+            ) }}
+            from {{ table.rows }}
+        {% endset %}
+        {% do checks.append(check) %}
     {% endif %}
-    {% for code, relation, column, n_affected in counted %}
-        {% do checks.append(
-            "select " ~ sitecover.finding(code, sitecover.literal(column.name), n_affected, "count(" ~ column.sql ~ ")") ~ " from " ~ relation
-        ) %}
-    {% endfor %}
-    {% set is_mixed = hours and times | length > hours | length + 1 %}
-    {% set has_window = sitecover.score_window_hours() or ("readings" in tables and tables.readings.time.type != "number") %}
-    {% for code, relation, column in [
-        ["dated_scores", tables.scores.rows, tables.scores.time] if "scores" in tables else [none] * 3,
-        ["dated_admissions", stays, columns.admitted_at if is_mixed or has_window],
-    ] if column %}
-        {% do checks.append(
-            "select " ~ sitecover.finding(code, sitecover.literal(column.name), "n_dates", "n") ~ " from (" ~ sitecover.n_dates(relation, column) ~ ") as dates"
-        ) %}
-    {% endfor %}
     {{ return(checks) }}
+{% endmacro %}
+
+{# Ids that would join, but for how they are written. #}
+{% macro check_ids_join(table, name, follow_up, key) %}
+    {% set column = table["keys"][key] %}
+    with
+        ids as (
+            select distinct {{ sitecover.as_id(dict(column, sql="spelled_id")) }} as id
+            from (select distinct {{ column.sql }} as spelled_id from {{ table.rows }}) as spellings
+        ),
+        strays as (
+            select id
+            from ids
+            left join (select distinct {{ key }} as id, true as is_known from {{ follow_up }}) as known using (id)
+            where is_known is null and id is not null
+        )
+    select
+        {{ sitecover.finding(
+            "ids_differ", subject=sitecover.literal(column.name ~ " of the " ~ name), n_affected="count(*)", n_checked="(select count(id) from ids)",
+        ) }}
+    from strays
+    where {{ sitecover.plain_id("id") }} in (select {{ sitecover.plain_id(key) }} from {{ follow_up }})
 {% endmacro %}
 
 {# `reasons` counts a `table`'s rows by why they are not used, with null for those that are. A few scores or readings with no
    stay are usual, but an event with none may be a death that now counts as a survival. #}
-{% macro check_unused_rows(table, reasons, is_new) %}
+{% macro check_unused_rows(table, columns, reasons, is_new) %}
     {% set is_optional = table == "readings" and sitecover.setting("readings") == sitecover.source_defaults().readings %}
     {% set is_few = "n_no_stay <= " ~ (0 if table == "events" and not is_new else "0.05 * (n - n_other_period)") %}
     {% set codes = {
         "other_period": "other_period", "no_time": "untimed_rows", "no_value": "empty_rows", "after_event": "after_event",
         "inside_lead": "inside_lead", "outside_window": "outside_window", "not_event": "not_events",
-        "before_admission": "early_events", "late": "late_events", "no_limit": "unlimited_events",
+        "before_admission": "early_events", "late": "late_events", "just_late": "events_just_after", "no_limit": "unlimited_events",
     } %}
     {% set counts = {"unmatched_rows": "case when not " ~ is_few ~ " then n_no_stay end", "few_unmatched_rows": "case when " ~ is_few ~ " then n_no_stay end"} %}
     {% for reason, code in codes.items() %} {% do counts.update({code: "n_" ~ reason}) %} {% endfor %}
@@ -139,6 +158,13 @@
         where {{ n }} > 0
         union all
     {% endfor %}
+    select
+        {{ sitecover.finding(
+            "unused_rows", "'all " ~ table ~ "'", "n - n_used", "n",
+            detail=sitecover.literal("matched by " ~ columns["keys"].values() | map(attribute="name") | join(", or else by ") ~ (" and time" if "patient_id" in columns["keys"] else "")),
+        ) }}
+    from counts
+    union all
     {% if is_new or is_optional %}
         select
             {{ sitecover.finding("no_records_yet" if is_new else "no_omop_readings", subject, "cast(n_used = 0 as int)", 1) }}
@@ -149,7 +175,7 @@
         union all
         select
             {{ sitecover.finding(
-                "no_record_counts", subject, "case when n_used = 0 then n end", "n",
+                "no_record_counts", subject, "case when n_used = 0 and n_not_event < n then n end", "n",
                 detail="case when n_used = 0 then 'most often for this reason: ' || commonest end",
             ) }}
         from counts
@@ -170,7 +196,9 @@
             select
                 count(*) as n,
                 {{ tally(1, "recorded_outcome = 1") }} as n_events,
-                {{ tally(1, "is_varying") }} as n_varying,
+                {{ tally(1, "has_two_sites") }} as n_at_two_sites,
+                {{ tally(1, "is_varying and not has_two_sites") }} as n_varying,
+                {{ tally(1, "recorded_outcome = 1 and event_time > last_time + " ~ sitecover.grace()) }} as n_after,
                 {{ tally(1, "recorded_outcome = 1 and event_time is null") }} as n_undated,
                 {{ tally(1, "is_early and recorded_outcome is distinct from 0") }} as n_early,
                 {{ tally(1, "stated_outcome <> recorded_outcome and (stated_outcome = 0 or event_time is null)") }}
@@ -181,6 +209,8 @@
         )
     {# Stays outside the events' period are a fault if, at the others' rate, they should have had twenty. #}
     {% for code, subject, n_affected, n_checked, applies in [
+        ["ids_at_two_sites", "stays", "n_at_two_sites", "n", columns.site],
+        ["events_after_stays", "events", "n_after", "n_events", columns.outcome_at and not sitecover.setting("event_within_hours")],
         ["varying_in_stay", "stays", "n_varying", "n", true],
         ["undated_events", "events", "n_undated", "n_events", is_timed],
         ["early_events", "events", "n_early", "n_events + n_early", is_timed and not records.events],
@@ -195,17 +225,31 @@
 {% macro check_scores(stay_scores) %}
     with
         counts as (
-            select count(*) as n_stays, {{ sitecover.tally("n") }} as n, {{ sitecover.tally(1, "is_tied") }} as n_tied
+            select
+                count(*) as n_stays,
+                {{ sitecover.tally("n") }} as n,
+                {{ sitecover.tally(1, "is_tied") }} as n_tied,
+                {{ sitecover.tally("n_far") }} as n_far,
+                {{ sitecover.tally(1, "n_months_on > 0") }} as n_months_on
             from {{ stay_scores }}
             where reason is null
         )
-        {% set is_usual = "n_tied >= 10 and 2 * n_tied > n_stays" %}
+        {# Few real stays last for months. #}
+        {% set is_usual, are_later = "n_tied >= 10 and 2 * n_tied > n_stays", "n_months_on >= 10 and 20 * n_months_on > n_stays" %}
     select
         {{ sitecover.finding("mostly_tied_scores", "'scores'", "case when " ~ is_usual ~ " then n_tied end", "n_stays") }}
     from counts
     union all
     select
         {{ sitecover.finding("tied_scores", "'scores'", "case when not (" ~ is_usual ~ ") then n_tied end", "n_stays") }}
+    from counts
+    union all
+    select
+        {{ sitecover.finding("scores_of_later_visits", "'scores'", "case when " ~ are_later ~ " then n_months_on end", "n_stays", **sitecover.unlimited_hours()) }}
+    from counts
+    union all
+    select
+        {{ sitecover.finding("unlimited_scores", "'scores'", "case when not (" ~ are_later ~ ") then n_far end", "n", **sitecover.unlimited_hours()) }}
     from counts
     union all
     select
@@ -229,6 +273,10 @@
             detail=sitecover.five_examples("case when n_units > 1 then name || ' in ' || named end"),
         ) }}
     from units
+    union all
+    select {{ sitecover.finding("readings_with_events", "'readings'", "sum(n_doubtful)", "sum(n)") }}
+    from {{ records.reading_counts }}
+    where reason is null
     union all
     select
         {{ sitecover.finding(

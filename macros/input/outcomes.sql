@@ -112,3 +112,19 @@
         from outcomes
     {% endif %}
 {% endmacro %}
+
+{# What this build takes for the event, in words. `code` is the default by which rows of the events were chosen. #}
+{% macro event_definition(code=none) %}
+    {% set setting = sitecover.setting %}
+    {% set event, value = setting("event"), setting("event_value") %}
+    {% set named = setting("outcome") ~ " is " ~ ([event] if event is string or event is not sequence else event) | join(" or ") if event is not none %}
+    {% if setting("events") %}
+        {% set conditions = ["code is " ~ code ~ ", by default" if code else named, value ~ " is 1" if value] | select | list %}
+        {{ return("a row of the events" ~ (" whose " ~ conditions | join(" and ") if conditions else "")) }}
+    {% elif setting("source") == "omop" %}
+        {{ return("a fatal discharge, or a row of OMOP's death table on a date of the visit") }}
+    {% elif setting("event_at") and (not sitecover.is_named("outcome") or setting("outcome") == setting("event_at")) %}
+        {{ return("a time in " ~ setting("event_at") ~ ", or else a 1 in " ~ setting("outcome")) }}
+    {% endif %}
+    {{ return("a stay whose " ~ (named or setting("outcome") ~ " is 1, true, yes or a word for death, by default")) }}
+{% endmacro %}

@@ -12,7 +12,7 @@
             {% if match or (pattern and file == path) %}
                 {% set literal = sitecover.literal(modules.re.sub("([*?\\[])", "[\\1]", file)) %}
                 {% set csv = none if file.lower().endswith(".parquet")
-                    else literal ~ ", header = true, all_varchar = true, quote = '\"', escape = '\"', nullstr = ['', 'NA', 'NULL']" %}
+                    else literal ~ ", header = true, all_varchar = true, nullstr = ['', 'NA', 'NULL'], " ~ sitecover.quoting(literal, name) %}
                 {% do found.append({
                     "place": modules.re.sub("(?i)\\.csv\\.gz$", ".csv", file),
                     "sql": "read_csv(" ~ csv ~ ")" if csv else "read_parquet(" ~ literal ~ ")",
@@ -45,6 +45,14 @@
     {{ return({"sql": found[0].sql, "columns": columns}) }}
 {% endmacro %}
 
+{# Athena's vocabulary files are separated by tabs and never quoted, and their names hold stray quotes. #}
+{% macro quoting(file, name) %}
+    {% set header = run_query(
+        "select * from read_csv(" ~ file ~ ", columns = {line: 'varchar'}, auto_detect = false, header = false, delim = '\x1f', quote = '', ignore_errors = true) limit 1"
+    ) | map("first") | join if name.startswith("concept") else "" %}
+    {{ return("delim = '\t', quote = '', escape = ''" if "\t" in header and '"' not in header else "quote = '\"', escape = '\"'") }}
+{% endmacro %}
+
 {# DuckDB's own error would print the line, which is a patient's row. #}
 {% macro stop_on_bad_lines(name, csv) %}
     {% do run_query("select count(columns(*)) from read_csv(" ~ csv ~ ", store_rejects = true, rejects_limit = 10)") %}
@@ -73,20 +81,4 @@
 
 {% macro same_id(left, right, key) %}
     {{ return(sitecover.source_id(left ~ "." ~ key) ~ " = " ~ sitecover.source_id(right ~ "." ~ key)) }}
-{% endmacro %}
-
-{# A column of an OMOP `table`, by the first of its `names` that it has, as an id, a number, a time or text. The model makes
-   most columns optional, so one that is absent is null. #}
-{% macro omop_column(table, names, kind) %}
-    {% set present = ([names] if names is string else names) | select("in", table.columns) | list %}
-    {% set column = table.columns[present[0]] if present else {"name": "", "sql": sitecover.to_text("null"), "type": "text"} %}
-    {% if kind == "time" %} cast({{ sitecover.as_time(column) }} as {{ sitecover.clock_type() }})
-    {% elif kind == "text" %} nullif(trim({{ sitecover.to_text(column.sql) }}), '')
-    {% else %} {{ sitecover.as_id(column) if kind == "id" else sitecover.as_number(column) }}
-    {% endif %}
-{% endmacro %}
-
-{# An OMOP table. An optional one that is absent has no row. #}
-{% macro omop_table(name, key, is_required=false) %}
-    {{ return(sitecover.source_table(name, key, is_required=is_required) or {"sql": "(select 1 as nothing where false)", "columns": {}}) }}
 {% endmacro %}

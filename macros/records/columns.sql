@@ -5,6 +5,7 @@
     {{ return({
         "admitted_at": columns.get((sitecover.setting("admitted_at") or "") | lower),
         "patient_id": columns.get((sitecover.setting("patient_id") or "") | lower),
+        "names": columns | list,
     }) }}
 {% endmacro %}
 
@@ -16,6 +17,7 @@
     {% for role, is_needed in {
         "stay_id": true,
         "admitted_at": true,
+        "site": false,
         "patient_id": false,
         "outcome_at": false,
         "outcome": not may_lack_outcome,
@@ -30,22 +32,24 @@
     {{ return(found) }}
 {% endmacro %}
 
-{# A `table` of records: its `columns`, its `time`, and the `keys` that can tie a row to one of the `stays`. #}
+{# A `table` of records: its `columns`, its `time`, and the `keys` that can tie a row to one of the `stays`. OMOP's and
+   MEDS's names for an id serve too, unless the stays show that they are other ids. Stays that the command numbered have no id. #}
 {% macro record_columns(rows, table, time, stays) %}
-    {% set columns, keys = sitecover.describe(rows), {} %}
+    {% set columns, keys, stays = sitecover.describe(rows), {}, sitecover.key_columns(stays) %}
+    {% set has_stay_ids = sitecover.setting("stay_id") != "sitecover_row_number" %}
     {% set time = sitecover.column_named(columns, time, {
         "scores": "sitecover_scored_at", "events": "sitecover_event_at", "readings": "sitecover_reading_columns",
     }[table], table) if time else none %}
     {% set is_timed = time and time.type != "number" and stays.admitted_at %}
     {% for key, usual in {"stay_id": ["visit_occurrence_id"], "patient_id": ["subject_id", "person_id"]}.items()
-        if key == "stay_id" or (is_timed and stays.patient_id and sitecover.setting("patient_ids") == "network") %}
-        {% for name in ([sitecover.setting(key) | lower] + usual) | select("in", columns) %}
+        if (has_stay_ids if key == "stay_id" else is_timed and stays.patient_id and sitecover.setting("patient_ids") == "network") %}
+        {% for name in ([sitecover.setting(key) | lower] + usual | reject("in", stays.names) | list) | select("in", columns) %}
             {% do keys.setdefault(key, columns[name]) %}
         {% endfor %}
     {% endfor %}
     {% if columns and not keys %}
         {% do sitecover.fail(
-            "the " ~ table ~ " cannot be tied to the stays. Give them the column " ~ sitecover.setting("stay_id") ~ ". Or give them a time, and "
+            "the " ~ table ~ " cannot be tied to the stays. Give them the column " ~ (sitecover.setting("stay_id") if has_stay_ids else "of --stay-id") ~ ". Or give them a time, and "
             ~ "the column of sitecover_patient_id (--patient-id), unique in the network, and give the stays sitecover_admitted_at (--admitted-at). "
             ~ "Their columns are: " ~ columns.values() | map(attribute="name") | join(", ") | truncate(600)
         ) %}
@@ -55,7 +59,7 @@
 
 {# The log of scores, with those of the `risks` that it has. #}
 {% macro score_columns(records) %}
-    {% set log = sitecover.record_columns(records.scores, "scores", sitecover.setting("scored_at"), sitecover.key_columns(records.stays)) %}
+    {% set log = sitecover.record_columns(records.scores, "scores", sitecover.setting("scored_at"), records.stays) %}
     {% set risks, found = records.risks, [] %}
     {% for name, scale in risks.items() if name | lower in log.columns %}
         {% do found.append(dict(log.columns[name | lower], predictor=name, scale=scale, direction=1 if scale.slope | float > 0 else -1)) %}
@@ -67,14 +71,23 @@
     {{ return(dict(log, risks=found or [dict(absent, scale=sitecover.scale_of(absent.name), direction=1)])) }}
 {% endmacro %}
 
-{# Events. If they have the outcome's column, or are MEDS's, only some of their rows are the event. #}
-{% macro event_columns(events, stays) %}
-    {% set table = sitecover.record_columns(events, "events", none if stays.event_at else sitecover.setting("event_at"), stays) %}
-    {% set kind = table.columns.get(sitecover.setting("outcome") | lower) if sitecover.setting("outcome") != sitecover.setting("event_at") %}
-    {% set is_meds = "code" in table.columns and "numeric_value" in table.columns %}
-    {% set is_event = sitecover.as_outcome(kind, *sitecover.outcome_codes(is_given=true)) ~ " = 1" if kind
-        else table.columns.code.sql ~ " = 'MEDS_DEATH'" if is_meds else "true" %}
-    {{ return(dict(table, kind=kind, is_event=is_event, is_filtered=is_event != "true")) }}
+{# Events. If they have the outcome's column or a value, or are MEDS's, only some of their rows are the event. A code of
+   MEDS may go on, as MEDS_DEATH//IN_HOSPITAL does. #}
+{% macro event_columns(records) %}
+    {% set is_stated = "event_at" in sitecover.given_columns(records.stays, records.events) %}
+    {% set table = sitecover.record_columns(records.events, "events", none if is_stated else sitecover.setting("event_at"), records.stays) %}
+    {% set kind = table.columns.get(sitecover.setting("outcome") | lower) if sitecover.setting("outcome") != sitecover.setting("event_at") else none %}
+    {% set value = sitecover.column_named(table.columns, sitecover.setting("event_value"), "sitecover_event_value", "events") if sitecover.setting("event_value") else none %}
+    {% set code = "lower(" ~ sitecover.to_text(table.columns.code.sql) ~ ")" if "code" in table.columns %}
+    {% set is_meds = code and ("numeric_value" in table.columns or sitecover.whole_numbers(
+        "select count(*) from " ~ records.events ~ " where substr(" ~ code ~ ", 1, 5) = 'meds_'"
+    ) | sum > 0) %}
+    {% set kinds = [sitecover.as_outcome(kind, *sitecover.outcome_codes(is_given=true)) ~ " = 1"] if kind else [] %}
+    {% for name in (sitecover.outcome_values(sitecover.setting("event") if kind else "meds_death") if is_meds and kind in [none, table.columns.code] else []) %}
+        {% do kinds.append("substr(" ~ code ~ " || '//', 1, " ~ (name | length + 2) ~ ") = " ~ sitecover.literal(name ~ "//")) %}
+    {% endfor %}
+    {% set is_event = "(" ~ (kinds | join(" or ") or "true") ~ ")" ~ (" and " ~ sitecover.as_outcome(value) ~ " = 1" if value else "") %}
+    {{ return(dict(table, kind=kind, value=value, is_meds=is_meds, is_event=is_event, is_filtered=kinds | length > 0)) }}
 {% endmacro %}
 
 {% macro reading_columns(readings, stays=none) %}
@@ -86,4 +99,16 @@
         {% do table.update({role: sitecover.column_named(table.columns, name, "sitecover_reading_columns", "readings")}) %}
     {% endfor %}
     {{ return(table) }}
+{% endmacro %}
+
+{# The scores and the readings, as far as the `records` have them. #}
+{% macro timed_tables(records) %}
+    {% set tables = {} %}
+    {% if records.scores %}
+        {% do tables.update({"scores": sitecover.record_columns(records.scores, "scores", sitecover.setting("scored_at"), records.stays)}) %}
+    {% endif %}
+    {% if records.readings %}
+        {% do tables.update({"readings": dict(sitecover.reading_columns(records.readings, records.stays), names=records.reading_names)}) %}
+    {% endif %}
+    {{ return(tables) }}
 {% endmacro %}

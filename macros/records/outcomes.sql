@@ -1,52 +1,10 @@
-{# A row a stay, of which the given stays may have many: its ids and times, and the outcome that it states. #}
-{% macro admissions(records, columns) %}
-    {% set outcome = sitecover.new_outcome(columns, is_given=true) if records.is_new and columns.outcome
-        else sitecover.as_outcome(columns.outcome, *sitecover.outcome_codes(is_given=true)) if columns.outcome else "null" %}
-    {% set read = columns.items() | rejectattr("0", "eq", "scored_at") | map(attribute="1.sql") | unique | list %}
-    with
-        typed as (
-            select
-                {{ sitecover.as_id(columns.stay_id) }} as stay_id,
-                {{ sitecover.as_id(columns.patient_id) if columns.patient_id else sitecover.to_text("null") }}
-                as patient_id,
-                cast({{ outcome }} as int) as stated_outcome,
-                {{ sitecover.as_seconds(columns.admitted_at) if columns.admitted_at else sitecover.double(0) }}
-                as origin,
-                {{ sitecover.as_seconds(columns.event_at) }} as event_seconds,
-                {{ sitecover.is_midnight(columns.event_at) }} as is_event_dated,
-                -- An outcome with a date and no time was settled by the end of that day.
-                {{ sitecover.as_seconds(columns.outcome_at) }}
-                + case when {{ sitecover.is_midnight(columns.outcome_at) }} then 86399 else 0 end as settled_seconds
-            from (select distinct {{ read | join(", ") }} from {{ records.stays }}) as written
-        )
-    select
-        stay_id,
-        min(patient_id) as patient_id,
-        min(stated_outcome) as stated_outcome,
-        min(origin) as origin,
-        min({{ sitecover.on_clock("event_seconds", columns.event_at or {}) }}) as stated_time,
-        bool_or(is_event_dated) as is_stated_dated,
-        max({{ sitecover.on_clock("settled_seconds", columns.outcome_at or {}) }}) as settled_time,
-        coalesce(
-            {% for name in ["patient_id", "stated_outcome", "origin", "event_seconds"] %}
-                min({{ name }}) <> max({{ name }}) {{ "or" if not loop.last }}
-            {% endfor %},
-            false
-        ) as is_varying,
-        lead(min(origin)) over (
-            partition by min(patient_id), case when min(patient_id) is null then stay_id end
-            order by min(origin), stay_id
-        ) as next_origin
-    from typed
-    where stay_id is not null
-    group by stay_id
-{% endmacro %}
-
 {# A row an event and stay that it may belong to, with the `reason`, if any, for which it does not count there. An event
-   with a patient's id alone is tried against each of that patient's stays. #}
+   with a patient's id alone is tried against each of that patient's stays. Within a time limit it counts for each whose
+   limit holds it, since the outcome is then "within so long of this admission". Otherwise it counts for the latest alone. #}
 {% macro matched_events(records) %}
     {% set events, columns = records.events, sitecover.given_columns(records.stays, records.events) %}
-    {% set table, horizon = sitecover.event_columns(events, columns), sitecover.setting("event_within_hours") %}
+    {% set table, horizon = sitecover.event_columns(records), sitecover.setting("event_within_hours") %}
+    {% set first, last = sitecover.span("seconds", "day", "has_dates") %}
     with
         stays as ({{ sitecover.admissions(records, columns) }}),
         events as (
@@ -59,7 +17,7 @@
                             as event_{{ key }},
                         {% endfor %}
                         {{ sitecover.as_seconds(table.time) }} as seconds,
-                        {{ sitecover.is_midnight(table.time) }} as is_dated
+                        {{ sitecover.as_day(table.time) }} as day
                     from {{ events }}
                     where {{ table.is_event }}
                 ) as typed
@@ -75,9 +33,52 @@
             left join stays on event_patient_id = patient_id
             where event_stay_id is null
         ),
-        timed as (
-            select *, coalesce({{ sitecover.on_clock("seconds", table.time or {}) }}, stated_time) as row_time
+        sites as (
+            select site_id, {{ sitecover.has_dates("seconds", "day", is_one_a_stay=true) }} as has_dates
             from pairs
+            group by site_id
+        ),
+        timed as (
+            select
+                *,
+                coalesce({{ sitecover.on_clock(first, table.time or {}) }}, stated_time) as row_time,
+                coalesce({{ sitecover.on_clock(last, table.time or {}) }}, stated_end) as row_end
+            from pairs
+            left join sites using (site_id)
+        ),
+        judged as (
+            select
+                *,
+                case
+                    when stay_id is null
+                    then {{ sitecover.unmatched(records) }}
+                    when event_stay_id is null and row_time + origin is null
+                    then 'no_time'
+                    when {{ sitecover.is_before_admission("row_end", table.time or columns.event_at, columns) }}
+                    then 'before_admission'
+                    when row_time > origin + {{ sitecover.in_seconds(horizon) }}
+                    then 'late'
+                    {% if not horizon and not columns.outcome_at %} when event_stay_id is null then 'no_limit'
+                    {% elif not horizon %}
+                        when event_stay_id is null and row_time > settled_time
+                        then
+                            case when row_time > settled_time + {{ sitecover.grace() }} then 'late' else 'just_late' end
+                        when event_stay_id is null and settled_time is null and row_end >= next_origin
+                        then 'late'
+                    {% endif %}
+                end as own_reason
+            from timed
+        ),
+        owned as (
+            select
+                *,
+                case
+                    when own_reason is not null
+                    then own_reason
+                    when {{ sitecover.is_at_a_later_stay("row_time", "own_reason is null", columns) }}
+                    then 'late'
+                end as reason
+            from judged
         )
     select
         event_number,
@@ -85,40 +86,37 @@
         event_patient_id,
         stay_id,
         row_time as event_time,
-        case
-            when stay_id is null
-            then {{ sitecover.unmatched(records) }}
-            when event_stay_id is null and row_time + origin is null
-            then 'no_time'
-            when
-                {{ sitecover.is_before_admission("row_time", "is_dated or is_stated_dated", table.time or columns.event_at, columns) }}
-            then 'before_admission'
-            when row_time > origin + {{ sitecover.in_seconds(horizon) }}
-            then 'late'
-            {% if not horizon and not columns.outcome_at %} when event_stay_id is null then 'no_limit'
-            {% elif not horizon %}
-                when event_stay_id is null and (row_time > settled_time or row_time >= next_origin) then 'late'
-            {% endif %}
-        end as reason
-    from timed
+        row_end as event_end,
+        reason,
+        bool_or(reason is null) over (partition by event_number) as is_used
+    from owned
 {% endmacro %}
 
-{% macro is_before_admission(time, is_dated, column, columns) %}
-    {% if columns.admitted_at or (column and column.type == "number") %}
-        {{ time }} + case when {{ is_dated }} then 86399 else 0 end < origin
+{# An event that is recorded this soon after a stay's end may have been in it. #}
+{% macro grace() %} {{ return(sitecover.in_seconds(48)) }} {% endmacro %}
+
+{% macro is_before_admission(time, column, columns) %}
+    {{ return(time ~ " < origin" if columns.admitted_at or (column and column.type == "number") else "false") }}
+{% endmacro %}
+
+{# Where stays have ends and there is no time limit: whether a later stay of the patient `holds` an event at the same `time`. #}
+{% macro is_at_a_later_stay(time, holds, columns) %}
+    {% if columns.outcome_at and columns.admitted_at and not sitecover.setting("event_within_hours") %}
+        place < max(case when {{ holds }} and {{ time }} is not null then place end) over (
+            {{ sitecover.by_patient() }}, {{ time }}
+        )
     {% else %} false
     {% endif %}
 {% endmacro %}
 
-{# A row a stay: its outcome, and the times that limit its records. None counts after `event_time` or `last_time`. Its
-   patient's records are its own from `owns_from` until `owns_until`.
+{# A row a stay: its outcome, and the times that limit its records. Its event lies from `event_time` to `event_end`. No record
+   counts after `last_time`. Its patient's records are its own from `owns_from` until `owns_until`.
 
    A stay is pending until its time limit has passed, by the latest time in the records. A study leaves out the pending
    stays' known events too: without the survivors beside them they would raise the event rate. #}
 {% macro follow_up(records) %}
     {% set events, columns = records.events, sitecover.given_columns(records.stays, records.events) %}
     {% set horizon = sitecover.setting("event_within_hours") %}
-    {% set tomorrow = sitecover.double(run_started_at.timestamp() | int + 86400) %}
     with
         stays as ({{ sitecover.admissions(records, columns) }}),
         {% if events %}
@@ -126,8 +124,11 @@
                 select
                     stay_id,
                     bool_or(reason is null) as has_event,
-                    bool_or(reason = 'before_admission' and event_stay_id is not null) as is_early,
-                    min(case when reason is null or reason = 'late' then event_time end) as event_time
+                    bool_or(reason = 'before_admission' and not is_used) as is_early,
+                    {% for end in ["event_time", "event_end"] %}
+                        min(case when reason is null or reason like '%late' then {{ end }} end) as {{ end }}
+                        {{ "," if not loop.last }}
+                    {% endfor %}
                 from {{ records.matched_events }}
                 group by stay_id
             ),
@@ -141,22 +142,30 @@
                 select
                     *,
                     stated_time as event_time,
+                    stated_end as event_end,
                     {% if columns.outcome %} stated_outcome
-                    {% else %} case when stated_time is null then 0 when not is_early then 1 end
+                    {% else %}
+                        case
+                            when is_early
+                            then null
+                            when
+                                stated_time is null
+                                or {{ sitecover.is_at_a_later_stay("stated_time", "not is_early", columns) }}
+                            then 0
+                            else 1
+                        end
                     {% endif %} as recorded_outcome
                 from
                     (
                         select
                             *,
                             coalesce(
-                                {{ sitecover.is_before_admission("stated_time", "is_stated_dated", columns.event_at, columns) }},
-                                false
+                                {{ sitecover.is_before_admission("stated_end", columns.event_at, columns) }}, false
                             ) as is_early
                         from stays
                     ) as timed
             ),
         {% endif %}
-        -- A mistyped year does not move the end of the records. Dates that were all shifted to the future do.
         times as (
             select origin as seen
             from stays
@@ -165,7 +174,10 @@
             from recorded
         ),
         ends as (
-            select coalesce(max(case when seen <= {{ tomorrow }} then seen end), max(seen)) as records_end from times
+            select max(seen) as records_end
+            from times
+            cross join ({{ sitecover.last_day("select floor(seen / 86400) as day from times") }}) as last_days
+            where seen < 86400 * (last_day + 1)
         ),
         limited as (
             select
@@ -193,12 +205,17 @@
         judged as (
             select
                 *,
-                coalesce(is_open {{ "and limited_outcome is distinct from 1" if records.is_new }}, false) as is_pending
+                coalesce(is_open {{ "and limited_outcome is distinct from 1" if records.is_new }}, false) as is_pending,
+                -- A discharge in the last minute of a day has no time either.
+                recorded_outcome = 1
+                and settled_time between event_time and event_end - 60
+                and coalesce(next_origin > event_end, true) as is_timed_by_discharge
             from limited
         )
     select
         {{ sitecover.row_key() }} as stay_number,
         stay_id,
+        site_id,
         patient_id,
         {% for key in ["stay_id", "patient_id"] if sitecover.is_whole(columns.get(key)) %}
             cast({{ key }} as bigint) as {{ key }}_number,
@@ -206,14 +223,19 @@
         case when not is_pending then limited_outcome end as outcome,
         is_pending,
         origin,
-        event_time,
-        least(horizon_end, settled_time) as last_time,
+        {# Only a death ends its stay. #}
         case
-            when origin = min(origin) over (partition by patient_id, case when patient_id is null then stay_id end)
-            then - {{ sitecover.infinity() }}
-            else origin
-        end as owns_from,
+            when is_timed_by_discharge and {{ sitecover.setting("outcome_names") | last == "death" }}
+            then settled_time
+            else event_time
+        end as event_time,
+        case when is_timed_by_discharge then settled_time else event_end end as event_end,
+        least(horizon_end, settled_time) as last_time,
+        previous_end,
+        case when place = 1 then - {{ sitecover.infinity() }} else origin end as owns_from,
         coalesce(next_origin, {{ sitecover.infinity() }}) as owns_until,
+        is_admission_dated,
+        has_two_sites,
         is_varying,
         is_early,
         recorded_outcome,

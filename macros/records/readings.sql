@@ -1,7 +1,8 @@
-{# A row a reading, with its stay and the `reason`, if any, for which it does not count. One with a date and no time counts
-   only on the date of admission, and not if the event may have come first. #}
+{# A row a reading, with its stay and the `reason`, if any, for which it does not count. It must surely be taken by the end
+   of the window. It is dropped for the event, or the stay's end, only if it surely came after. Otherwise only those who die
+   would lose readings, and a missing reading would predict death. #}
 {% macro judged_readings(records, is_shared=false) %}
-    {% set table = sitecover.reading_columns(records.readings, sitecover.key_columns(records.stays)) %}
+    {% set table = sitecover.reading_columns(records.readings) %}
     {% set window = sitecover.in_seconds(sitecover.setting("window_hours")) %}
     {% set number = table.value %}
     {% if number.type == "text" %}
@@ -10,12 +11,9 @@
         {% set number = dict(number, type="number", sql=sitecover.as_number(bare)) %}
     {% endif %}
     {% set values = [
-        "sitecover_name_number as name_number",
         sitecover.as_feature(number, sitecover.setting("missing_codes")) ~ " as value",
         (sitecover.to_text(table.unit.sql) if table.unit else "''") ~ " as unit",
     ] %}
-    {% set joined = "left join (select written as sitecover_written, name_number as sitecover_name_number, has_dates as sitecover_has_dates from "
-        ~ records.reading_names ~ ") as reading_names on " ~ sitecover.to_text(table.name.sql) ~ " = sitecover_written" %}
     select
         *,
         case
@@ -27,28 +25,29 @@
             then {{ sitecover.unmatched(records) }}
             when origin is null
             then 'no_time'
-            when row_time + case when is_dated then 86399 else 0 end > event_time
+            when row_time > event_end
             then 'after_event'
-            when is_dated
-            then case when origin not between row_time and row_time + 86399 then 'outside_window' end
-            when row_time not between origin and least(origin + {{ window }}, last_time)
+            when row_end not between origin and origin + {{ window }} or row_time > last_time
             then 'outside_window'
         end as reason
-    from
-        (
-            {{ sitecover.matched_rows(
-                table, records.follow_up, values, sitecover.as_seconds(table.time, may_be_placeholder=false),
-                is_dated="case when sitecover_has_dates then " ~ sitecover.is_midnight(table.time) ~ " else false end", joined=joined, shared_for=window if is_shared,
-            ) }}
-        ) as readings
+    from ({{ sitecover.matched_rows(records, "readings", values, shared_for=window if is_shared) }}) as readings
 {% endmacro %}
 
-{# A row a name, unit and reason: how many readings there are. #}
+{# A row a name, unit and reason: how many readings there are, and how many count though they may be from after the event. #}
 {% macro reading_counts(records) %}
     with
         readings as ({{ sitecover.judged_readings(records) }}),
-        counts as (select name_number, unit, reason, count(*) as n from readings group by name_number, unit, reason)
-    select name, nullif(trim(unit), '') as unit, reason, n
+        counts as (
+            select
+                name_number,
+                unit,
+                reason,
+                count(*) as n,
+                {{ sitecover.tally(1, "reason is null and row_end > event_time") }} as n_doubtful
+            from readings
+            group by name_number, unit, reason
+        )
+    select name, nullif(trim(unit), '') as unit, reason, n, n_doubtful
     from counts
     left join (select distinct name_number, name from {{ records.reading_names }}) as spelled using (name_number)
 {% endmacro %}

@@ -11,6 +11,7 @@
         "reading_names": setting("readings") and "int_sitecover__reading_names",
         "matched_events": setting("events") and "int_sitecover__" ~ side ~ "matched_events",
         "follow_up": sitecover.has_records() and "int_sitecover__" ~ side ~ "follow_up",
+        "dated_sites": (setting("scored_at") or setting("readings")) and "int_sitecover__" ~ side ~ "dated_sites",
         "stay_scores": setting("scored_at") and "int_sitecover__" ~ side ~ "stay_scores",
         "reading_counts": setting("readings") and "int_sitecover__" ~ side ~ "reading_counts",
         "stay_readings": setting("readings") and "int_sitecover__" ~ side ~ "stay_readings",

@@ -1,8 +1,12 @@
-{# Records are compared in seconds. A time counts them from 1970. A number is hours since admission, and counts them from
-   its stay's `origin`, which is 0 if the stays have no time of admission. #}
+{# Records are compared in seconds. A time counts them from 1970. A number is in sitecover_time_unit since admission, and
+   counts them from its stay's `origin`, which is 0 if the stays have no time of admission. #}
 {% macro as_seconds(column, may_be_placeholder=true) %}
     {% if not column %} {{ sitecover.to_double("null") }}
-    {% elif column.type == "number" %} (3600 * {{ sitecover.as_feature(column) }})
+    {% elif column.type == "number" %}
+        (
+            {{ {"minutes": 60, "hours": 3600, "days": 86400}[sitecover.setting("time_unit")] }}
+            * {{ sitecover.as_feature(column) }}
+        )
     {% else %}
         {% set time, zone = (sitecover.as_time if may_be_placeholder else sitecover.as_written_time)(column), sitecover.setting("time_zone") %}
         {% if column.dtype == sitecover.instant_type() %}
@@ -20,21 +24,76 @@
     {{ return("(origin + " ~ seconds ~ ")" if column.type == "number" else seconds) }}
 {% endmacro %}
 
-{# Midnight often stands for a date whose time is unknown. Spark's usual times have a zone, so there it counts for those too. #}
-{% macro is_midnight(column) %}
-    {% if not column or column.type == "number" or (column.dtype == sitecover.instant_type() and not sitecover.engine().are_times_zoned) %}
-        false
+{# A time is a span: an instant, or a whole day if only its date is known. Dates are written as midnights, so this gives the
+   start of the day for which a value would stand, and null if it is no midnight. A whole number of days is a date too.
+   Exports write a date as midnight in UTC, wherever the hospital is. #}
+{% macro as_day(column, may_be_placeholder=true) %}
+    {% set seconds = sitecover.as_seconds(column, may_be_placeholder) %}
+    {% if not sitecover.may_be_dated(column) %} {{ sitecover.to_double("null") }}
+    {% elif column.type == "number" or sitecover.setting("time_zone") == "UTC" %}
+        case when {{ sitecover.is_multiple(seconds, 86400) }} then {{ seconds }} end
     {% else %}
-        {% set time = sitecover.as_written_time(column) %} coalesce({{ time }} = date_trunc('day', {{ time }}), false)
+        {% set local = sitecover.epoch(sitecover.as_written_time(column)) %}
+        case
+            when {{ sitecover.is_multiple(local, 86400) }}
+            then {{ seconds }}
+            when
+                {{ column.dtype == sitecover.instant_type() or sitecover.is_zoned(column) }}
+                and {{ sitecover.is_multiple(seconds, 86400) }}
+            then 2 * {{ seconds }} - {{ local }}
+        end
     {% endif %}
 {% endmacro %}
 
-{# A query: how many of a column's times are at midnight, if most are, and so are dates; and how many times it has. #}
-{% macro n_dates(rows, column) %}
-    {% set n = sitecover.tally(1, sitecover.is_midnight(column)) %}
-    select
-        case when 2 * {{ n }} > count({{ column.sql }}) then {{ n }} else 0 end as n_dates, count({{ column.sql }}) as n
-    from {{ rows }}
+{% macro may_be_dated(column) %}
+    {{ return(column and (column.type != "number" or sitecover.setting("time_unit") == "days")) }}
+{% endmacro %}
+
+{% macro is_multiple(seconds, step) %}
+    {{ return("(" ~ seconds ~ ") / " ~ step ~ " = floor((" ~ seconds ~ ") / " ~ step ~ ")") }}
+{% endmacro %}
+
+{# An aggregate over one site's times: whether its midnights are dates. They are if they far outnumber any other time on the
+   hour or half hour. Where a stay has one such time, a misread date costs more, so a midnight is a date unless the site
+   plainly rounds its times. #}
+{% macro has_dates(seconds, day, is_one_a_stay=false) %}
+    {% set other = "case when " ~ day ~ " is null and " ~ sitecover.is_multiple(seconds, 1800) ~ " then " ~ seconds ~ " - 86400 * floor(" ~ seconds ~ " / 86400) end" %}
+    {% set n_days, n_others, n_slots = "count(" ~ day ~ ")", "count(" ~ other ~ ")", "count(distinct " ~ other ~ ")" %}
+    {{ n_days }} > {{ n_others }} or {{ n_days }} * {{ n_slots }} > 3 * ({{ n_others }} + {{ n_slots }})
+    {% if is_one_a_stay %}
+        or {{ n_others }} < 10 or 2 * {{ n_others }} < count({{ seconds }}) - {{ n_days }}
+    {% endif %}
+{% endmacro %}
+
+{# The first and last seconds of a span. #}
+{% macro span(seconds, day, has_dates) %}
+    {% set ends = [] %}
+    {% for length in [0, 86399] %}
+        {% do ends.append("coalesce(case when " ~ has_dates ~ " then " ~ day ~ " + " ~ length ~ " end, " ~ seconds ~ ")") %}
+    {% endfor %}
+    {{ return(ends) }}
+{% endmacro %}
+
+{# A query: the `last_day` of the records, from `rows` that each have a `day` counted from 1970. A mistyped date does not
+   move it: one in the future, or a few that lie a month beyond all others. Dates that were all shifted to the future do. Where
+   an extract writes its own date for whatever is unfinished, that date `piles_up`. #}
+{% macro last_day(rows, piles_up=false) %}
+    {% set tomorrow = run_started_at.timestamp() | int // 86400 + 1 %}
+    select min(day) as last_day
+    from
+        (
+            select
+                day,
+                n,
+                lead(day) over (order by day) as next_day,
+                sum(n) over () as n_all,
+                sum(n) over (order by day desc) - n as n_later
+            from (select day, count(*) as n from ({{ rows }}) as seen where day is not null group by day) as days
+        ) as ranked
+    where
+        next_day is null
+        or (day <= {{ tomorrow }} and next_day > {{ tomorrow }})
+        or (next_day > day + 30 and 500 * n_later <= n_all) {{ "or 20 * n_later <= n" if piles_up }}
 {% endmacro %}
 
 {# Hours cannot be compared with times, and a window cannot be placed among times, without the time of admission. #}
@@ -51,28 +110,11 @@
     {% endif %}
 {% endmacro %}
 
-{# `times` pairs relations with a column of times. Those with no zone are in sitecover_time_zone only if the user says so. #}
-{% macro check_zones(times) %}
-    with
-        kinds as (
-            select '' as column_name, false as has_zone, false as has_none
-            where false
-            {% for relation, column in times if column.type != "number" and var("sitecover_time_zone", none) is none %}
-                    {% set has_zone = sitecover.has_zone(sitecover.to_text(column.sql)) if column.type == "text"
-                    else column.dtype == sitecover.instant_type() and not sitecover.engine().are_times_zoned %}
-                union all
-                select {{ sitecover.literal(column.name) }}, bool_or({{ has_zone }}), bool_or(not {{ has_zone }})
-                from {{ relation }}
-                where {{ sitecover.is_recorded(column) if column.type == "text" else column.sql ~ " is not null" }}
-            {% endfor %}
-        )
-    select
-        {{ sitecover.finding(
-            "mixed_zones",
-            subject="'times'",
-            n_affected="case when bool_or(has_none) then " ~ sitecover.tally(1, "has_zone") ~ " end",
-            n_checked="count(*)",
-            detail="'no zone: ' || " ~ sitecover.five_examples("case when has_none then column_name end"),
-        ) }}
-    from kinds
+{# Whether a value has a zone of its own, and null if it is missing. #}
+{% macro is_zoned(column) %}
+    {% if column.type == "text" %}
+        {{ return("case when " ~ sitecover.is_recorded(column) ~ " then " ~ sitecover.has_zone(sitecover.to_text(column.sql)) ~ " end") }}
+    {% endif %}
+    {% set is_instant = column.dtype == sitecover.instant_type() and not sitecover.engine().are_times_zoned %}
+    {{ return("case when " ~ column.sql ~ " is not null then " ~ is_instant ~ " end") }}
 {% endmacro %}

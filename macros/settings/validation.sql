@@ -119,6 +119,7 @@
         [(s.scores or s.score_by or s.lead_hours) and not s.scored_at,
             "sitecover_scores, sitecover_score_by and sitecover_lead_hours need sitecover_scored_at, or --scored-at: the column of the scores' times."],
         [s.scored_at and sitecover.is_studying() and not s.risk_columns, "sitecover_scored_at needs sitecover_risk_columns, or --risk: the column of the scores."],
+        [s.event_value and not s.events, "sitecover_event_value needs sitecover_events, or --events: the table that has that column."],
         [(s.lead_hours or s.event_within_hours) and not s.event_at,
             "sitecover_lead_hours and sitecover_event_within_hours need sitecover_event_at, or --event-at: the column of the events' times."],
         [s.reading_columns and not s.readings, "sitecover_reading_columns needs sitecover_readings, or --readings."],

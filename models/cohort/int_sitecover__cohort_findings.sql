@@ -152,6 +152,7 @@ with
                 subject="'cohort'",
                 n_affected="case when sum(n_events) in (0, sum(n)) and " ~ (not is_sharing) ~ " then sum(n) end",
                 n_checked="sum(n)",
+                event=sitecover.event_definition(),
             ) }}
         from {{ ref("sitecover__sites") }}
     )

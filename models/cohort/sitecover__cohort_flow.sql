@@ -1,7 +1,7 @@
 -- A row a step from the input to the cohort.
 {{ config(enabled=sitecover.is_studying()) }}
-{% set steps = [] %}
-{% for step in ["input"] + sitecover.source_defaults().get("exclusions", []) + (["outcome pending"] if sitecover.has_records() else [])
+{% set steps, is_omop = [], sitecover.setting("source") == "omop" %}
+{% for step in ["input"] + (["another kind of visit", "part of another stay"] if is_omop else []) + sitecover.source_defaults().get("exclusions", []) + (["outcome pending"] if sitecover.has_records() else [])
     + ["no site", "no outcome", "no supplied probability"] + (["no admission time"] if sitecover.setting("test_from") else [])
     + ["site too small", "another stay of the patient kept"] %}
     {% do steps.append([loop.index, sitecover.literal(step)]) %}
@@ -12,6 +12,13 @@ with
         select exclusion as step, {{ sitecover.tally("n") }} as n
         from {{ ref("int_sitecover__exclusions") }}
         group by exclusion
+        {% if is_omop %}
+            union all
+            select exclusion as step, count(*) as n
+            from {{ ref("stg_sitecover__omop_visits") }}
+            where exclusion is not null
+            group by exclusion
+        {% endif %}
     ),
     removals as (
         select step_number, step, coalesce(n, 0) as n_removed

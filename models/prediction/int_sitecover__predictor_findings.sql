@@ -16,10 +16,14 @@ with
                 subject="'predictor ' || predictor",
                 n_affected="case when is_weak then 1 end",
                 n_checked="case when auroc is not null then 1 end",
-                detail="'AUROC ' || cast(cast(auroc as decimal(3, 2)) as " ~ dbt.type_string() ~ ") || case when is_backwards then "
+                detail="'AUROC ' || cast(cast(whole_auroc as decimal(3, 2)) as " ~ dbt.type_string() ~ ") || case when is_backwards then "
                 ~ "case predictor " ~ advice | join(" ") ~ " end else '' end",
             ) }}
         from {{ totals }}
+        left join
+            (
+                select predictor, auroc as whole_auroc from {{ ref("sitecover__performance") }} where population = 'all'
+            ) as wholes using (predictor)
         union all
         select
             {{ sitecover.finding(

@@ -1,13 +1,9 @@
--- A row a spelling of a reading's name. Spellings that differ in case or outer spaces are one name. A name has dates,
--- and not times, where most of its readings are at midnight. In OMOP any midnight is a date.
+-- A row a spelling of a reading's name. Spellings that differ in case or outer spaces are one name.
 {{ config(enabled=sitecover.is_configured() and sitecover.setting("readings") is not none, tags=["sitecover_monitor"]) }}
 {% set table = sitecover.reading_columns(ref("stg_sitecover__readings")) %}
 with
     spellings as (
-        select
-            {{ sitecover.to_text(table.name.sql) }} as written,
-            count(*) as n,
-            {{ sitecover.tally(1, sitecover.is_midnight(table.time)) }} as n_midnight
+        select {{ sitecover.to_text(table.name.sql) }} as written, count(*) as n
         from {{ ref("stg_sitecover__readings") }}
         group by 1
     ),
@@ -17,6 +13,5 @@ select
     cast(dense_rank() over (order by {{ sitecover.in_byte_order("plain_name") }}) as int) as name_number,
     first_value(trim(written)) over (
         partition by plain_name order by n desc, {{ sitecover.in_byte_order("written") }}
-    ) as name,
-    {{ sitecover.setting("readings") == sitecover.source_defaults().readings }} or 2 * n_midnight > n as has_dates
+    ) as name
 from plain

@@ -8,10 +8,8 @@ with
     measurements as (
         select
             {{ read(measurement, "person_id", "id") }} as patient_id,
-            coalesce(
-                {{ read(measurement, "measurement_datetime", "time") }},
-                {{ read(measurement, "measurement_date", "time") }}
-            ) as taken_at,
+            {{ read(measurement, "measurement", "time") }} as taken_at,
+            {{ read(measurement, "measurement", "zone") }} as is_time_zoned,
             nullif({{ read(measurement, "measurement_concept_id", "id") }}, '0') as concept_id,
             {{ read(measurement, "measurement_source_value", "text") }} as source_name,
             {{ read(measurement, "value_as_number", "number") }} as numeric_value,
@@ -32,7 +30,8 @@ select
     taken_at as {{ sitecover.identifier("time") }},
     coalesce(named.concept_name, measurements.concept_id, source_name) as code,
     numeric_value,
-    coalesce(units.concept_name, unit_id, source_unit) as unit
+    coalesce(units.concept_name, unit_id, source_unit) as unit,
+    is_time_zoned
 from measurements
 left join concepts as named on measurements.concept_id = named.concept_id
 left join concepts as units on unit_id = units.concept_id

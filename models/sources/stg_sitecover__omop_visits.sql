@@ -4,10 +4,14 @@
 -- depends_on: {{ ref("sitecover__settings") }}
 {% set read, table = sitecover.omop_column, sitecover.omop_table %}
 {% set visit, person = table("visit_occurrence", "visit_start_date", is_required=true), table("person", "person_id", is_required=true) %}
-{% set death, detail, site = table("death", "death_date"), table("visit_detail", "visit_occurrence_id"), table("care_site", "care_site_id") %}
+{% set death, detail = table("death", "death_date"), table("visit_detail", "visit_occurrence_id") %}
+{% set ancestor = table("concept_ancestor", "ancestor_concept_id") %}
 {% for name in ["visit_occurrence_id", "person_id", "visit_concept_id", "visit_end_date"] %}
     {% do sitecover.column_named(visit.columns, name, "OMOP", "visits") %}
 {% endfor %}
+{% set wanted = "('" ~ sitecover.setting("omop_visits") | join("', '") ~ "')" %}
+{% set inpatient = "('" ~ sitecover.variables().omop_visits[0] | join("', '") ~ "')" %}
+{% set whole_stays, outpatient, expired, still_patient = "('9201', '262')", "('9202', '9203')", "(4216643, 32218)", 32220 %}
 with
     visits as (
         select
@@ -15,17 +19,25 @@ with
             {{ read(visit, "person_id", "id") }} as patient_id,
             {{ read(visit, "care_site_id", "id") }} as own_site,
             {{ read(visit, "visit_concept_id", "id") }} as concept,
-            coalesce(
-                {{ read(visit, "visit_start_datetime", "time") }}, {{ read(visit, "visit_start_date", "time") }}
-            ) as admitted_at,
-            coalesce(
-                {{ read(visit, "visit_end_datetime", "time") }}, {{ read(visit, "visit_end_date", "time") }}
-            ) as ended_at,
+            {{ read(visit, "visit_start", "time") }} as admitted_at,
+            {{ read(visit, "visit_start", "zone") }} as is_admitted_at_zoned,
+            {{ read(visit, "visit_end", "time") }} as ended_at,
+            {{ read(visit, "visit_end", "zone") }} as is_discharged_at_zoned,
             coalesce(
                 {{ read(visit, ["discharged_to_concept_id", "discharge_to_concept_id"], "number") }}, 0
             ) as discharge,
-            coalesce({{ read(visit, "visit_type_concept_id", "number") }} = 32220, false) as is_still_patient
+            lower(
+                {{ read(visit, ["discharged_to_source_value", "discharge_to_source_value"], "text") }}
+            ) as discharge_words,
+            coalesce(
+                {{ read(visit, "visit_type_concept_id", "number") }} = {{ still_patient }}, false
+            ) as is_still_patient
         from {{ visit.sql }} as visit
+    ),
+    kinds as (
+        select distinct {{ read(ancestor, "descendant_concept_id", "id") }} as concept, true as is_wanted_kind
+        from {{ ancestor.sql }} as ancestor
+        where {{ read(ancestor, "ancestor_concept_id", "number") }} in {{ wanted | replace("'", "") }}
     ),
     people as (
         select distinct
@@ -39,9 +51,8 @@ with
     deaths as (
         select
             {{ read(death, "person_id", "id") }} as patient_id,
-            min(
-                coalesce({{ read(death, "death_datetime", "time") }}, {{ read(death, "death_date", "time") }})
-            ) as death_at
+            min({{ read(death, "death", "time") }}) as listed_death_at,
+            bool_and({{ read(death, "death", "zone") }}) as is_died_at_zoned
         from {{ death.sql }} as death
         group by 1
     ),
@@ -58,62 +69,81 @@ with
                 select
                     {{ read(detail, "visit_occurrence_id", "id") }} as stay_id,
                     {{ read(detail, "care_site_id", "id") }} as part_site,
-                    coalesce(
-                        {{ read(detail, "visit_detail_start_datetime", "time") }},
-                        {{ read(detail, "visit_detail_start_date", "time") }}
-                    ) as began_at
+                    {{ read(detail, "visit_detail_start", "time") }} as began_at
                 from {{ detail.sql }} as detail
             ) as details
         where part_site <> '0'
     ),
-    sites as (
+    typed as (
         select
-            care_site,
-            case
-                when count(*) over (partition by site_name) = 1 then site_name else site_name || ' ' || care_site
-            end as site_name
-        from
-            (
-                select
-                    {{ read(site, "care_site_id", "id") }} as care_site,
-                    min({{ read(site, "care_site_name", "text") }}) as site_name
-                from {{ site.sql }} as site
-                group by 1
-            ) as named
+            *,
+            coalesce(nullif(own_site, '0'), part_site) as care_site,
+            coalesce(concept in {{ wanted }} or is_wanted_kind, false) as is_wanted,
+            discharge in {{ expired }}
+            or coalesce(
+                discharge = 0
+                and {{ sitecover.matches("discharge_words", "(patient |pt )?(expired|died|deceased|dead|death)([^a-z].*)?") }},
+                false
+            ) as is_fatal,
+            floor({{ sitecover.epoch("ended_at") }} / 86400) as end_day
+        from visits
+        left join kinds using (concept)
+        left join (select stay_id, part_site from parts where place = 1) as first_parts using (stay_id)
+    ),
+    -- A spell in intensive care may be a visit of its own, inside the stay.
+    nested as (
+        select
+            *,
+            max(case when is_wanted and concept in {{ whole_stays }} then ended_at end) over (
+                partition by patient_id order by admitted_at nulls last
+            ) as outer_end
+        from typed
+    ),
+    stays as (
+        select
+            *,
+            is_wanted
+            and not coalesce(
+                concept not in {{ whole_stays }} and admitted_at < outer_end and ended_at <= outer_end, false
+            ) as is_stay
+        from nested
+    ),
+    dated as (
+        select
+            *,
+            coalesce(
+                listed_death_at,
+                min(case when is_fatal and is_wanted and not is_stay then ended_at end) over (partition by patient_id)
+            ) as death_at
+        from stays
+        left join deaths using (patient_id)
     ),
     placed as (
         select
             *,
-            coalesce(nullif(own_site, '0'), part_site) as care_site,
-            coalesce(concept in ('{{ sitecover.setting("omop_visits") | join("', '") }}'), false) as is_stay,
             cast(death_at as date)
             between cast(admitted_at as date) and cast(coalesce(ended_at, death_at) as date) as holds_death,
-            coalesce(
-                cast(death_at as date) < cast(admitted_at as date) and discharge <> 4216643, false
-            ) as is_after_death,
-            cast(ended_at as date) = (select max(cast(ended_at as date)) from visits) as ends_with_extract
-        from visits
-        left join (select stay_id, part_site from parts where place = 1) as first_parts using (stay_id)
-        left join deaths using (patient_id)
+            coalesce(cast(death_at as date) < cast(admitted_at as date) and not is_fatal, false) as is_after_death
+        from dated
+        cross join ({{ sitecover.last_day("select end_day as day from typed", piles_up=true) }}) as last_days
     ),
     -- Of the visits that hold the day of a death, the last stay has it.
     judged as (
         select
             *,
-            discharge = 4216643
+            is_fatal
             or coalesce(
                 holds_death
                 and row_number() over (
-                    partition by patient_id, holds_death
-                    order by is_stay desc, admitted_at desc, discharge = 4216643 desc, stay_id
+                    partition by patient_id, holds_death order by is_stay desc, admitted_at desc, is_fatal desc, stay_id
                 )
                 = 1
-                and not bool_or(discharge = 4216643) over (partition by patient_id, holds_death, is_stay),
+                and not bool_or(is_fatal) over (partition by patient_id, holds_death, is_stay),
                 false
             ) as has_died,
-            is_still_patient or ended_at is null or (ends_with_extract and discharge = 0) as is_open,
+            is_still_patient or ended_at is null or (end_day >= last_day and discharge = 0) as is_open,
             coalesce(
-                bool_or(is_stay and (holds_death or discharge = 4216643)) over (partition by patient_id), false
+                bool_or(is_stay and (holds_death or is_fatal)) over (partition by patient_id), false
             ) as is_in_a_stay
         from placed
     )
@@ -132,13 +162,28 @@ select
     case gender when 8507 then 'male' when 8532 then 'female' end as sex,
     concept,
     is_stay,
+    case
+        when is_stay
+        then null
+        when is_wanted
+        then 'part of another stay'
+        when
+            concept in {{ inpatient }}
+            or (coalesce(concept, '0') not in {{ outpatient }} and cast(ended_at as date) > cast(admitted_at as date))
+        then 'another kind of visit'
+    end as exclusion,
     is_after_death,
     coalesce(
         not is_in_a_stay
         and discharge = 0
         and cast(death_at as date) between cast(ended_at as date) and cast(ended_at as date) + 2,
         false
-    ) as is_just_before_death
+    ) as is_just_before_death,
+    coalesce(end_day > last_day, false) as is_stray,
+    coalesce(is_ward, false) or (nullif(own_site, '0') is null and part_site is not null) as is_ward,
+    is_admitted_at_zoned,
+    is_discharged_at_zoned,
+    is_died_at_zoned
 from judged
 left join people using (patient_id)
-left join sites using (care_site)
+left join {{ ref("stg_sitecover__omop_sites") }} using (care_site)

@@ -47,12 +47,13 @@
         (
             select
                 {{ sitecover.as_id(sitecover.column_of(model, site)) }} as site_id,
+                count(*) as n,
                 {{ sitecover.tally(1, sitecover.as_outcome(sitecover.column_of(model, column_name), event, non_event) ~ " = 1") }} as n_events
             from {{ model }}
             group by 1
         ) as sites
     {% endset %}
-    {{ sitecover.failures_of(sitecover.check_no_deaths(sites)) }}
+    {{ sitecover.failures_of(sitecover.check_no_deaths(sites, "read from " ~ column_name)) }}
 {% endtest %}
 
 {% test no_sentinels(model, column_name) %}

@@ -1,7 +1,7 @@
 -- A row a logged score and cut-off: who is flagged if every score in time is watched, and how long before the event.
 -- The cut-offs are the advised ones, and those of sitecover_flag_at. A stay with no score in time is never flagged.
 {{ config(enabled=sitecover.is_studying() and sitecover.setting("scored_at") is not none) }}
-{% set records = sitecover.records(["scores", "risks", "follow_up", "stay_scores"]) %}
+{% set records = sitecover.records(["scores", "risks", "follow_up", "dated_sites", "stay_scores"]) %}
 {% set log = sitecover.score_columns(records) %}
 {% set logged, scales, risks = [], sitecover.predictor_scales(with_lines=true), {"highest": [], "each": []} %}
 {% for risk in log.risks %}
@@ -67,7 +67,7 @@ with
     scores as (
         select
             stay_number,
-            event_time - score_time as lead_seconds
+            event_time - row_end as lead_seconds
             {% for number, _ in logged %}, {{ risks.each[loop.index0] }} as risk_{{ number }} {% endfor %}
         from ({{ sitecover.judged_scores(records, log) }}) as judged
         where

@@ -135,6 +135,9 @@ def parser() -> argparse.ArgumentParser:
     add("--lead-hours", **hours, help="a score counts only this long before the event, or longer (0)")
     add("--events", type=Path, metavar="FILE", help="outcomes as rows: a stay with none did not have the event")
     add("--event-at", metavar="COL", help="when the event happened, in --events or the stays")
+    add("--event-value", metavar="COL", help="a row of --events counts only where this is 1 or true")
+    add("--outcome-at", metavar="COL", help="when the stay ended: no later record counts for it")
+    add("--time-unit", choices=["minutes", "hours", "days"], help="of times that are numbers since admission (hours)")
     add("--event-within-hours", **hours, help="how long after admission an event still counts")
     add("--readings", type=Path, metavar="FILE", help="a long table of labs and vital signs")
     add(
@@ -167,10 +170,11 @@ def parser() -> argparse.ArgumentParser:
     add("--verbose", action="store_true", help="show dbt's output, which is also in DIR/logs")
 
     command = commands.add_parser(
-        "inspect", parents=parents, help="show how `run` reads a file, given the same options"
+        "inspect", parents=parents, help="show how `run` reads files and matches records, given the same options"
     )
     add = command.add_argument
     add("path", type=Path, metavar="FILE")
+    add("--source", choices=["omop"], help="FILE is the folder or schema of these tables")
     add("--out", help=argparse.SUPPRESS)
     add("--verbose", action="store_true", help=argparse.SUPPRESS)
 

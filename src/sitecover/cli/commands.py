@@ -7,7 +7,7 @@ import threading
 from pathlib import Path
 
 from sitecover import InputError
-from sitecover.cli import inputs
+from sitecover.cli import inputs, matching
 from sitecover.cli.score import score_file
 from sitecover.dbt_runs import folder, project, runner
 from sitecover.report import marts, templating
@@ -51,8 +51,13 @@ def run(args: argparse.Namespace, dbt: subprocess.Popen[str]) -> int:
 
 
 def inspect(args: argparse.Namespace) -> int:
-    print(inputs.summary(args))
-    return 0
+    given, reading = inputs.inspected(args)
+    print(reading, flush=True)
+    if not matching.has_records(given):
+        return 0
+    findings = matching.matched(given)
+    print("\n" + matching.summary(given, findings))
+    return int(((findings["severity"] == "error") & (findings["n_affected"] > 0)).any())
 
 
 def init(args: argparse.Namespace) -> int:

@@ -12,7 +12,7 @@ from sitecover import InputError, package
 from sitecover.files import reader, records, staging
 from sitecover.files.options import Options, in_own_units
 from sitecover.files.summary import file_notes, file_summary
-from sitecover.names import loosely, suggestion
+from sitecover.names import find_column, loosely, suggestion
 from sitecover.warehouses.database import read_table, read_tables
 
 # Options that set the variable of the same name.
@@ -20,6 +20,7 @@ VARIABLES = (
     *("stay_id", "site", "outcome", "patient_id", "admitted_at", "risk_columns", "exclude", "groups"),
     *("event", "non_event", "clinical_measurement", "min_site_stays", "source", "test_from", "site_name"),
     *("scored_at", "score_by", "lead_hours", "event_at", "event_within_hours", "reading_columns", "window_hours"),
+    *("event_value", "outcome_at", "time_unit"),
     *("mend", "flag_rate", "flag_sensitivity", "flag_at", "adjust_for"),
 )
 DEFAULT_COLUMNS = {"site": "site_id", "outcome": "outcome"}
@@ -60,7 +61,9 @@ def require_sources(args: argparse.Namespace, variables: dict[str, Any]) -> None
 def read(args: argparse.Namespace, variables: dict[str, Any]) -> Inputs:
     found = _read_records(args, variables)
     if args.source == "omop" and args.connect:
-        tables = dict(read_tables(args.connect, str(args.path), records.OMOP_TABLES, records.OMOP_COLUMNS))
+        visits = staging.listed(variables.get("omop_visits", package.defaults()["omop_visits"]))
+        wanted = {"ancestor_concept_id": visits, "domain_concept_id_1": [records.CARE_SITE_DOMAIN]}
+        tables = dict(read_tables(args.connect, str(args.path), records.OMOP_TABLES, records.OMOP_COLUMNS, wanted))
         if absent := [name for name in records.OMOP_TABLES[:2] if name not in tables]:
             raise InputError(f"--source omop needs the table {absent[0]}, which is not in the schema {args.path}.")
         return Inputs(variables | {"source_path": f"data/{records.FOLDER}"}, None, found, tables, found.notes)
@@ -73,14 +76,18 @@ def read(args: argparse.Namespace, variables: dict[str, Any]) -> Inputs:
     return Inputs(staged.variables, staged, found, {}, [*file_notes(file), *staged.notes, *found.notes])
 
 
-def summary(args: argparse.Namespace) -> str:
-    """How each table is read. Unlike `read`, this does without a site and an outcome."""
+def inspected(args: argparse.Namespace) -> tuple[Inputs, str]:
+    """Also how each table is read. Unlike `read`, this does without a site and an outcome."""
     variables = variables_of(args)
-    records.require_flags(set(_record_paths(args)), variables)
-    found = _read_records(args, variables)
-    file, staged = _read_stays(args, variables or {"predictors": []}, found)
-    others = (f"\nThe {table}: {file_summary(rows)}" for table, rows in found.files.items())
-    return "\n".join([file_summary(file), *staged.notes, *others])
+    require_sources(args, variables)
+    if args.source:
+        given, lines = read(args, variables), []
+    else:
+        found = _read_records(args, variables)
+        file, staged = _read_stays(args, variables or {"predictors": []}, found)
+        given, lines = Inputs(staged.variables, staged, found, {}, []), [file_summary(file), *staged.notes]
+    others = (f"\nThe {table}: {file_summary(rows)}" for table, rows in given.records.files.items())
+    return given, "\n".join([*lines, *others]).strip()
 
 
 def _record_paths(args: argparse.Namespace) -> dict[str, Path]:
@@ -111,6 +118,8 @@ def _read_stays(
         variables = variables | {"stay_id": "stay_id"}
     elif "stay_id" in usual and ("patient_id" not in variables or ("scored_at" in variables and not args.scores)):
         raise InputError("Name the column of stay ids with --stay-id, so that each row can be tied to its stay.")
+    if args.outcome_at:  # The variable may name a column that only new stays have.
+        find_column(list(file.columns), args.outcome_at)
     return file, staging.stage(file, variables, elsewhere)
 
 

@@ -21,7 +21,7 @@ NO_PART_IN_THE_GRAPH = (
     *("min_site_stays", "min_state_stays", "min_cell_stays", "min_missing_share", "max_missing_share"),
     *("new_site_delta", "local_delta", "false_alarm_rate", "outcome_months", "renamed_sites", "outcome_at"),
     *("patient_id", "admitted_at", "groups", "clinical_measurement", "test_from", "fit_settings", "jobs"),
-    *("score_by", "lead_hours", "event_within_hours", "window_hours", "reading_columns"),
+    *("score_by", "lead_hours", "event_within_hours", "window_hours", "reading_columns", "time_unit", "event_value"),
     *("flag_rate", "flag_sensitivity", "adjust_for"),
 )
 ONLY_BY_BEING_SET = ("freeze", "apply", "scored_at", "event_at")

@@ -53,8 +53,9 @@ def main() -> None:
     gc.set_threshold(500_000)
     gc.enable()
 
+    command = ["run", "--select", f"+{order['up_to']}"] if order["up_to"] else ["build"]
     result = dbtRunner(manifest).invoke(
-        ["build", *OPTIONS, "--log-path", order["logs"], "--log-level-file", order["log_level"]]
+        [*command, *OPTIONS, "--log-path", order["logs"], "--log-level-file", order["log_level"]]
     )
     nodes = getattr(result.result, "results", [])
     if result.exception:

@@ -24,6 +24,7 @@ BAR_WIDTH = 30
 class Log:
     folder: Path
     is_shown: bool
+    is_kept: bool = True
 
 
 @dataclass(frozen=True)
@@ -62,15 +63,19 @@ def _stop(dbt: subprocess.Popen[str]) -> None:
         dbt.wait()
 
 
-def build(dbt: subprocess.Popen[str], folder: Path, variables: dict[str, Any], log: Log) -> Outcome:
-    """Writes the project in `folder`, and builds it."""
+def build(
+    dbt: subprocess.Popen[str], folder: Path, variables: dict[str, Any], log: Log, up_to: str | None = None
+) -> Outcome:
+    """Writes the project in `folder`, and builds it: all of it, or with no tests `up_to` one model."""
     scratch.write(folder, variables)
     key, cached = cache.key(folder, variables), folder / "manifest.msgpack"
     if manifest := cache.load(key):
         cached.write_bytes(manifest)
     paths = {"folder": folder, "manifest": cached, "logs": log.folder}
     order = {name: str(path.resolve()) for name, path in paths.items()}
-    is_success, lines = _run_dbt(dbt, order | {"log_level": "debug" if log.is_shown else "info"}, log)
+    is_success, lines = _run_dbt(
+        dbt, order | {"up_to": up_to or "", "log_level": "debug" if log.is_shown else "info"}, log
+    )
     if (parsed := folder / "target" / "partial_parse.msgpack").exists():
         cache.save(key, parsed)
     scratch.finish(folder, variables)
@@ -93,7 +98,8 @@ def build(dbt: subprocess.Popen[str], folder: Path, variables: dict[str, Any], l
         return Outcome(findings, gates, {name for name, status in statuses.items() if status == "success"})
 
     errors = [message for _, status, message in results if status == "error"] if results else ["".join(lines[-12:])]
-    summary = f"The build failed. Any earlier results are unchanged, and dbt's log is {log.folder / 'dbt.log'}."
+    kept = f" Any earlier results are unchanged, and dbt's log is {log.folder / 'dbt.log'}."
+    summary = f"The build failed.{kept * log.is_kept}"
     unexplained = [error.strip() for error in errors if "sitecover: " not in error]
     raise InputError("\n".join([summary, *unexplained[:3], *(f"Finding: {line}" for line in findings)]))
 

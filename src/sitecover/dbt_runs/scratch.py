@@ -62,8 +62,11 @@ SWITCHED_BY = {
     (
         *("models/records", "models/marts/records", "models/monitor/records", "macros/checks/records.sql"),
         *(f"macros/records/{name}.sql" for name in ("columns", "times", "matching", "outcomes", "scores", "readings")),
+        *("macros/records/admissions.sql", "macros/checks/times.sql"),
     ): ("source", "site_name", "scored_at", "events", "event_at", "readings", "scores"),
-    ("models/sources", "macros/input/source_tables.sql"): ("source",),
+    ("models/sources", "macros/input/source_tables.sql", "macros/input/omop.sql", "macros/checks/omop.sql"): (
+        "source",
+    ),
     ("models/examples",): ("examples", "paper"),
     ("python_models",): ("source", "examples", "paper", "predictors", "intervals", "rules", "is_fitting"),
 }

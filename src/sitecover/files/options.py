@@ -15,8 +15,8 @@ class Options:
 
     `expected` names columns by which to know the header. `outcomes` are the values declared for the outcome.
     `banded` names the columns that are cut into bands. If there are `only` or `optional` columns, no other is
-    read. In the columns of `results`, text among the numbers is missing. `own_units` names those of the `risks` that
-    are read as any number is, so that 12% is 12.
+    read, unless it holds only true and false and `with_truths` is set. In the columns of `results`, text among the
+    numbers is missing. `own_units` names those of the `risks` that are read as any number is, so that 12% is 12.
     """
 
     encoding: str | None = None
@@ -36,6 +36,7 @@ class Options:
     optional: tuple[str, ...] = ()
     results: tuple[str, ...] = ()
     own_units: tuple[str, ...] = ()
+    with_truths: bool = False
 
 
 def in_own_units(scales: dict[str, str]) -> tuple[str, ...]:

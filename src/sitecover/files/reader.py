@@ -21,6 +21,7 @@ from sitecover.files.plain import PlainColumn
 from sitecover.names import find_column, loosely
 
 TEXT_TYPES = (pa.string(), pa.large_string())
+TRUTHS = {"0", "1", "true", "false", "t", "f", "yes", "no", "y", "n"}
 
 
 @dataclass(frozen=True)
@@ -100,12 +101,22 @@ def _file(
     if options.only or options.optional:
         maybe = (*options.optional, *(usual or {}).values())
         wanted = [*options.only, *(name for name in maybe if _has(table, name))]
+        wanted += [name for name in names if options.with_truths and _holds_truths(table[name])]
         table = table.select(list(dict.fromkeys(find_column(table.column_names, name) for name in wanted)))
     found = {role: name for role, name in (usual or {}).items() if _has(table, name)}
     options = replace(options, ids=(*options.ids, *(name for role, name in found.items() if role != "outcome")))
     outcome = outcome or found.get("outcome")
     columns, codes = _typed(table, lines, delimiter, options, outcome)
     return StayFile(columns, table.num_rows, notes, codes, names)
+
+
+def _holds_truths(values: pa.ChunkedArray) -> bool:
+    """Whether a column says yes or no in each row that it fills."""
+    with suppress(pa.ArrowException):
+        few = values.unique().drop_null()[: len(TRUTHS)].to_pylist()
+        words = {str(value).strip().lower().removesuffix(".0") for value in few} - {"", "na", "nan", "null"}
+        return bool(words) and words <= TRUTHS
+    return False
 
 
 def _has(table: pa.Table, name: str) -> bool:

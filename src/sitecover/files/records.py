@@ -28,12 +28,16 @@ KIND_COLUMNS = (
     *(start + end for start in ("", "event_") for end in ("type", "kind", "code", "category")),
     "event_name",
 )
-OMOP_TABLES = ("visit_occurrence", "person", "death", "visit_detail", "care_site", "measurement", "concept")
+OMOP_TABLES = (
+    *("visit_occurrence", "person", "death", "visit_detail", "care_site", "measurement", "concept"),
+    *("concept_ancestor", "fact_relationship"),
+)
 OMOP_COLUMNS = re.compile(
-    r".*_(id|date|datetime)|(year|month|day)_of_birth|value_as_number|(concept|care_site)_name|"
-    r"(measurement|unit)_source_value",
+    r".*_(id|id_[12]|date|datetime)|(year|month|day)_of_birth|value_as_number|(concept|care_site)_name|"
+    r"(measurement|unit|discharged?_to)_source_value",
     re.IGNORECASE,
 )
+CARE_SITE_DOMAIN = 57
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,7 @@ def require_flags(given: set[str], variables: dict[str, Any]) -> None:
     for flag, needed in (
         *(("scores", "scored_at"), ("score_by", "scored_at"), ("lead_hours", "scored_at"), ("scored_at", "score_by")),
         *(("scored_at", "risk_columns"), ("lead_hours", "event_at"), ("event_within_hours", "event_at")),
-        ("reading_columns", "readings"),
+        *(("reading_columns", "readings"), ("event_value", "events")),
     ):
         if flag in given and needed not in given:
             flags = [f"--{name.removesuffix('_columns' * (name == 'risk_columns'))}" for name in (flag, needed)]
@@ -116,7 +120,13 @@ def read(
         "scores": replace(
             plain, only=(variables.get("scored_at", ""), *risks), risks=risks, own_units=options.own_units
         ),
-        "events": replace(plain, optional=(*event_at, *KIND_COLUMNS, "numeric_value"), outcomes=options.outcomes),
+        "events": replace(
+            plain,
+            only=tuple(listed(variables.get("event_value"))),
+            optional=(*event_at, *KIND_COLUMNS, "numeric_value"),
+            outcomes=options.outcomes,
+            with_truths=True,
+        ),
         "readings": replace(
             plain,
             only=tuple(readings.values()),

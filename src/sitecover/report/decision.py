@@ -61,7 +61,9 @@ def decisions(rows: dict[str, Rows], marts: Marts) -> list[Decision]:
 
         own = {name: of(name, {"predictor": advice["predictor"]}) for name in OF_A_PREDICTOR}
         evidence = sorted(under("evidence"), key=itemgetter("place"))
-        return worded(marts.settings, advice, evidence, **own, n_sites=n_sites, under=under)
+        return worded(
+            marts.settings, advice, evidence, **own, findings=rows.get("findings", []), n_sites=n_sites, under=under
+        )
 
     return [decision(advice) for advice in rows["recommendation"]]
 

@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, chdir, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 from urllib.parse import parse_qsl, unquote, urlparse
 
@@ -218,13 +219,20 @@ def read_table(url: str, name: str) -> pa.Table:
 
 
 def read_tables(
-    url: str, schema: str, names: Collection[str], columns: re.Pattern[str]
+    url: str,
+    schema: str,
+    names: Collection[str],
+    columns: re.Pattern[str],
+    wanted: Mapping[str, list[int]] = MappingProxyType({}),
 ) -> Iterator[tuple[str, pa.Table]]:
-    """Those of the tables that the schema has, in any case, with their `columns` alone."""
+    """Those of the tables that the schema has, in any case, with their `columns` alone. A table that has one of the
+    `wanted` columns gives only the rows with those values."""
     with opened(Place(Path(), url)) as db:
         database = _location(db, _parts(schema))
         for name in (name for name in db.backend.list_tables(database=database) if name.lower() in names):
             table = db.backend.table(name, database=database)
+            for column in (column for column in table.columns if column.lower() in wanted):
+                table = table.filter(table[column].cast("int64").isin(wanted[column.lower()]))
             yield name.lower(), _fetched(table.select(*filter(columns.fullmatch, table.columns)), name)
 
 

@@ -9,6 +9,13 @@ from pyspark.sql import SparkSession
 
 from sitecover.cli import main
 
+configure = SparkSession.Builder.config
+
+
+def with_ansi(builder, key=None, value=None, *args, **kwargs):
+    """dbt-spark turns ANSI mode off before each statement of a local session, so no hook can keep it on."""
+    return configure(builder, key, "true" if key == "spark.sql.ansi.enabled" else value, *args, **kwargs)
+
 
 def dbt(*args):
     events = []
@@ -52,5 +59,6 @@ def exported_sets(statement, are_names_quoted):
 
 
 if __name__ == "__main__":
+    SparkSession.Builder.config = with_ansi
     found = {name: globals()[step](*args) for name, (step, *args) in json.loads(sys.argv[1]).items()}
     Path("steps.json").write_text(json.dumps(found))

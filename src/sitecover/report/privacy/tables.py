@@ -165,7 +165,7 @@ TABLES = (
     ),
     Table("calibration_curve", accuracy.calibration_curve, "probabilities.html", is_drawn=True),
     Table("cohort_flow", records.cohort_flow, "record.html", is_required=True),
-    Table("findings", records.findings, "record.html", added_columns=("code",)),
+    Table("findings", records.findings, "record.html", added_columns=("code",), is_in_decision=True),
     Table("rule_metrics", coverage.rule_metrics, "appendix.html", is_drawn=True),
     Table("rule_pairs", coverage.rule_differences, "appendix.html", is_drawn=True, is_at_one_odds_factor=True),
     Table("rule_pair_summary", coverage.rule_differences, "appendix.html", is_drawn=True, is_at_one_odds_factor=True),

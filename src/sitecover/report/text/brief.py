@@ -17,8 +17,17 @@ from sitecover.report.words import OUTDATED
 WIDTH = 120
 FULL, FAULTS, OUTLINE, ONE_LINE = range(4)
 LINES_FOR_REMARKS = 8
+SEVERITIES = {"error": "Failed", "warn": "Warning", "note": "Note"}
 # These checks fail often, and seldom change a decision.
-ROUTINE = ("never_recorded", "no_deaths", "small_calibration_cell", "no_measurement", "new_site", "unused_column")
+ROUTINE = (
+    "never_recorded",
+    "no_deaths",
+    "small_calibration_cell",
+    "no_measurement",
+    "one_selection_site",
+    "new_site",
+    "unused_column",
+)
 
 
 def in_full(built: Marts) -> str:
@@ -30,7 +39,7 @@ def in_full(built: Marts) -> str:
 def remarks(built: Marts, logged: Sequence[str], notes: Sequence[str]) -> list[str]:
     """What the build said, and the notes on the file, with routine findings last."""
     findings = built.tables.get("findings")
-    routine = () if findings is None else set(findings["message"][findings["check_name"].isin(ROUTINE)])
+    routine = () if findings is None else set(findings["message"][findings["code"].isin(ROUTINE)])
     last = [line for line in logged if any(message in line for message in routine)]
     return [
         *(f"Finding: {line}" for line in logged if line not in last),
@@ -140,11 +149,13 @@ def _cohort(built: Marts) -> list[str]:
 
 
 def _warnings(findings: pd.DataFrame | None) -> list[str]:
-    if findings is None:
-        return []
+    return [] if findings is None else finding_lines(findings.query("status == 'fail' and severity != 'note'"))
+
+
+def finding_lines(findings: pd.DataFrame) -> list[str]:
     lines = []
-    for row in as_rows({"failed": findings.query("status == 'fail' and severity != 'note'")})["failed"]:
-        kind, detail = "Warning" if row["severity"] == "warn" else "Failed", f" ({row['detail']})" * bool(row["detail"])
+    for row in as_rows({"failed": findings})["failed"]:
+        kind, detail = SEVERITIES[row["severity"]], f" ({row['detail']})" * bool(row["detail"])
         counted = f"{row['n_affected']} of {row['n_checked']} {row['unit']}"
         lines += _wrapped(f"{kind}: {row['subject']}: {counted} {row['message']}{detail}")
     return lines

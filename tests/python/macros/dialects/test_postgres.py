@@ -127,7 +127,9 @@ def test_a_calibrator_from_duckdb_monitors_in_another_schema_with_no_study(postg
         db.table("sitecover__applied_sets", database=f"{schema}_sitecover_private").order_by("stay_id").to_pyarrow()
         for schema in ("live", "main")
     )
-    assert live == studied
+    # Each engine fitted the mending for itself, and their logarithms differ in the last digit.
+    assert live.drop("mended_risk") == studied.drop("mended_risk")
+    assert live["mended_risk"].to_pylist() == pytest.approx(studied["mended_risk"].to_pylist(), abs=1e-12)
     assert main(["report", str(postgres.folder)]) == 0
     assert "This warehouse only monitors" in (postgres.folder / "report.html").read_text()
 

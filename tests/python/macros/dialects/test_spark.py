@@ -34,8 +34,8 @@ select row_number() over (order by stay_id) as place from {{ ref("sitecover__sta
 
 def in_one_session(project, steps):
     """Runs the steps of spark_session.py, with ANSI mode on as Databricks has it, and gives what each returned."""
-    with (project.folder / "dbt_project.yml").open("a") as settings:
-        settings.write("models: {+pre-hook: set spark.sql.ansi.enabled = true}\n")
+    settings = project.folder / "dbt_project.yml"
+    settings.write_text(settings.read_text().partition("\n")[2])  # As a user's own project, it may use any profile.
     (project.folder / "events").mkdir()
     environment = {
         "SPARK_LOCAL_IP": "127.0.0.1",
@@ -72,7 +72,7 @@ def spark(tmp_path_factory):
             "export again": [*export, "2.json", "--schema", "live"],
             "python": ["dbt", "build", "--vars", project.arguments(predictors=["lr"])],
             "before": ["store_files"],
-            "force": ["replace", "dbt_project.yml", "models: {", "models: {+full_refresh: true, "],
+            "force": ["replace", "dbt_project.yml", "flags:", "models: {+full_refresh: true}\nflags:"],
             "refresh": ["dbt", "run", "--select", "int_sitecover__calibrator_store", "--vars", project.arguments()],
             "after": ["store_files"],
         },

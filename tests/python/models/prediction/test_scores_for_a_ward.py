@@ -13,6 +13,8 @@ import ward_reference as reference
 from harness import DATA, FIXTURES, Project, needs_data, query
 from networks import network
 from scipy.special import expit, logit
+from sklearn.isotonic import IsotonicRegression
+from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import log_loss, roc_auc_score
 
 from sitecover import InputError, InputWarning
@@ -479,7 +481,7 @@ def test_the_stored_formats_of_points_still_open(tmp_path):
 @needs_data
 @pytest.mark.slow
 def test_held_out_log_loss_on_real_scores(tmp_path):
-    """The expected figures are from a NumPy prototype of the method, with other folds."""
+    """The expected losses are from a NumPy prototype of the method, with other folds."""
     records = physionet2012.read(DATA / "physionet2012").to_pandas()
     units = records[records.parameter == "ICUType"].set_index("stay_id").value
     outcomes = pd.concat(pd.read_csv(DATA / "physionet2012" / f"Outcomes-{part}.txt") for part in "ab")
@@ -496,10 +498,10 @@ def test_held_out_log_loss_on_real_scores(tmp_path):
     )
     eicu = eicu.assign(stay_id=eicu.patientunitstayid, site_id=eicu.hospitalid, outcome=eicu.hospitaldischargestatus)
     user = Project(tmp_path, {"risk_columns": ["score"], "mend": True, "missing_codes": [-1]})
-    for stays, name, scale, method, loss, spread in [
-        (icu, "SAPS-I", "points", "logistic", 363.2, 0.67),
-        (icu, "SOFA", "points", "venn_abers", 368.3, 0.64),
-        (eicu, "predictedhospitalmortality", "probability", "logistic", 218.1, 0.28),
+    for stays, name, scale, method, loss in [
+        (icu, "SAPS-I", "points", "logistic", 363.2),
+        (icu, "SOFA", "points", "venn_abers", 368.3),
+        (eicu, "predictedhospitalmortality", "probability", "logistic", 218.1),
     ]:
         user.put("stays", stays[["stay_id", "site_id", "outcome"]].assign(score=stays[name]))
         user.build("--select", "+sitecover__mending", risk_scales={"score": scale})
@@ -508,5 +510,26 @@ def test_held_out_log_loss_on_real_scores(tmp_path):
         assert (whole.method, 1000 * whole.log_loss_mended, whole.between_site_sd) == (
             method,
             pytest.approx(loss, abs=1),
-            pytest.approx(spread, abs=0.02),
+            pytest.approx(
+                spread_of(
+                    user.query(
+                        "from sitecover__stays join stays on stays.stay_id::text = sitecover__stays.stay_id where exclusion is null"
+                    ),
+                    scale,
+                    method,
+                ),
+                abs=0.01,
+            ),
         )
+
+
+def spread_of(stays, scale, method):
+    """DerSimonian and Laird's, about scikit-learn's map. Venn-Abers is close to isotonic regression."""
+    x = stays[["score"]] if scale == "points" else logit(stays[["score"]])
+    if method == "logistic":
+        risk = LogisticRegression(C=1e6).fit(x, stays.outcome).predict_proba(x)[:, 1]
+    else:
+        risk = IsotonicRegression().fit_transform(stays.score, stays.outcome)
+    sums = pd.DataFrame({"u": stays.outcome - risk, "i": risk * (1 - risk)}).groupby(stays.site_id).sum()
+    u, i = sums.u, sums.i
+    return np.sqrt(((u**2 / i).sum() - u.sum() ** 2 / i.sum() - len(i) + 1) / (i.sum() - (i**2).sum() / i.sum()))
