@@ -10,7 +10,7 @@ export SITECOVER_DATA ?= $(firstword $(wildcard data ../shared/data) data)
 
 demo: .venv/.installed
 	$(BIN)/dbt build
-	$(BIN)/sitecover show sitecover.duckdb
+	$(BIN)/sitecover show sitecover.duckdb --brief
 	$(BIN)/sitecover report sitecover.duckdb
 
 docs: demo .venv/.installed-dev

@@ -5,7 +5,14 @@ profile: hospital
 flags:
   send_anonymous_usage_stats: false
 
+# The monthly command loads these again, whatever was edited.
+seeds:
+  hospital: {+tags: sitecover_monitor, +full_refresh: true}
+
 vars:
+  # Which model this schema audits. A build for another name or outcome is refused.
+  sitecover_model: {name: mortality, owner: Clinical analytics, use: Prompts a review by the outreach team}
+
   # Your model with one row a stay, and what its columns are. Every other column is a predictor.
   sitecover_stays: icu_stays
   sitecover_stay_id: encounter
@@ -35,6 +42,7 @@ vars:
   sitecover_apply: {name: ward, version: 1}
   sitecover_new_stays: new_icu_stays
   sitecover_local_recalibration: false
+  sitecover_acknowledged: acknowledged
 
   # Remove this once the stays are real.
   sitecover_simulated: true

@@ -18,7 +18,7 @@
 {% macro worded(text) %}
     {% set absence, event = (sitecover.setting("outcome_names") + ["", ""])[:2] %}
     {% if not text or [absence, event] == ["survival", "death"] %} {{ return(text) }} {% endif %}
-    {% set words = {"survival": absence, "survivors": absence ~ " cases", "death": event, "deaths": event ~ " cases"} %}
+    {% set words = {"survival": absence, "survivors": "patients without " ~ event, "death": event, "deaths": event ~ " cases"} %}
     {% set parts = [] %}
     {% for part in modules.re.split("(?i)\\b(" ~ words | join("|") ~ ")\\b", text) %}
         {% set word = words.get(part | lower, part) %}

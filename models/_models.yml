@@ -12,3 +12,12 @@ models:
       - name: settings
         data_type: string
         description: Every variable as JSON, defaults included, without its prefix.
+      - {name: built_at, data_type: timestamp, description: "When this build began, in UTC."}
+
+  - name: sitecover__finished
+    description: "One row, built last: when the latest whole build of the study began."
+    config: {schema: null, docs: {show: true}, contract: {enforced: true}}
+    columns:
+      - name: built_at
+        data_type: timestamp
+        description: In UTC. If it is null, or before that of sitecover__settings, the study's tables may not belong together.

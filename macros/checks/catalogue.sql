@@ -358,6 +358,8 @@
         "reused_ids": {"name": "feed", "severity": "warn", "unit": "stays", "message":
             "have an id from the study, but seem to be other people. They are monitored, and the study's own "
             "patients cannot be left out. Does each extract number its rows afresh?"},
+        "silent_sites": {"name": "feed", "severity": "warn", "unit": "sites", "message":
+            "have sent no new stay, so nothing is known of the score there. Is their feed missing, or are they renamed?"},
         "likely_renaming": {"name": "feed", "severity": "warn", "unit": "sites", "message":
             "began as another of the same size ended. If that is a new name, add the pair to "
             "sitecover_renamed_sites, and the site keeps its history."},

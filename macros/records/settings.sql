@@ -47,7 +47,7 @@
 {% endmacro %}
 
 {# What a score, an outcome and a promise mean here, where that is not the usual. Every site of a network must agree on it. #}
-{% macro shared_settings() %}
+{% macro shared_settings(warnings=[]) %}
     {% set choices, shared = sitecover.record_choices(), {} %}
     {% for name in sitecover.choices_made(choices) %} {% do shared.update({name: choices[name]}) %} {% endfor %}
     {% for name, value, usual in [
@@ -60,5 +60,17 @@
     ] if value != usual %}
         {% do shared.update({name: value}) %}
     {% endfor %}
+    {# These change the figures too. Hospitals name their columns differently, so most say only whether they were set. #}
+    {% set setting = sitecover.setting %}
+    {% do shared.update({"made": {
+        "event_at": (setting("event_at") is not none) if setting("scored_at") else none,
+        "outcome_at": (setting("outcome_at") is not none) if setting("scored_at") or setting("events") else none,
+        "event_value": (setting("event_value") is not none) if setting("events") else none,
+        "keep_stay": setting("keep_stay") if setting("patient_id") else "all",
+        "min_site_stays": setting("min_site_stays"),
+        "other_scores": setting("risk_columns") | length > 1,
+        "non_event": sitecover.outcome_values(setting("non_event")),
+        "omop_visits": setting("omop_visits") | sort if setting("source") == "omop" else none,
+    }, "warnings": warnings}) %}
     {{ return(shared) }}
 {% endmacro %}

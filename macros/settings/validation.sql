@@ -96,6 +96,7 @@
     {% for name in s if var("sitecover_" ~ name, none) is not none %} {% do given.append(name) %} {% endfor %}
     {% do s.update({"fit_settings": sitecover.fit_settings(), "rules": sitecover.active_rules() | list}) %}
     {% do s.update({"score_window_hours": sitecover.score_window_hours()}) %}
+    {% do s.update({"model": sitecover.model_settings()}) %}
     {% do s.update({"is_flag_named": sitecover.is_named("flag_at")}) %}
     {% set ranges = sitecover.predictor_scales().values() | map(attribute="range") | list or [[0, 1]] %}
     {% for value in s.flag_at if not 0 < value < 1 and not ranges | selectattr(0, "lt", value) | selectattr(1, "gt", value) | list %}

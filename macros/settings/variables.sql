@@ -74,6 +74,7 @@
         "adjust_for": [none, "some of text"],
 
         "study": [none, "scalar"],
+        "model": [{}, "mapping"],
 
         "paper": [false, "flag"],
         "intervals": [none, "flag"],

@@ -1,6 +1,6 @@
 -- A row a stay, as given or as put together from records. Nothing after it touches the hospital's tables.
 {{ config(enabled=sitecover.is_studying(), materialized=sitecover.input_materialization()) }}
--- depends_on: {{ ref("sitecover__settings") }}
+{% do sitecover.require_same_model(ref("sitecover__settings")) %}
 {% do sitecover.all_settings() %}
 {% do sitecover.stop_on_errors(ref("int_sitecover__record_findings")) if sitecover.has_records() %}
 

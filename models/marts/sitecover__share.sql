@@ -5,6 +5,12 @@
 {% set unit = sitecover.double(100000) %}
 {% set scale = sitecover.predictor_scales(with_lines=true).values() | first | default(sitecover.scale_of("")) %}
 {% set grid = dict(sitecover.scale_of(scale.predictor), is_fitted=false) %}
+{# A site with no deaths is not named as such, or any other that withholds its deaths would be known to have 1 to 10. #}
+{% set warned, warnings = [], [] %}
+{% for stage in (["record"] if sitecover.has_records() else []) + ["input", "column", "predictor"] %}
+    {% do warned.append("select code from " ~ ref("int_sitecover__" ~ stage ~ "_findings") ~ " where severity = 'warn' and n_affected > 0 and check_name <> 'no_deaths'") %}
+{% endfor %}
+{% do warnings.extend(run_query(warned | join(" union ")) | map("first") | sort if sitecover.is_running() else []) %}
 with
     -- Each hospital fits its own line to points, so they are shared as they are, at fixed places between 0 and 1.
     stays as (
@@ -95,12 +101,12 @@ with
     ),
     published as (
         select
-            {{ text("'sitecover share " ~ (1 if scale.name == "probability" else 2) ~ "'") }} as format,
+            {{ text("'sitecover share 2'") }} as format,
             {{ text(sitecover.literal(sitecover.setting("study") or "")) }} as study,
             {{ text(sitecover.literal(sitecover.setting("risk_columns") | first | default(""))) }} as score,
             {{ text(sitecover.literal(sitecover.setting("outcome"))) }} as outcome,
             coalesce(months, 'not given') as period,
-            {{ text(sitecover.literal(tojson(sitecover.shared_settings()))) }} as settings,
+            {{ text(sitecover.literal(tojson(sitecover.shared_settings(warnings)))) }} as settings,
             site_id,
             case outcome when 1 then 'events' else 'others' end as among,
             coalesce(part, 'withheld') as part,

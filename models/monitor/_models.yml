@@ -91,6 +91,7 @@ models:
       - {name: is_simulated, data_type: boolean, description: Whether the stays are simulated.}
       - {name: settings, data_type: string, description: That build's variables as JSON.}
       - {name: calibrate_on, data_type: string, description: "assignment, or all_sites."}
+      - {name: built_at, data_type: timestamp, description: "When the latest build of the monitor began, in UTC."}
 
   - name: sitecover__local_thresholds
     description: >-

@@ -1,5 +1,6 @@
 -- The stored rows of the calibrators in sitecover_apply, with today's columns whatever their format.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized="view") }}
+{% do sitecover.require_same_model(ref("sitecover__settings")) %}
 {% set store = ref("int_sitecover__calibrator_store") %}
 {% for version in (sitecover.applied_versions() if sitecover.is_running() else [])
         if not run_query("select 1 from " ~ store ~ " where part = 'calibrator' and " ~ sitecover.is_version(version)).rows %}

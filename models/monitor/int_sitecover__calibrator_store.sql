@@ -1,12 +1,12 @@
 -- Every frozen calibrator, as rows of several parts (docs/formats.md). One insert freezes a version whole, and nothing
 -- updates or deletes.
 {{ config(enabled=sitecover.has_calibrators(), materialized="incremental", incremental_strategy="append", full_refresh=false) }}
--- depends_on: {{ ref("sitecover__settings") }}
+{% do sitecover.require_same_model(ref("sitecover__settings")) %}
 {% set freeze, stored = sitecover.freeze_settings(), load_relation(this) if execute else none %}
 {% do sitecover.require_lasting(stored) %}
 {% if stored and (sitecover.is_running() or flags.EMPTY) %} {% do sitecover.widen_store(stored) %} {% endif %}
 
-{% if freeze and not (execute and flags.EMPTY) and sitecover.is_freezing(freeze, stored, ref("sitecover__thresholds"), ref("sitecover__flag_cutoffs"), ref("sitecover__findings")) %}
+{% if freeze and not (execute and flags.EMPTY) and sitecover.is_freezing(freeze, stored, ref("sitecover__settings"), ref("sitecover__finished"), ref("sitecover__thresholds"), ref("sitecover__flag_cutoffs"), ref("sitecover__findings")) %}
     {% set rule, is_fitted = sitecover.active_rules()[freeze.rule], freeze.predictor in sitecover.setting("predictors") %}
     {% set roles = sitecover.unused_roles(rule) if freeze.calibrate_on == "all_sites" else ["calibrate"] %}
     {% set scoring = "assignment = " ~ freeze.assignment ~ " and predictor = " ~ sitecover.literal(freeze.predictor)
@@ -163,7 +163,7 @@
                 {{ sitecover.double(freeze.alpha) }} as alpha,
                 '{{ freeze.calibrate_on }}' as calibrate_on,
                 {{ "model" if is_fitted else "null" }} as fit,
-                '{{ run_started_at.strftime("%Y-%m-%d %H:%M:%S") }}' as frozen_at,
+                {{ sitecover.build_time() }} as frozen_at,
                 '{{ invocation_id }}' as invocation_id
             from {{ ref("int_sitecover__scorings") }}
             {% if is_fitted %} inner join {{ ref("int_sitecover__fits") }} using (assignment, predictor) {% endif %}

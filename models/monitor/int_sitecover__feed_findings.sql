@@ -83,7 +83,32 @@ with
             ) }}
         from pairs
         group by name, version
+    ),
+    -- A network's calibrator names other hospitals, whose stays are not meant to come here.
+    silent_sites as (
+        select
+            {{ sitecover.finding(
+                "silent_sites",
+                subject="'sites of the study' || " ~ title,
+                n_affected=sitecover.tally(1, "first_number is null"),
+                n_checked="count(*)",
+                detail=sitecover.five_examples("case when first_number is null then site_id end"),
+            ) }}
+        from
+            (
+                select distinct name, version, site_id
+                from {{ ref("int_sitecover__applied_rows") }}
+                where part in ('stay', 'site', 'missingness') and site_id is not null
+            ) as studied
+        inner join
+            (select name, version from {{ ref("sitecover__calibrators") }} where calibrate_on <> 'counts') as own
+            using (name, version)
+        left join spans using (name, version, site_id)
+        group by name, version
     )
+select *
+from silent_sites
+union all
 select *
 from unmonitored
 union all

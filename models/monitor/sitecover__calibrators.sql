@@ -1,5 +1,6 @@
 -- A row a frozen calibrator.
 {{ config(enabled=sitecover.has_calibrators(), tags=["sitecover_monitor"]) }}
+{% do sitecover.require_same_model(ref("sitecover__settings")) %}
 {% set store = ref("int_sitecover__calibrator_store") %}
 with
     headers as (select {{ sitecover.stored_columns(store) }} from {{ store }} where part = 'calibrator'),
@@ -31,6 +32,7 @@ select
     sitecover_version,
     is_simulated,
     settings,
-    coalesce(calibrate_on, 'assignment') as calibrate_on
+    coalesce(calibrate_on, 'assignment') as calibrate_on,
+    {{ sitecover.build_time() }} as built_at
 from headers
 left join sizes using (name, version)

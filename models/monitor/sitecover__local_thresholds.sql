@@ -73,3 +73,4 @@ with
     )
 select name, version, site_id, month, cell, n, rank, threshold
 from ({{ sitecover.local_thresholds("scores", "name, version, site_id, month, cell") }}) as thresholds
+where {{ not sitecover.is_sampling() }}

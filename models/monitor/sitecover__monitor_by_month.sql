@@ -1,5 +1,9 @@
 -- A row an applied calibrator and month of admission: sitecover__monitor over all sites, with the alarms of that whole.
+-- It is the monitor's last table, so its `built_at` says when the latest whole build began.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
+-- depends_on: {{ ref("sitecover__alarms") }}, {{ ref("sitecover__monitor") }}, {{ ref("sitecover__applied_sets") }}
+-- depends_on: {{ ref("sitecover__monitor_performance") }}, {{ ref("sitecover__monitor_flags") }}
+-- depends_on: {{ ref("sitecover__monitor_missingness") }}, {{ ref("int_sitecover__feed_findings") }}
 with
     months as (
         select
@@ -40,7 +44,7 @@ select
     has_event_coverage_alarm,
     has_outcome_alarm,
     has_calibration_alarm,
-    cast('{{ run_started_at.strftime("%Y-%m-%d %H:%M:%S") }}' as timestamp) as built_at
+    {{ sitecover.finished_at("stg_sitecover__new_stays") }} as built_at
 from months
 inner join wholes using (name, version, month)
 where site_id = whole_id

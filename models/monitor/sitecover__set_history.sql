@@ -71,3 +71,4 @@ select
     1 - score_0 <= frozen_threshold_1 as includes_1
 from scores
 left join thresholds using ({{ pattern }})
+where {{ not sitecover.is_sampling() }}

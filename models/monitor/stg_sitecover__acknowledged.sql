@@ -1,7 +1,12 @@
 -- A row an acknowledgement: alarms of one kind at one site (or all_sites) have been seen, up to a month.
 {{ config(enabled=sitecover.is_applying() and sitecover.setting("acknowledged") is not none, tags=["sitecover_monitor"]) }}
--- depends_on: {{ ref("sitecover__settings") }}
+{% do sitecover.require_same_model(ref("sitecover__settings")) %}
 {% set given = sitecover.relation_setting("acknowledged") if sitecover.setting("acknowledged") %}
+{% for id in (model.depends_on.nodes if sitecover.is_running() and not sitecover.is_retrying() else []) if id.startswith("seed.") and id not in selected_resources %}
+    {% do log(
+        "sitecover: Warning: this build does not load the seed " ~ given.identifier ~ ", so edits to it do not count. Give it the tag sitecover_monitor.", info=true
+    ) %}
+{% endfor %}
 {% set described, columns = sitecover.describe(given) if given else {}, {} %}
 {% for name in ["site_id", "kind", "month"] %}
     {% do columns.update({name: sitecover.column_named(described, name, "sitecover_acknowledged", "acknowledgements")}) %}

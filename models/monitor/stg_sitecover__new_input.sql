@@ -1,6 +1,6 @@
 -- A row a new stay, as given or as put together from records. Nothing after it touches the hospital's tables.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized=sitecover.input_materialization()) }}
--- depends_on: {{ ref("sitecover__settings") }}
+{% do sitecover.require_same_model(ref("sitecover__settings")) %}
 {% do sitecover.stop_on_errors(ref("int_sitecover__new_record_findings")) if sitecover.has_records() %}
 
 {% if sitecover.is_tidying() %}

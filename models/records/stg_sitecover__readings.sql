@@ -1,5 +1,5 @@
 -- The readings as given. The study and the monitor share them.
 {{ config(enabled=sitecover.is_configured() and sitecover.setting("readings") is not none, tags=["sitecover_monitor"], materialized="view") }}
--- depends_on: {{ ref("sitecover__settings") }}
+{% do sitecover.require_same_model(ref("sitecover__settings")) %}
 select *
 from {{ sitecover.relation_setting("readings") if sitecover.setting("readings") }}

@@ -1,7 +1,7 @@
 -- A row an OMOP measurement. It has no stay id, since one taken in hospital may be filed under no visit, or under the
 -- emergency visit before. A bound is read at its number. A concept id of 0 is unmapped, and goes by its source's name.
 {{ config(enabled=sitecover.setting("source") == "omop", tags=["sitecover_monitor"], materialized="view") }}
--- depends_on: {{ ref("sitecover__settings") }}
+{% do sitecover.require_same_model(ref("sitecover__settings")) %}
 {% set read = sitecover.omop_column %}
 {% set measurement, concept = sitecover.omop_table("measurement", "measurement_date"), sitecover.omop_table("concept", "concept_id") %}
 with

@@ -1,7 +1,7 @@
 -- A row an OMOP care site, with a name of its own. It looks like a ward by its name, by sharing an address, or by being
 -- part of another care site.
 {{ config(enabled=sitecover.setting("source") == "omop", tags=["sitecover_monitor"]) }}
--- depends_on: {{ ref("sitecover__settings") }}
+{% do sitecover.require_same_model(ref("sitecover__settings")) %}
 {% set read = sitecover.omop_column %}
 {% set site, link = sitecover.omop_table("care_site", "care_site_id"), sitecover.omop_table("fact_relationship", "fact_id_1") %}
 {% set care_site_domain, is_part_of, contains = 57, 46233688, 46233689 %}

@@ -1,7 +1,7 @@
 -- A row a visit of OMOP CDM 5.3 or 5.4. A visit ends in death if its discharge says so, or the death table has a date
 -- in it. A patient still in hospital has the extract's date as the visit's end, and no discharge.
 {{ config(enabled=sitecover.setting("source") == "omop", tags=["sitecover_monitor"]) }}
--- depends_on: {{ ref("sitecover__settings") }}
+{% do sitecover.require_same_model(ref("sitecover__settings")) %}
 {% set read, table = sitecover.omop_column, sitecover.omop_table %}
 {% set visit, person = table("visit_occurrence", "visit_start_date", is_required=true), table("person", "person_id", is_required=true) %}
 {% set death, detail = table("death", "death_date"), table("visit_detail", "visit_occurrence_id") %}

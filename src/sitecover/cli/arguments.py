@@ -191,10 +191,18 @@ def parser() -> argparse.ArgumentParser:
         "show", parents=[locating], help="print the decision, its evidence, and coverage by site"
     )
     command.add_argument("path", **warehouse)
+    command.add_argument("--brief", action="store_true", help="only what fits on one screen")
 
     command = commands.add_parser("alarms", parents=[locating], help="list the live alarms, and exit with 1 if any")
     command.add_argument("path", **warehouse)
     command.add_argument("--json", action="store_true", help="print one JSON object")
+
+    command = commands.add_parser("overview", parents=[privacy], help="a line for each model; exits as `alarms` does")
+    add = command.add_argument
+    add("paths", **warehouse | {"nargs": "+"})
+    add("--target", **many | {"metavar": "NAME"}, help="a target of each project's profile; repeatable")
+    add("--profiles-dir", type=Path, metavar="FOLDER", help="as in dbt")
+    add("--out", type=Path, metavar="FILE.html", help="also write them as one page")
 
     command = commands.add_parser("export", parents=[locating], help="write a frozen calibrator as JSON, or as SQL")
     add = command.add_argument

@@ -11,6 +11,7 @@ from sitecover.cli import inputs, matching
 from sitecover.cli.score import score_file
 from sitecover.dbt_runs import folder, project, runner
 from sitecover.report import marts, templating
+from sitecover.report import overview as models
 from sitecover.report.alarms import EXIT_CODES, state
 from sitecover.report.text import brief
 from sitecover.report.text.console import coverage_summary
@@ -67,14 +68,27 @@ def init(args: argparse.Namespace) -> int:
 
 
 def show(args: argparse.Namespace) -> int:
-    print(coverage_summary(_place(args)))
+    print(brief.in_brief(marts.read(_place(args)), LINES_AFTER_A_RUN) if args.brief else coverage_summary(_place(args)))
     return 0
 
 
 def alarms(args: argparse.Namespace) -> int:
-    found = state(marts.read(_place(args)))
+    built = marts.read(_place(args))
+    found = brief.with_advice(built, state(built))
     print(found.as_json() if args.json else found.as_text())
     return EXIT_CODES[found.status]
+
+
+def overview(args: argparse.Namespace) -> int:
+    places = [
+        Place(path, None, None, target, args.profiles_dir) for path in args.paths for target in args.target or [None]
+    ]
+    lines = [models.line(place, args.suppress) for place in places]
+    print(models.as_text(lines))
+    if args.out:
+        models.write(lines, args.out)
+        print(f"\nThe page is {args.out}.")
+    return max(line.exit_code for line in lines)
 
 
 def report(args: argparse.Namespace) -> int:
@@ -96,9 +110,7 @@ def export(args: argparse.Namespace) -> int:
         transfer.export(_place(args), args.name, args.version, args.out, args.with_ids, not args.no_stays, args.gives)
     print(f"The calibrator is in {args.out}, {'with' if args.with_ids else 'without'} the study's ids.")
     if args.no_stays and args.out.suffix.lower() != ".sql":
-        print(
-            "It has no row for a stay. Its counts by site and its thresholds are exact, and some counts may be small."
-        )
+        print("No figure in it describes under 11 patients. Its counts by site and its cut-offs are exact.")
     return 0
 
 

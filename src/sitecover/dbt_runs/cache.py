@@ -16,7 +16,7 @@ from sitecover.writing import write_files
 # and these do only by being set. Any other counts by its value.
 NO_PART_IN_THE_GRAPH = (
     *("stay_id", "site", "outcome", "event", "non_event", "exclude", "missing_codes", "outcome_names", "source_path"),
-    *("alphas", "seed", "flag_at", "margin", "simulated", "time_zone", "study"),
+    *("alphas", "seed", "flag_at", "margin", "simulated", "time_zone", "study", "model"),
     *("assignments", "design", "odds_factors", "measurements", "site_descriptors", "patient_ids", "keep_stay"),
     *("min_site_stays", "min_state_stays", "min_cell_stays", "min_missing_share", "max_missing_share"),
     *("new_site_delta", "local_delta", "false_alarm_rate", "outcome_months", "renamed_sites", "outcome_at"),

@@ -91,7 +91,7 @@ def copy_starter(destination: Path) -> None:
     if destination.exists() and (not destination.is_dir() or any(destination.iterdir())):
         raise InputError(f"{destination} already exists and is not an empty folder.")
     starter = package.root() / "dbt_project"
-    for name in ("models", "postgres", "spark"):
+    for name in ("models", "seeds", "postgres", "spark"):
         shutil.copytree(starter / name, destination / name)
     for name in ("README.md", "dbt_project.yml", "profiles.yml"):
         shutil.copyfile(starter / name, destination / name)

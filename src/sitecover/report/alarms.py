@@ -1,21 +1,25 @@
 """The monitor's state, for a person or a scheduler. It holds no count of patients, so it can be sent on."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime, timedelta
 
 import pandas as pd
 
 from sitecover.report.marts import Marts
+from sitecover.report.words import INCOMPLETE, model_name, outcome_title, subject
 
 STALE_AFTER = timedelta(days=45)
-EXIT_CODES = {"clear": 0, "alarm": 1, "stale": 2, "not_monitoring": 2}
+EXIT_CODES = {"clear": 0, "alarm": 1, "stale": 2, "not_monitoring": 2, "incomplete": 2}
 SERIES = ["name", "version", "site_id", "kind", "sign", "message"]
 
 
 @dataclass(frozen=True)
 class Alarm:
-    """`site_id` is None for all sites together. `since` is the first month of its unbroken run."""
+    """`site_id` is None for all sites together. `since` is the first month of its unbroken run.
+
+    `advice` says how large it is, and whether to go on using the score.
+    """
 
     name: str
     version: int
@@ -25,17 +29,21 @@ class Alarm:
     message: str
     since: str
     month: str
+    advice: str = ""
 
 
 @dataclass(frozen=True)
 class State:
-    """`status` is one of EXIT_CODES. Tables from release 0.1.0 have no `built_at`."""
+    """`status` is one of EXIT_CODES. Tables from release 0.1.0 have no `built_at`. `warnings` are about the feed."""
 
     status: str
     last_month: str | None
     built_at: str | None
     alarms: list[Alarm]
     n_acknowledged: int
+    model: str | None = None
+    outcome: str = ""
+    warnings: list[str] = field(default_factory=list)
 
     def as_json(self) -> str:
         return json.dumps(asdict(self), indent=2)
@@ -53,18 +61,23 @@ class State:
 
     def as_text(self) -> str:
         lines = [
-            f"Live alarm at {alarm.site_id or 'all sites together'} since {alarm.since}, under {alarm.name} version "
-            f"{alarm.version}. {alarm.kind}: {alarm.sign}. Such sites {alarm.message}"
+            (
+                f"Live alarm at {alarm.site_id or 'all sites together'} since {alarm.since}, under {alarm.name} "
+                f"version {alarm.version}. {alarm.kind}: {alarm.sign}. Such sites {alarm.message} {alarm.advice}"
+            ).strip()
             for alarm in self.alarms
         ]
-        lines = [*(lines or ["No live alarm."] * (self.last_month is not None)), self.extent]
+        lines = [INCOMPLETE, *lines] if self.status == "incomplete" else lines
+        lines = lines or ["No live alarm."] * (self.last_month is not None)
+        lines = [subject(self.model, self.outcome), *lines, *self.warnings, self.extent]
         return "\n".join("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
 
 
 def state(built: Marts) -> State:
     months, table = built.tables.get("monitor_by_month"), built.tables.get("alarms")
+    named = model_name(built.settings), outcome_title(built.settings)
     if months is None or months.empty or table is None:
-        return State("not_monitoring", None, None, [], 0)
+        return State("not_monitoring", None, None, [], 0, *named)
     table, last = table.assign(month=pd.to_datetime(table["month"])), pd.Timestamp(months["month"].max())
     groups = (rows.sort_values("month") for _, rows in table.groupby(SERIES, dropna=False))
     alarms = [_alarm(rows) for rows in groups if rows["is_live"].any()]
@@ -72,12 +85,22 @@ def state(built: Marts) -> State:
     times = pd.to_datetime(months["built_at"].dropna(), utc=True)
     is_stale = times.empty or datetime.now(UTC) - times.max() > STALE_AFTER
     return State(
-        "alarm" if alarms else "stale" if is_stale else "clear",
+        "incomplete" if not built.is_monitor_whole else "alarm" if alarms else "stale" if is_stale else "clear",
         f"{last:%Y-%m}",
         None if times.empty else f"{times.max():%Y-%m-%dT%H:%M:%SZ}",
         alarms,
         len(seen.drop_duplicates(SERIES)),
+        *named,
+        _silent_sites(built.tables.get("monitor_findings")),
     )
+
+
+def _silent_sites(findings: pd.DataFrame | None) -> list[str]:
+    rows = [] if findings is None else findings.query("code == 'silent_sites' and n_affected > 0").to_dict("records")
+    return [
+        f"Warning: {row['n_affected']} of {row['n_checked']} {row['subject']} {row['message']} ({row['detail']})"
+        for row in rows
+    ]
 
 
 def _alarm(rows: pd.DataFrame) -> Alarm:

@@ -8,7 +8,7 @@ from sitecover import package
 from sitecover.report.marts import Marts
 from sitecover.report.rows import Index, Row, Rows
 from sitecover.report.templating import sentences
-from sitecover.report.words import outcome_words
+from sitecover.report.words import one_line, outcome_words
 
 OF_A_PREDICTOR = (
     *("performance", "site_performance", "site_differences", "predictor_pairs"),
@@ -42,13 +42,14 @@ class Decision:
     about_rule: str
     flags: list[str]
     rivals: str
+    reading: str = ""
 
     @property
     def is_usable(self) -> bool:
         return self.code in USABLE
 
 
-def decisions(rows: dict[str, Rows], marts: Marts) -> list[Decision]:
+def decisions(rows: dict[str, Rows], marts: Marts, limit: int = 0) -> list[Decision]:
     """One for each predictor and alpha, from the published `rows`. An earlier release's tables give none."""
     if "decision" in marts.lacking or not {"recommendation", "evidence", "rule_summary"} <= rows.keys():
         return []
@@ -62,7 +63,14 @@ def decisions(rows: dict[str, Rows], marts: Marts) -> list[Decision]:
         own = {name: of(name, {"predictor": advice["predictor"]}) for name in OF_A_PREDICTOR}
         evidence = sorted(under("evidence"), key=itemgetter("place"))
         return worded(
-            marts.settings, advice, evidence, **own, findings=rows.get("findings", []), n_sites=n_sites, under=under
+            marts.settings,
+            advice,
+            evidence,
+            **own,
+            findings=rows.get("findings", []),
+            n_sites=n_sites,
+            under=under,
+            limit=limit,
         )
 
     return [decision(advice) for advice in rows["recommendation"]]
@@ -75,14 +83,15 @@ def worded(settings: dict[str, Any], advice: Row, evidence: Rows, **figures: Any
     for row in sorted(evidence, key=lambda row: (row["question"], row["answer"]) != ("fair", "no")):
         name, allowed = row["question"], package.allowed_by(row["question"], row["answer"])
         say = getattr(said, name, said.any_question)
-        shown, remedy, fault = (_plain(say(row, part)) for part in ("figures", "remedy", "fault"))
+        shown, remedy, fault = (one_line(say(row, part)) for part in ("figures", "remedy", "fault"))
         # A lesser fault's remedy says how to use the predictor, which is no advice for one that may not be used.
         has_remedy = allowed != "supported" and (allowed not in USABLE or code in USABLE)
         if shown:
             question = package.questions()[name]["asks"].format(**outcome_words(settings))
             checks.append(Check(question, row["answer"], shown, remedy * has_remedy, fault * (allowed != "supported")))
     fields: dict[str, Any] = {
-        name: _plain(getattr(said, name)()) for name in ("action", "cutoffs", "zones", "about_rule", "rivals")
+        name: one_line(getattr(said, name)())
+        for name in ("action", "cutoffs", "zones", "about_rule", "rivals", "reading")
     }
     title = code.replace("_", " ").capitalize()
     return Decision(
@@ -99,9 +108,4 @@ def worded(settings: dict[str, Any], advice: Row, evidence: Rows, **figures: Any
 
 def lines(text: str) -> list[str]:
     """A template's paragraphs, which blank lines part."""
-    return [line for paragraph in text.split("\n\n") if (line := _plain(paragraph))]
-
-
-def _plain(text: str) -> str:
-    """One line, whatever the template's layout or a site's name."""
-    return "".join(letter if letter.isprintable() else "\ufffd" for letter in " ".join(text.split()))
+    return [line for paragraph in text.split("\n\n") if (line := one_line(paragraph))]

@@ -30,7 +30,8 @@ class Marts:
     """`tables` lacks those that were not built. `build` is the row of sitecover__settings.
 
     `problem` says why the tables may not belong together, if the last build did not finish. `lacking` names
-    the columns that an earlier release did not build.
+    the columns that an earlier release did not build. `is_monitor_whole` is false if a build of the monitor began later
+    than the last that finished.
     """
 
     tables: dict[str, pd.DataFrame]
@@ -39,6 +40,7 @@ class Marts:
     odds_factor: float
     problem: str | None
     lacking: set[str]
+    is_monitor_whole: bool = True
 
 
 def read(place: Place) -> Marts:
@@ -58,6 +60,11 @@ def read(place: Place) -> Marts:
             and (is_studying or entry.is_monitoring)
             and (not entry.switch or settings.get(entry.switch))
         }
+        finished = (
+            db.table("sitecover__finished", schema).to_pyarrow().to_pandas()
+            if "sitecover__finished" in present
+            else None
+        )
         if "coverage_by_site" in tables:  # rule_summary names the lowest site at every odds factor.
             tables["sites_at_every_factor"] = (
                 db.table("sitecover__coverage_by_site", schema).select(*SITE_COVERAGE).to_pyarrow().to_pandas()
@@ -81,9 +88,30 @@ def read(place: Place) -> Marts:
         absent := [name for name, entry in entries.items() if entry.is_required and name not in tables]
     ):
         problem = f"{place} has no sitecover__{absent[0]}. Has `dbt build` finished?"
-    elif is_studying and set(tables["rule_summary"]["settings_hash"]) != {digest}:
-        problem = f"The last build of {place} did not finish, so its tables do not belong together. Build it again."
-    return Marts(tables, build, settings, float(odds_factor), problem, {column for _, column in lacking})
+    elif is_studying and (
+        set(tables["rule_summary"]["settings_hash"]) != {digest} or _is_unfinished(build, finished, tables)
+    ):
+        problem = (
+            f"The last build of {place} did not finish, or was partial, so its tables do not belong together. "
+            "Build it again."
+        )
+    is_whole = _covers(
+        tables.get("monitor_by_month"), [build.get("built_at"), *tables.get("calibrators", {}).get("built_at", [])]
+    )
+    return Marts(tables, build, settings, float(odds_factor), problem, {column for _, column in lacking}, is_whole)
+
+
+def _covers(last: pd.DataFrame | None, starts: list[Any]) -> bool:
+    """Whether a build's `last` table is as new as the latest start. An earlier release's tables have no start."""
+    began = pd.to_datetime(pd.Series(starts), utc=True).max()
+    return pd.isna(began) or (last is not None and pd.to_datetime(last["built_at"], utc=True).max() >= began)
+
+
+def _is_unfinished(build: dict[str, Any], finished: pd.DataFrame | None, tables: dict[str, pd.DataFrame]) -> bool:
+    """A build that a check stopped is no such one: its finding says that the results are from the build before."""
+    stops = tables.get("findings", pd.DataFrame(columns=["severity", "status", "check_name"]))
+    stops = stops[(stops["severity"] == "error") & (stops["status"] == "fail")]
+    return not _covers(finished, [build.get("built_at")]) and stops["check_name"].str.startswith("gate_").all()
 
 
 def schema_of(db: Database, place: Place) -> str:
@@ -102,6 +130,8 @@ def schema_of(db: Database, place: Place) -> str:
 def _frame(table: Any, entry: Table, odds_factor: float) -> pd.DataFrame:
     if entry.mart == "zones":
         table = table.filter(table.site_id.isnull())
+    if entry.mart == "monitor_missingness":
+        table = table.filter(table.has_alarm)
     if entry.is_at_one_odds_factor:
         table = table.filter(table.odds_factor.fill_null(odds_factor) == odds_factor)
     if "other_rule" in table.columns:

@@ -11,30 +11,25 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
+from sitecover import package
 from sitecover.report.alarms import state
 from sitecover.report.decision import decisions
 from sitecover.report.marts import Marts
 from sitecover.report.privacy.tables import TABLES
 from sitecover.report.rows import Index, Rows, as_rows
+from sitecover.report.story import Story
 from sitecover.report.templating import environment
-from sitecover.report.words import OUTDATED, VERDICTS, outcome_words
+from sitecover.report.words import INCOMPLETE, OUTDATED, USABLE_RISK, VERDICTS, outcome_title, outcome_words, place_name
 
 MAX_MEASUREMENTS = 40
+# The checks whose warnings could change what the figures mean, and so stand on the first page.
+DOUBTS = (
+    *("leak", "left_out", "repeated_stays", "alike_ids", "patient_id", "constant_at_site", "other_outcomes", "labels"),
+    *("dates", "shared_ids", "dependent_rows", "site_scale", "doubtful_records"),
+)
 # Settings that say where files lie, or that do not bear on the results. Monitoring's are left out too, since it may
 # have been built again with others.
-UNSHOWN = (
-    "source_path",
-    "jobs",
-    "is_flag_named",
-    "apply",
-    "new_stays",
-    "false_alarm_rate",
-    "outcome_months",
-    "local_recalibration",
-    "local_delta",
-    "acknowledged",
-    "renamed_sites",
-)
+UNSHOWN = ("source_path", "jobs", "is_flag_named", *package.constant("settings/builds.sql", "monitor_variables"))
 
 
 def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
@@ -48,11 +43,17 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
     order = list(dict.fromkeys([*rules, *(row["rule"] for row in choices)]))
     choices.sort(key=lambda row: (row["predictor"], row["alpha"], order.index(row["rule"])))
     advice = {(row["predictor"], row["alpha"]): row for row in rows.get("recommendation", [])}
-    deployed = _deployed(rows, marts.settings)
+    monitored = state(marts)
+    story = Story(rows, monitored, marts.settings)
+    deployed = story.deployed
     flags = sorted({row["flag_at"] for row in rows.get("flag_metrics", [])})
     default = _opening_choice(choices, deployed, advice, rows) | {
-        "flag_at": min(flags, key=lambda flag: abs(flag - 0.2), default=None)
+        "flag_at": min(flags, key=lambda flag: abs(flag - 0.2), default=None),
+        "place": _opening_place(rows, story.live),
     }
+    targets = [list(group) for _, group in groupby(choices, itemgetter("predictor", "alpha"))]
+    advised = [_opening_choice(group, [], advice, rows) for group in targets]
+    sections = dict.fromkeys(table.section for table in TABLES if choices or table.is_monitoring)
     words = outcome_words(marts.settings)
     selected = [
         name for name, _ in Counter(row["measurement"] for row in rows.get("selected_measurement", [])).most_common()
@@ -69,16 +70,21 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
         .render(
             of=Index(rows).of,
             rows=rows,
-            sections=list(dict.fromkeys(table.section for table in TABLES if choices or table.is_monitoring)),
+            sections=sorted(sections, key=lambda name: name == "appendix.html"),
             choices=choices,
-            choices_by_target=[list(group) for _, group in groupby(choices, itemgetter("predictor", "alpha"))],
+            choices_by_target=targets,
             default=default,
             rules=rules,
             advice=advice,
-            decisions=decisions(rows, marts),
+            decisions=decisions(rows, marts, limit),
             deployed=deployed,
             flags=flags,
-            monitored=state(marts),
+            monitored=monitored,
+            story=story,
+            live=story.live,
+            advised=advised,
+            doubts=DOUBTS,
+            tested=_tested(rows, marts.settings),
             w=SimpleNamespace(**words),
             selected=selected,
             n_measurements=(
@@ -100,6 +106,8 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
             odds_factor=marts.odds_factor,
             lacking=marts.lacking,
             outdated=OUTDATED,
+            incomplete=INCOMPLETE,
+            outcome=outcome_title(marts.settings),
             limit=limit,
             data={
                 "tables": {
@@ -111,6 +119,8 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
                 "selected": selected,
                 "measurements": measurements,
                 "rules": order,
+                "advised": [{name: row[name] for name in ("predictor", "alpha", "rule")} for row in advised],
+                "usable": USABLE_RISK,
                 "words": words,
                 "verdicts": VERDICTS,
             },
@@ -119,13 +129,17 @@ def render(marts: Marts, tables: dict[str, pd.DataFrame], limit: int) -> str:
     )
 
 
-def _deployed(rows: dict[str, Rows], settings: dict[str, Any]) -> Rows:
-    """The calibrators that were last applied, latest version first."""
-    named = settings.get("apply") or []
-    applied = [*rows.get("monitor_by_month", []), *([named] if isinstance(named, dict) else named)]
-    versions = {(row["name"], str(row["version"])) for row in applied}
-    found = [row for row in rows.get("calibrators", []) if (row["name"], str(row["version"])) in versions]
-    return sorted(found, key=lambda row: -row["version"])
+def _tested(rows: dict[str, Rows], settings: dict[str, Any]) -> str:
+    """The months that the study's figures describe."""
+    for cohort in (row for row in rows.get("cohort", []) if row["first_month"]):
+        return f"admissions from {(settings.get('test_from') or cohort['first_month'])[:7]} to {cohort['last_month']}"
+    return "stays whose dates are not given"
+
+
+def _opening_place(rows: dict[str, Rows], live: Rows) -> str | None:
+    """One that is in alarm, or else the first."""
+    places = [*live, *rows.get("performance", [])]
+    return next((place_name(row) for row in places if row["site_id"] or row.get("group_column")), None)
 
 
 def _opening_choice(choices: Rows, deployed: Rows, advice: dict[Any, Any], rows: dict[str, Rows]) -> dict[str, Any]:

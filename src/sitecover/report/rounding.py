@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 HIDDEN = "suppressed"
+SMALL_COUNT = 10
 STEP = 5
 MEASURE_STEPS = np.array([0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5])
 Z = 1.959963984540054
@@ -137,6 +138,16 @@ class Rounding:
         is_hidden = part.is_small | rest.is_small | whole.is_small
         value = (part.value / whole.value).mask(is_hidden, (at_least + at_most) / 2)
         return Share(at_least, value, at_most, is_hidden, whole)
+
+    def ratio(self, observed: Count, expected: Count, name: str = "observed_to_expected") -> Columns:
+        """With the bounds that the rounding of both allows."""
+        is_hidden = observed.is_small | expected.is_small
+        quotients = {
+            name: rounded(observed.value / expected.value.where(expected.value > 0), 1e-6),
+            f"{name}_at_least": rounded(observed.low / expected.high.where(expected.high > 0), 1e-6, -1),
+            f"{name}_at_most": rounded(observed.high / expected.low.where(expected.low > 0), 1e-6, 1),
+        }
+        return {column: shown(values, is_hidden & expected.value.notna()) for column, values in quotients.items()}
 
     def measure(self, exact: pd.Series, n: Count, side: int = 0, needs: tuple[Count, ...] = ()) -> pd.Series:
         """A figure that is no share, such as an AUROC, in steps worth five of its `n` patients or more.

@@ -29,6 +29,9 @@ def environment() -> jinja2.Environment:
         "verdicts": words.VERDICTS,
         "scales": package.scales(),
         "scale_name": scale_name,
+        "checks": package.constant("checks/catalogue.sql", "catalogue"),
+        "routine": words.ROUTINE,
+        "usable": words.USABLE_RISK,
     }
     found.tests["short"] = words.is_short
     return found

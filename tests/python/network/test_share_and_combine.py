@@ -431,6 +431,12 @@ def test_the_monitor_works_from_aggregates_and_says_what_it_loses(monitored):
             monitored.query(f"select * exclude (name) from {table} where name = '{name}' order by all")
             for name in ("rows", "counts by site")
         )
+        if "n_judged_events" in whole:  # What became of under 11 deaths is withheld, and left out of the total.
+            is_few = whole.n_judged_events < 11
+            assert 0 < whole.n_judged_events[is_few].sum() < 11 and without.n_judged_events[is_few].isna().all()
+            for name in ("n_judged_events", "n_judged_missed"):
+                whole.loc[whole.site_id == "", name] -= whole[name][is_few].sum()
+                whole[name], without[name] = whole[name].mask(is_few), without[name].mask(is_few)
         pd.testing.assert_frame_equal(whole, without, rtol=1e-12)
     alarms = monitored.query("from sitecover__alarms where name = 'ICU 2026' and site_id is not null")
     assert set(alarms.site_id) == {"h09"} and {"risk", "event_coverage"} <= set(alarms.kind)

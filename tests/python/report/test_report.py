@@ -4,6 +4,7 @@ import io
 import re
 import shutil
 from contextlib import contextmanager
+from unicodedata import normalize
 
 import duckdb
 import numpy as np
@@ -24,6 +25,7 @@ MARKUP = "</script><img src=x onerror=alert(1)><b>{{ 7*7 }}"
 CHROMIUM = find()
 CHARTS = {
     "benefit",
+    "fairness",
     "distribution",
     "discrimination",
     "sites",
@@ -85,8 +87,8 @@ def browser():
 
 
 @contextmanager
-def opened(browser, path):
-    page, problems = browser.new_page(), []
+def opened(browser, path, width=1280):
+    page, problems = browser.new_page(viewport={"width": width, "height": 800}), []
     page.on("console", lambda message: message.type in ("error", "warning") and problems.append(message.text))
     page.on("pageerror", lambda error: problems.append(str(error)))
     page.on("dialog", lambda dialog: problems.append("a script ran") or dialog.dismiss())
@@ -141,37 +143,95 @@ def test_the_chooser_shows_the_marts_figures(built, browser, predictor, rule, al
         assert float(cells[1].rstrip("%")) == pytest.approx(expected[0], abs=0.6)  # It is shown as a whole number.
         assert [float(cell) for cell in cells[2:6]] == pytest.approx(expected[1:], abs=0.3)
 
-        rows = [row.split("\t") for row in page.locator(".site-table:visible tbody tr").all_inner_texts()]
+        page.locator(".answer:visible + details summary").click()
+        rows = [row.split("\t") for row in page.locator(".rule-site-table:visible tbody tr").all_inner_texts()]
         shown = {row[0]: float(row[9].rstrip("%")) / 100 for row in rows}
         doubt = 10 / 900 + 1e-6  # The misses are a small count's midpoint plus a rounded one, rounded again.
         assert shown == pytest.approx(sites.coverage.drop("h05").to_dict(), abs=doubt + 0.005)
         plotted = page.evaluate(
             "document.getElementById('chart-sites').data.filter(t => t.xaxis == 'x3' && t.marker).flatMap(t => t.x)"
         )
-        assert sorted(plotted) == pytest.approx(sorted(sites.coverage[list(shown)]), abs=doubt)
+        advised = built.query(
+            "from sitecover__coverage_by_site semi join sitecover__recommendation using (predictor, rule, alpha) "
+            f"where predictor = '{predictor}' and alpha = {alpha}"
+        ).set_index("site_id")
+        assert sorted(plotted) == pytest.approx(sorted(advised.coverage[list(shown)]), abs=doubt)
         steps = page.evaluate("document.getElementById('chart-waterfall').data[0].y")
         assert (steps[0], steps[4]) == pytest.approx((100 * summary.delta_pooled, 100 * summary.delta_b), abs=0.3)
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
-def test_the_first_printed_page_is_enough_for_a_decision(built, browser, paper):
-    with opened(browser, built.folder / "report.html") as page:
-        first, second = (
-            " ".join(sheet.extract_text().split()) for sheet in PdfReader(io.BytesIO(page.pdf(format=paper))).pages[:2]
-        )
+def test_the_first_printed_page_is_enough_for_a_decision_from_any_window(built, browser, paper):
+    prints = []
+    for width in (1280, 390):
+        with opened(browser, built.folder / "report.html", width) as page:
+            sheets = PdfReader(io.BytesIO(page.pdf(format=paper))).pages
+            prints.append(["".join(normalize("NFKC", sheet.extract_text()).split()) for sheet in sheets])
+    first, second = prints[0][:2]
     for words in (
-        "Live alarm",
-        "2025-01 to 2025-03",
-        "predicts death",
-        "AUROC is",
-        "Are deaths covered?",
-        "Low risk is under",
-        "Predicted risk",
-        "which this decision does not describe",
-        "in doubt.",
+        *("live alarms", "Live alarm at", "2025-01 to 2025-03", "Outcome: death", "Low risk is under"),
+        *("which this decision does not describe", "no validation for clinical use", "What to do next"),
     ):
-        assert words.replace(" ", "") in first.replace(" ", "")
-    assert second.startswith("How well does it tell")
+        assert words.replace(" ", "") in first
+    assert second.startswith("Onehospital")
+    assert prints[0] == prints[1]
+
+
+def test_the_first_page_fits_a_screen_and_is_for_a_committee(built, browser):
+    with opened(browser, built.folder / "report.html") as page:
+        assert page.evaluate("document.getElementById('first-page').getBoundingClientRect().bottom") <= 800
+        first = page.inner_text("#first-page")
+        assert not re.search(r"(?i)deploy|pooled|_label|\blabel|AUROC", first)
+        page.evaluate("document.getElementById('appendix').remove()")
+        assert re.findall(r"--\w+|sitecover_\w+|dbt", page.inner_text("body")) == ["--suppress"]
+        assert page.locator("#contents a").count() == page.locator("section[id] > h2").count() + 1
+
+
+def test_the_first_page_agrees_with_the_warehouse_and_no_rule_changes_it(built, browser):
+    zones = (
+        built.query("""
+        from sitecover__zones semi join sitecover__recommendation using (predictor, rule, alpha)
+        where site_id is null and predictor = 'risk' and alpha = 0.1
+    """)
+        .groupby("tier")[["n", "n_events"]]
+        .sum()
+        .loc[["low", "middle", "high"]]
+    )
+    with opened(browser, built.folder / "report.html") as page:
+        rows = [row.split("\t") for row in page.locator(".tiers:visible tbody tr").all_inner_texts()]
+        assert [int(row[1]) for row in rows] == pytest.approx(list(1000 * zones.n / zones.n.sum()), abs=2)
+        harm = float(re.search(r"([\d.]+)%$", rows[0][2])[1])
+        assert 0 <= harm - 100 * zones.n_events["low"] / zones.n["low"] < 0.5
+        above = "[...document.querySelectorAll('section:not(#appendix)')].map(section => section.innerText)"
+        before, drawing = page.evaluate(above), page.query_selector("#chart-sites svg")
+        page.select_option("#rule", "risk_3")
+        assert page.evaluate(above) == before
+        assert drawing.evaluate("svg => svg.isConnected")
+
+
+def test_a_hospital_gets_its_own_summary_and_a_ratio_its_bounds(built, browser):
+    truth = built.query("from sitecover__performance where predictor = 'risk' and population = 'site' and n > 10")
+    with opened(browser, built.folder / "report.html") as page:
+        for site in truth.itertuples():
+            page.select_option("#place", site.site_id)
+            text = " ".join(page.inner_text(".place:visible").split())
+            ends = re.search(
+                r"In the study, on admissions from 2025-01 .*? deaths were ([\d.]+)\u2013([\d.]+) times", text
+            )
+            assert float(ends[1]) <= site.observed_to_expected <= float(ends[2])
+            assert ("were too low" in text) == (site.site_id == MARKUP)
+            assert ("Stop using the score there" in text) == (site.site_id in ("h01", "h02"))
+
+
+def test_a_phone_needs_no_sideways_scroll_and_tables_stay_open(built, browser):
+    with opened(browser, built.folder / "report.html", 390) as page:
+        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+        assert page.locator(".checklist:visible td:last-child").first.bounding_box()["width"] > 300
+        assert page.locator(".chart:not([aria-label])").count() == 0
+        page.locator(".answer:visible + details summary").click()
+        page.wait_for_function("document.querySelectorAll('.answer + details:not([open])').length == 0")
+        page.select_option("#rule", "risk_3")
+        assert page.locator(".rule-site-table:visible").count() == 1
 
 
 def test_the_curves_and_their_marks_are_the_scores_own(built, browser):
@@ -224,7 +284,17 @@ def test_the_least_input_still_gives_a_report(browser, tmp_path):
         assert page.input_value("#rule") == "label"
         assert "No measurement was selected" in page.inner_text("#appendix")
         page.select_option("#rule", "pooled")
-        assert drawn(page) == {"distribution", "discrimination", "sites", "composition", "performance", "curve"}
+        assert drawn(page) == {
+            "benefit",
+            "distribution",
+            "discrimination",
+            "sites",
+            "composition",
+            "performance",
+            "curve",
+        }
+        assert "no eligible measurement" not in page.text_content("body")
+        assert "Selected gap" not in page.inner_text(".rule-table:visible")
         page.select_option("#rule", "new_site_label")
         assert "it needs 9 other sites or more" in page.locator(".why:visible").inner_text()
 

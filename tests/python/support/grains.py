@@ -8,6 +8,7 @@ KEY, POPULATION, MONTH = (
 )
 TABLES_BY_GRAIN = {
     "format_version": "settings",
+    "built_at": "finished",
     "step": "cohort_flow",
     "column_name": "columns",
     "site_id": "sites",

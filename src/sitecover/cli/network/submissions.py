@@ -17,6 +17,7 @@ from sitecover.network.thresholds import Network
 
 OF_THE_STUDY = ("simulated", "margin", "new_site_delta")
 OF_THE_SCORE = ("scale", "score_by", "lead_hours", "score_window_hours")
+OF_A_HOSPITAL = ("made", "warnings")  # Format 1 has neither.
 LEAST_BUCKETS_OF_A_COPY = 8  # With fewer, small sites or a coarse score could agree by chance.
 
 
@@ -32,7 +33,25 @@ class Submissions:
 
     @property
     def settings(self) -> dict[str, Any]:
-        return json.loads(self.first.settings)
+        return {key: value for key, value in json.loads(self.first.settings).items() if key not in OF_A_HOSPITAL}
+
+    def own(self, key: str) -> dict[str, Any]:
+        """One of OF_A_HOSPITAL, by site. It is None where the file does not say."""
+        return {site_id: json.loads(lines[0].settings).get(key) for site_id, lines in sorted(self.lines.items())}
+
+    def differences(self) -> list[str]:
+        """The settings in which hospitals made their stays differently."""
+        made = [one for one in self.own("made").values() if one]
+        names = sorted({name for one in made for name in one})
+        return [name for name in names if len({json.dumps(one[name]) for one in made if one.get(name) is not None}) > 1]
+
+    def warnings(self) -> dict[str, list[str]]:
+        """The sites whose own audits gave each warning, by its code."""
+        found = defaultdict(list)
+        for site_id, codes in self.own("warnings").items():
+            for code in codes or []:
+                found[code].append(site_id)
+        return dict(sorted(found.items()))
 
     @cached_property
     def scale(self) -> Scale:
@@ -70,6 +89,12 @@ def read(paths: list[Path]) -> Submissions:
                 )
             senders[name] = senders[counts] = path, site_id
             sites[site_id] = own
+    timed = {json.loads(lines[0].settings).get("made", {}).get("event_at"): path for path, lines in files}
+    if True in timed and False in timed:
+        raise InputError(
+            f"{timed[False]} was made without --event-at, and {timed[True]} with it. Scores from after the event "
+            f"count in {timed[False]}, and flatter it. Every hospital must name the time of the event."
+        )
     return Submissions(sites)
 
 
@@ -90,7 +115,7 @@ def _identity(line: Line) -> dict[str, str]:
         values = (f"{key} {f'{value:g}' if type(value) is float else value}" for key, value in sorted(settings.items()))
         return repr(name) + f" ({', '.join(values)})" * bool(settings)
 
-    settings = json.loads(line.settings)
+    settings = {key: value for key, value in json.loads(line.settings).items() if key not in OF_A_HOSPITAL}
     return {
         "study": defined(line.study, {key: settings.pop(key) for key in OF_THE_STUDY if key in settings}),
         "score": defined(line.score, {key: settings.pop(key) for key in OF_THE_SCORE if key in settings}),

@@ -12,12 +12,11 @@ def _accuracy(r: Rounding, table: pd.DataFrame) -> Columns:
     n, n_events = r.count(table["n"]), r.count(table["n_events"])
     both = (n_events, r.rest(n, n_events))
     expected = r.count(table["expected_events"])
-    ratio = rounded(n_events.value / expected.value, 1e-6).where(expected.value > 0)
     return {
         "n": n.column(),
         "n_events": n_events.column(),
         "expected_events": expected.column(),
-        "observed_to_expected": shown(ratio, n_events.is_small | expected.is_small),
+        **r.ratio(n_events, expected),
         "auroc": r.measure(table["auroc"], n, needs=both),
         "brier": r.measure(table["brier"], n, needs=both),
     }

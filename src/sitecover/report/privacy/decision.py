@@ -32,8 +32,7 @@ def evidence(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
         if len(places := marts.get(mart, ())):
             places = places[NETWORK].assign(**verdicts.judgements(r, places))
             places["is_shown"] = places["is_within_margin_0"].eq(True) & places["is_within_margin_1"].eq(True)
-            sums = table.join(places.groupby(NETWORK)[["is_shown", "n_events_needed"]].sum(), on=NETWORK)
-            n_needed = n_needed.mask(question == name, to_digits(sums["n_events_needed"], 1, 1))
+            sums = table.join(places.groupby(NETWORK)[["is_shown"]].sum(), on=NETWORK)
             n_shown = n_shown.mask(question == name, np.minimum(sums["is_shown"], table["n_shown"]))
 
     is_scores = question == "scores_events"
@@ -46,6 +45,7 @@ def evidence(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
         "coverage_1_of_all_at_least": (covered.at_least * scored.at_least).round(6),
         "coverage_1_of_all_at_most": (covered.at_most * scored.at_most).round(6),
     }
+    n_needed = n_needed if r.limit else table["n_needed"].astype(float)
     counts_places = question.isin([*PLACES, "percentages", "fair"])
     return table[[*NETWORK, "place", "question", "answer", "threshold"]].assign(
         n_places=table["n"].where(counts_places),

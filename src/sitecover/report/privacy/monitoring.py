@@ -45,9 +45,8 @@ def monitor_performance(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.D
     n, n_labelled, n_events, expected = (
         r.count(table[name]) for name in ("n", "n_labelled", "n_events", "expected_events")
     )
-    ratio = rounded(n_events.value / expected.value.where(expected.value > 0), 1e-6)
     columns = intervals(r, table.assign(n=table["n_labelled"])) | {
-        "observed_to_expected": shown(ratio, n_events.is_small | expected.is_small),
+        **r.ratio(n_events, expected),
         "auroc": r.measure(table["auroc"], n_labelled, 0, (n_events, r.rest(n_labelled, n_events))),
     }
     for name in ("share_ruled_out", "share_ruled_in", "share_undecided"):
@@ -55,3 +54,12 @@ def monitor_performance(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.D
         columns |= share.columns(name) | share.interval(name)
     periods = table[["name", "version", "site_id", "first_month", "last_month"]]
     return periods.assign(has_pending=table["n_labelled"] < table["n"], **columns)
+
+
+def monitor_missingness(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
+    """The latest month of each alarm. The share before is in steps of five points."""
+    by = ["name", "version", "site_id", "measurement"]
+    table = table.sort_values("month").drop_duplicates(by, keep="last")
+    before = shown(rounded(table["reference_share"], 0.05 if r.limit else 1e-6), table["n_reference"] <= 10 * r.limit)
+    share = r.share(r.count(table["n_missing"]), r.count(table["n"]))
+    return table[[*by, "month"]].assign(reference_share=before, **share.columns("missing_share"))

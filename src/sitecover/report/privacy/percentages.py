@@ -4,7 +4,7 @@ import pandas as pd
 
 from sitecover.report.privacy import scores
 from sitecover.report.privacy.flags import ENDS
-from sitecover.report.rounding import Rounding, Tables, rounded, shown
+from sitecover.report.rounding import Rounding, Tables
 
 
 def mending(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
@@ -13,8 +13,7 @@ def mending(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     columns = {"shift" + end: r.measure(table["shift" + end], n_events, side, needs) for end, side in ENDS}
     for suffix in ("", "_mended"):
         expected = r.count(table[f"expected_events{suffix}"])
-        ratio = rounded(n_events.value / expected.value.where(expected.value > 0), 1e-6)
-        columns[f"observed_to_expected{suffix}"] = shown(ratio, ratio.notna() & (n_events.is_small | expected.is_small))
+        columns |= r.ratio(n_events, expected, f"observed_to_expected{suffix}")
         columns[f"log_loss{suffix}"] = r.measure(table[f"log_loss{suffix}"], n, 0, needs)
     kept = table[["predictor", "site_id", "method", "n_sites", "is_helped", "is_still_wrong"]]
     return kept.assign(n=n.column(), n_events=n_events.column(), **columns)

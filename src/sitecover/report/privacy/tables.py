@@ -17,7 +17,7 @@ class Table:
 
     name: str  # In the templates, and of its CSV file.
     publish: Publisher | None  # With none, it is read and never leaves.
-    section: str  # The template that shows it. Sections come in the order of their first tables.
+    section: str  # The template that shows it. All but the appendix come in the order of their first tables.
     _: KW_ONLY
     made_from: str = ""  # Its mart, if that has another name. A mart is read as its first entry says.
     switch: str = ""  # With this setting off, the mart was left behind by an earlier build.
@@ -52,7 +52,7 @@ TABLES = (
     Table(
         "recommendation", decision.recommendation, "first_page.html", added_columns=("decision",), is_in_decision=True
     ),
-    Table("evidence", decision.evidence, "first_page.html", is_in_decision=True),
+    Table("evidence", decision.evidence, "evidence.html", is_in_decision=True),
     Table(
         "cutoffs",
         decision.cutoffs,
@@ -62,13 +62,13 @@ TABLES = (
         is_in_decision=True,
     ),
     Table("zones", decision.zones, "first_page.html", is_drawn=True, is_in_decision=True),
-    Table("risk_distribution", decision.risk_distribution, "first_page.html", is_drawn=True),
+    Table("risk_distribution", decision.risk_distribution, "evidence.html", is_drawn=True),
     Table("flag_cutoffs", flags.flag_cutoffs, "flags.html", is_in_decision=True),
     Table("decision_curve", flags.decision_curve, "flags.html", is_drawn=True, is_in_decision=True),
     Table("flag_metrics", accuracy.flag_metrics, "flags.html", added_columns=("flag_from",)),
-    Table("fairness", percentages.fairness, "fairness.html", is_in_decision=True),
-    Table("mending", percentages.mending, "mending.html", switch="mend", is_in_decision=True),
-    Table("risk_table", percentages.risk_table, "mending.html"),
+    Table("fairness", percentages.fairness, "fairness.html", is_drawn=True, is_in_decision=True),
+    Table("mending", percentages.mending, "probabilities.html", switch="mend", is_drawn=True, is_in_decision=True),
+    Table("risk_table", percentages.risk_table, "probabilities.html"),
     Table("lead_times", accuracy.lead_times, "lead_times.html", switch="scored_at", added_columns=("score",)),
     Table(
         "performance",
@@ -78,11 +78,11 @@ TABLES = (
         is_drawn=True,
         is_in_decision=True,
     ),
-    Table("rules", plain("rule", "place", "description", "guarantee", "needs"), "rules.html"),
+    Table("rules", plain("rule", "place", "description", "guarantee", "needs"), "appendix.html"),
     Table(
         "rule_summary",
         coverage.rule_summary,
-        "rules.html",
+        "appendix.html",
         added_columns=("patient_coverage_0", "share_sites_at_target_both", "baseline_coverage"),
         is_drawn=True,
         is_in_decision=True,
@@ -147,6 +147,7 @@ TABLES = (
     ),
     Table("monitor_performance", monitoring.monitor_performance, "monitor.html", is_drawn=True, is_monitoring=True),
     Table("monitor_flags", flags.monitor_flags, "monitor.html", is_monitoring=True),
+    Table("monitor_missingness", monitoring.monitor_missingness, "monitor.html", is_monitoring=True),
     Table("monitor_findings", records.findings, "monitor.html", added_columns=("code",), is_monitoring=True),
     Table(
         "site_performance",

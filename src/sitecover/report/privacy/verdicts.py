@@ -85,7 +85,9 @@ def judgements(r: Rounding, table: pd.DataFrame) -> Columns:
     chance = 1 - chance_of_at_most(np.floor(counts[""].low) - 1, np.floor(sizes[""].high), table["alpha"])
     columns["verdict"] = columns["verdict"].mask(is_named & (chance > STRICTEST), None)
     is_open = columns["is_within_margin_1"].eq(False) & (columns["verdict_1"] != "under")
-    return columns | {"n_events_needed": n_needed(r, table, counts["_1"], sizes["_1"]).where(is_open)}
+    is_exact = not r.limit and "n_events_needed" in table
+    needed = table["n_events_needed"] if is_exact else n_needed(r, table, counts["_1"], sizes["_1"])
+    return columns | {"n_events_needed": needed.where(is_open)}
 
 
 def n_needed(r: Rounding, table: pd.DataFrame, n_missed: Count, n: Count) -> pd.Series:

@@ -107,6 +107,24 @@ Object.assign(charts, {
     ]);
   },
 
+  fairness({ predictor }) {
+    const rows = where("fairness", { predictor, measure: "observed_to_expected" })
+      .filter((row) => isShown(row.ratio))
+      .sort((a, b) => a.place - b.place)
+      .map((row) => ({ site_id: `${row.group_column}: ${row.group_value ?? "not recorded"}`, ratio: row.ratio, ratio_lower: row.lower, ratio_upper: row.upper }));
+    return forest(distinct(rows, "site_id"), [{ rows, name: "ratio", axis: { title: { text: "Times the other patients'" }, zeroline: false }, reference: 1 }]);
+  },
+
+  mending({ predictor }) {
+    const rows = where("mending", { predictor })
+      .filter((row) => row.site_id !== null && isShown(row.observed_to_expected_mended))
+      .sort((a, b) => b.shift - a.shift);
+    const ends = rows.flatMap((row) => [row.observed_to_expected_at_most, row.observed_to_expected_mended_at_most]).filter(isShown);
+    const panels = [["observed_to_expected", "As given"], ["observed_to_expected_mended", "Mended"]].filter(([name]) => rows.some((row) => isShown(row[name])));
+    const range = [0, 1.05 * Math.max(1.5, ...ends)];
+    return panels.length ? forest(distinct(rows, "site_id"), panels.map(([name, text]) => ({ rows, name, axis: { title: { text }, range, zeroline: false }, reference: 1 }))) : HIDDEN;
+  },
+
   benefit({ predictor }) {
     const rows = where("decision_curve", { predictor }).filter((row) => isShown(row.net_benefit)).sort((a, b) => a.threshold - b.threshold);
     if (rows.length < 2) return HIDDEN;

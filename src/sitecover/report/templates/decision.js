@@ -21,7 +21,7 @@ function histogram(points) {
 }
 
 function cutoffsAt({ predictor, alpha }, name) {
-  return distinct(where("cutoffs", { predictor, alpha }), name).filter((risk) => risk > 0 && risk < 1).map(logit);
+  return distinct(where("cutoffs", { predictor, alpha }), name).filter((risk) => risk >= source.usable && risk <= 1 - source.usable).map(logit);
 }
 
 Object.assign(charts, {
@@ -43,7 +43,7 @@ Object.assign(charts, {
       margin: { l: 5, r: 5, t: 22, b: 40 },
       showlegend: true,
       legend: { x: 1, xanchor: "right", y: 1, bgcolor: "#ffffffb0" },
-      xaxis: { range, tickvals: ticks.map(logit), ticktext: ticks.map((risk) => `${+(100 * risk).toPrecision(3)}%`), title: { text: "Predicted risk. Each outcome has the same area, and its sloped ends are sketched.", standoff: 6, font: { size: 12 } }, zeroline: false, showgrid: false, ticks: "outside" },
+      xaxis: { range, tickvals: ticks.map(logit), ticktext: ticks.map((risk) => `${+(100 * risk).toPrecision(3)}%`), title: { text: "Predicted risk", standoff: 6, font: { size: 12 } }, zeroline: false, showgrid: false, ticks: "outside" },
       yaxis: { visible: false, rangemode: "tozero" },
       shapes: marks.flatMap(({ at }) => at.map((x) => line("x", x))),
       annotations: marks.map(({ at, text, color }) => {

@@ -10,7 +10,7 @@ const tables = Object.fromEntries(
 
 const [BLUE, RED, AMBER, GREY, PALE] = ["#2563a8", "#bf2f24", "#d98a1f", "#6b7685", "#c5ccd6"];
 const MAX_LABELS = 50;
-const HIDDEN = "These figures rest on too few patients to draw.";
+const HIDDEN = "This chart is withheld, or has nothing to show: its figures rest on few patients.";
 
 const where = (table, wanted) =>
   (tables[table] ?? []).filter((row) => Object.entries(wanted).every(([name, value]) => row[name] === value));
@@ -54,8 +54,10 @@ function bounded(rows, name, color) {
 }
 
 const isWithin = (row, name) => row[name.replace("verdict", "is_within_margin")] && ["consistent", "too_few"].includes(row[name]);
-const verdictOf = (row, name) => (isWithin(row, name) ? "within" : (row[name] ?? "none"));
-const VERDICTS = { under: RED, within: "#1b8a5a", consistent: GREY, over: BLUE, too_few: "#a3adba", none: PALE };
+const isWithheld = (row, name) =>
+  row[name] === "consistent" && (name === "verdict" ? ["", "_0", "_1"] : [name.slice(-2)]).some((suffix) => row[`coverage${suffix}`] === "suppressed");
+const verdictOf = (row, name) => (isWithin(row, name) ? "within" : isWithheld(row, name) ? "withheld" : (row[name] ?? "none"));
+const VERDICTS = { under: RED, within: "#1b8a5a", consistent: GREY, over: BLUE, too_few: "#a3adba", withheld: "#8a7bb0", none: PALE };
 
 // Panels side by side, with a row a site. A panel draws the column `name` of its `rows`, coloured by the column `verdict`.
 function forest(sites, panels) {
@@ -75,16 +77,17 @@ function forest(sites, panels) {
     return Object.entries(verdict ? VERDICTS : { all: BLUE }).flatMap(([value, color]) => {
       const chosen = rows.filter((row) => place.has(row.site_id) && (!verdict || verdictOf(row, verdict) === value));
       const spans = (from, to, width) => {
-        const known = chosen.filter((row) => isShown(row[`${name}_${from}`]) && isShown(row[`${name}_${to}`]) && isShown(row[`${name}_lower`]) && middle(row, name) !== null);
+        const known = chosen.filter((row) => isShown(row[`${name}_${from}`]) && isShown(row[`${name}_${to}`]) && (!verdict || isShown(row[`${name}_lower`])) && middle(row, name) !== null);
         const x = known.flatMap((row) => [row[`${name}_${from}`], row[`${name}_${to}`], null]);
         const each = (of) => known.flatMap((row) => [of(row), of(row), null]);
         const [y, text] = [each((row) => place.get(row.site_id)), each((row) => plain(row.site_id))];
         return { xaxis, mode: "lines", x, y, text, line: { color, width }, hoverinfo: "text+x", showlegend: false };
       };
-      const points = chosen.filter((row) => isShown(row[name]));
+      // A ratio that rounding leaves in doubt has only its bar.
+      const points = chosen.filter((row) => isShown(row[name]) && (verdict || !(row[`${name}_at_most`] - row[`${name}_at_least`] > 0.1)));
       const dots = { xaxis, mode: "markers", x: column(points, name), y: points.map((row) => place.get(row.site_id)), text: points.map((row) => plain(row.site_id)), marker: { color, size: isLabelled ? 8 : 3 }, hoverinfo: "text+x", showlegend: false };
       const drawn = [spans("lower", "upper", 1), spans("at_least", "at_most", isLabelled ? 4 : 2), dots].filter((trace) => trace.x.length);
-      if (drawn.length && !listed.has(value)) Object.assign(drawn[0], { name: source.verdicts[value] ?? "not judged", showlegend: listed.add(value).size > 0 });
+      if (drawn.length && !listed.has(value)) Object.assign(drawn[0], { name: source.verdicts[value] ?? (value === "none" ? "Not judged" : value), showlegend: listed.add(value).size > 0 });
       return drawn;
     });
   });

@@ -2,32 +2,25 @@
 
 import textwrap
 from collections.abc import Sequence
+from dataclasses import asdict, replace
 
 import pandas as pd
 
 from sitecover.report import decision
-from sitecover.report.alarms import state
+from sitecover.report.alarms import State, state
 from sitecover.report.decision import Decision
 from sitecover.report.marts import Marts
 from sitecover.report.privacy import publishable
 from sitecover.report.privacy.tables import TABLES
-from sitecover.report.rows import as_rows
-from sitecover.report.words import OUTDATED
+from sitecover.report.rounding import SMALL_COUNT
+from sitecover.report.rows import Row, as_rows
+from sitecover.report.story import Story
+from sitecover.report.words import INCOMPLETE, OUTDATED, ROUTINE, merged, model_name, outcome_title, subject
 
 WIDTH = 120
 FULL, FAULTS, OUTLINE, ONE_LINE = range(4)
 LINES_FOR_REMARKS = 8
 SEVERITIES = {"error": "Failed", "warn": "Warning", "note": "Note"}
-# These checks fail often, and seldom change a decision.
-ROUTINE = (
-    "never_recorded",
-    "no_deaths",
-    "small_calibration_cell",
-    "no_measurement",
-    "one_selection_site",
-    "new_site",
-    "unused_column",
-)
 
 
 def in_full(built: Marts) -> str:
@@ -39,13 +32,14 @@ def in_full(built: Marts) -> str:
 def remarks(built: Marts, logged: Sequence[str], notes: Sequence[str]) -> list[str]:
     """What the build said, and the notes on the file, with routine findings last."""
     findings = built.tables.get("findings")
-    routine = () if findings is None else set(findings["message"][findings["code"].isin(ROUTINE)])
-    last = [line for line in logged if any(message in line for message in routine)]
-    return [
-        *(f"Finding: {line}" for line in logged if line not in last),
-        *notes,
-        *(f"Finding: {line}" for line in last),
-    ]
+    rows = [] if findings is None else as_rows({"": findings.query("status == 'fail' and severity != 'note'")})[""]
+    places = {line: place for place, line in enumerate(logged)}
+    rows = sorted((row for row in rows if _said(row) in places), key=lambda row: places[_said(row)])
+    others = [line for line in logged if line not in set(map(_said, rows))]
+    first, last = (
+        [_said(row) for row in merged(rows) if (row["code"] in ROUTINE) == is_routine] for is_routine in (False, True)
+    )
+    return [*(f"Finding: {line}" for line in (*first, *others)), *notes, *(f"Finding: {line}" for line in last)]
 
 
 def on_one_screen(built: Marts, remarks: Sequence[str], n_lines: int) -> str:
@@ -65,6 +59,28 @@ def on_one_screen(built: Marts, remarks: Sequence[str], n_lines: int) -> str:
     return "\n".join([*lines, *(line for remark in rest for line in remark)]).strip()
 
 
+def with_advice(built: Marts, found: State) -> State:
+    """Its sizes are the report's, so that it can still be sent on."""
+    if not found.alarms:
+        return found
+    tables = publishable(built.tables, SMALL_COUNT, [table for table in TABLES if table.is_monitoring])
+    story = Story(as_rows(tables), found, built.settings)
+    told = (f"{story.size(asdict(alarm))} {story.advice(asdict(alarm))}".strip() for alarm in found.alarms)
+    return replace(found, alarms=[replace(alarm, advice=text) for alarm, text in zip(found.alarms, told, strict=True)])
+
+
+def in_brief(built: Marts, n_lines: int) -> str:
+    """The story of the report's first page."""
+    told = with_advice(built, state(built)).as_text().splitlines()[1:] if "alarms" in built.tables else []
+    told = told if len(told) <= 4 else [*told[:2], f"and {len(told) - 3} more: see `sitecover alarms`.", told[-1]]
+    alarms = [line for text in told for line in _wrapped(text)]
+    findings = built.tables.get("findings", pd.DataFrame(columns=["status", "severity", "code"]))
+    warnings = findings.query("status == 'fail' and severity != 'note'").sort_values(
+        "code", key=lambda codes: codes.isin(ROUTINE), kind="stable"
+    )
+    return "\n".join([on_one_screen(built, _finding_texts(warnings), n_lines - len(alarms)), *alarms])
+
+
 def one_in_full(one: Decision) -> str:
     return "\n".join(_block(one, FULL))
 
@@ -78,12 +94,12 @@ def _wrapped(text: str, indent: str = "", later: str = "  ") -> list[str]:
     return textwrap.wrap(text, WIDTH, initial_indent=indent, subsequent_indent=later, break_on_hyphens=False)
 
 
-def decisions(built: Marts) -> list[Decision]:
-    """From exact figures, with the alpha nearest 0.1 first. Tables that may not belong together give none."""
+def decisions(built: Marts, limit: int = 0) -> list[Decision]:
+    """By default from exact figures. The alpha nearest 0.1 is first. Tables that may not belong together give none."""
     if built.problem:
         return []
-    tables = publishable(built.tables, 0, [table for table in TABLES if table.is_in_decision])
-    found = decision.decisions(as_rows(tables), built)
+    tables = publishable(built.tables, limit, [table for table in TABLES if table.is_in_decision])
+    found = decision.decisions(as_rows(tables), built, limit)
     return sorted(found, key=lambda one: (abs(one.alpha - 0.1), one.alpha))
 
 
@@ -124,6 +140,7 @@ def _block(one: Decision, detail: int) -> list[str]:
 def _cautions(built: Marts) -> list[str]:
     problems = (built.problem, "is_within_margin" in built.lacking and OUTDATED)
     lines = ["Simulated data: these are not patients."] * bool(built.build["is_simulated"])
+    lines = _wrapped(" ".join([*lines, subject(model_name(built.settings), outcome_title(built.settings))]))
     return lines + [line for problem in problems if problem for line in _wrapped(f"Warning: {problem}")]
 
 
@@ -133,6 +150,7 @@ def _alarms(built: Marts) -> list[str]:
         return []
     alarms = _warnings(findings[findings["check_name"].str.endswith("alarm")])
     others = _warnings(findings[findings["check_name"].isin(["unmonitored", "feed", "doubtful_records"])])
+    alarms = _wrapped(INCOMPLETE * (found.status == "incomplete")) + alarms
     return [*(alarms or ["No live alarm."] * bool(found.last_month)), *others, *_wrapped(found.extent), ""]
 
 
@@ -153,9 +171,13 @@ def _warnings(findings: pd.DataFrame | None) -> list[str]:
 
 
 def finding_lines(findings: pd.DataFrame) -> list[str]:
-    lines = []
-    for row in as_rows({"failed": findings})["failed"]:
-        kind, detail = SEVERITIES[row["severity"]], f" ({row['detail']})" * bool(row["detail"])
-        counted = f"{row['n_affected']} of {row['n_checked']} {row['unit']}"
-        lines += _wrapped(f"{kind}: {row['subject']}: {counted} {row['message']}{detail}")
-    return lines
+    return [line for text in _finding_texts(findings) for line in _wrapped(text)]
+
+
+def _finding_texts(findings: pd.DataFrame) -> list[str]:
+    return [f"{SEVERITIES[row['severity']]}: {_said(row)}" for row in merged(as_rows({"": findings})[""])]
+
+
+def _said(row: Row) -> str:
+    counted = "some" if row.get("is_merged") else f"{row['n_affected']} of {row['n_checked']}"
+    return f"{row['subject']}: {counted} {row['unit']} {row['message']}" + f" ({row['detail']})" * bool(row["detail"])

@@ -94,6 +94,8 @@ def rules(db: duckdb.DuckDBPyConnection, key: dict[str, Any]) -> str:
 
 def sites(db: duckdb.DuckDBPyConnection, key: dict[str, Any], max_rows: int) -> str:
     """Those that fall short come first, and then the furthest below the target among deaths, in standard errors."""
+    rules = {rule for (rule,) in db.sql("select distinct rule from coverage_by_site").fetchall()}
+    has_papers = "missingness" in rules - {key["rule"]}
     query = f"""
         with
             papers as (
@@ -102,7 +104,7 @@ def sites(db: duckdb.DuckDBPyConnection, key: dict[str, Any], max_rows: int) -> 
                 from coverage_by_site
                 where {IN_KEY} and rule = 'missingness'
             )
-        select site_id as site, {FIGURES} {", with_missingness, its_verdict" * (key["rule"] != "missingness")}
+        select site_id as site, {FIGURES} {", with_missingness, its_verdict" * has_papers}
         from coverage_by_site as sites
         left join papers using (site_id)
         where {IN_KEY} and rule = $rule
