@@ -26,7 +26,7 @@ test-slow: browser .venv/dbt-1.12.8/.installed .venv/dbt-2.0.0a4/.installed
 
 # Run this after changing a rule, a verdict, an interval, an alarm or the decision.
 validate: .venv/.installed-dev
-	$(PYTEST) -m validate
+	$(PYTEST) -m validate -rP
 
 benchmark: .venv/.installed-dev
 	$(BIN)/python benchmarks/run.py $(ARGS)
@@ -48,6 +48,7 @@ format: .venv/.installed-dev
 	$(BIN)/ruff check --fix .
 	$(BIN)/sqlfmt --quiet --no-progressbar $(SQL)
 	$(BIN)/python tests/python/support/check_table.py
+	$(BIN)/python tests/python/support/command_table.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

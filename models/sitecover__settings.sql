@@ -3,7 +3,7 @@
 {% set settings = sitecover.all_settings() %}
 {% do sitecover.require_same_model(this, may_warn=true) %}
 select
-    '0.2.0' as sitecover_version,
+    '0.3.0' as sitecover_version,
     {{ sitecover.literal(dbt_version) }} as dbt_version,
     1 as format_version,
     {{ sitecover.literal(settings.source or "own data") }} as source,

@@ -1,6 +1,6 @@
 {# Every check, by its code. A finding reads "<n_affected> of <n_checked> <unit> <message>", so the unit is what its
    denominator counts. The call fills in each <word> of a message. Checks with one `name` share a dbt test; by default
-   it is the code. `make format` writes docs/checks.md from this. #}
+   it is the code. `limit` says, for the manual, when a check fails that needs more than one case. `make format` writes docs/reference/checks.md from this. #}
 {% macro catalogue() %}
     {{ return({
         "empty_records": {"name": "records", "severity": "error", "unit": "tables", "message":
@@ -24,7 +24,8 @@
         "unlimited_events": {"name": "records", "severity": "error", "unit": "rows", "message":
             "have a patient's id and no stay's, so one years after a stay would count as its outcome. Set "
             "--event-within-hours, or name the time of discharge in sitecover_outcome_at, or with --outcome-at."},
-        "scores_of_later_visits": {"name": "records", "severity": "error", "unit": "stays", "message":
+        "scores_of_later_visits": {"name": "records", "severity": "error", "unit": "stays",
+            "limit": "One stay in 20", "message":
             "would take a score from over <months> hours after admission. Scores have a patient's id and no stay's, so those "
             "are likely from later visits. Name the time of discharge with --outcome-at, or give --window-hours."},
         "ids_at_two_sites": {"name": "records", "severity": "error", "unit": "stays", "message":
@@ -37,10 +38,12 @@
         "not_hours": {"name": "records", "severity": "error", "unit": "values", "message":
             "are too large for hours since admission, which is how a number is read. For minutes, give --time-unit minutes. "
             "If they are times, such as seconds since 1970 or a spreadsheet's day numbers, cast them."},
-        "like_minutes": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
+        "like_minutes": {"name": "doubtful_records", "severity": "warn", "unit": "values",
+            "limit": "A quarter of the values", "message":
             "are over 30 days after admission, since a number is read as hours. If they are minutes, every lead time and "
             "window is wrong: give --time-unit minutes, or set sitecover_time_unit. To confirm hours, name those."},
-        "like_days": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
+        "like_days": {"name": "doubtful_records", "severity": "warn", "unit": "values",
+            "limit": "Four in five", "message":
             "are within a day of admission, since a number is read as hours. If they are days, every lead time and "
             "window is wrong: give --time-unit days, or set sitecover_time_unit. To confirm hours, name those."},
         "one_time_of_day": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
@@ -102,7 +105,8 @@
         "stays_without_events": {"name": "doubtful_records", "severity": "warn", "unit": "stays", "message":
             "were admitted well before the first event or after the last, and count as having none. Do the events "
             "cover the same period as the stays?"},
-        "unmatched_rows": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
+        "unmatched_rows": {"name": "doubtful_records", "severity": "warn", "unit": "rows",
+            "limit": "Over 5% of scores or readings, or any event", "message":
             "match no stay, and are not used."},
         "early_events": {"name": "doubtful_records", "severity": "warn", "unit": "events", "message":
             "come before admission, and do not count. Unless the stay has a later event or an outcome column, its "
@@ -189,7 +193,8 @@
         "patient_id": {"severity": "warn", "unit": "values", "message":
             "repeat in what looks like a patient id, so a patient may be in both calibration and test. If it is "
             "one, name it in sitecover_patient_id, or with --patient-id."},
-        "local_patient_ids": {"name": "shared_ids", "severity": "warn", "unit": "patients", "message":
+        "local_patient_ids": {"name": "shared_ids", "severity": "warn", "unit": "patients",
+            "limit": "A quarter of patients seem to move between sites. Or 2% do, and nine in ten who come back seem to move", "message":
             "have one id at several sites, and only one of their stays is kept. If each site numbers its own "
             "patients, they are strangers: set sitecover_patient_ids: site, or give --var patient_ids=site."},
         "one_other_outcome": {"name": "binary_outcome", "severity": "error", "unit": "rows", "message":
@@ -211,29 +216,35 @@
             "--group age=45,65."},
         "missing_column": {"severity": "error", "unit": "columns", "message":
             "are missing from the table."},
-        "sentinel": {"severity": "warn", "unit": "values", "message":
+        "sentinel": {"severity": "warn", "unit": "values",
+            "limit": "-1, 999 or the like, apart from the other values", "message":
             "look like a code for missing, and would count as measured. If so, list it in sitecover_missing_codes, "
             "or give --missing."},
-        "leak": {"severity": "warn", "unit": "stays", "message":
+        "leak": {"severity": "warn", "unit": "stays",
+            "limit": "An AUROC beyond 0.95, or 70% of the outcome explained", "message":
             "have their outcome nearly determined by this column: a likely leak. If it is known only later, exclude"
             " it."},
-        "copied_rows": {"name": "dependent_rows", "severity": "warn", "unit": "rows", "message":
+        "copied_rows": {"name": "dependent_rows", "severity": "warn", "unit": "rows",
+            "limit": "Half the rows are such copies", "message":
             "share a value of this column with other rows, always at one site and with one outcome. They look like "
             "copies of a stay, as in stacked imputations, and make every result too sure. Keep one of each: name "
             "the column in sitecover_patient_id, or with --patient-id."},
-        "sampled_by_outcome": {"name": "dependent_rows", "severity": "warn", "unit": "stays", "message":
+        "sampled_by_outcome": {"name": "dependent_rows", "severity": "warn", "unit": "stays",
+            "limit": "As a leak, in a column named like a weight", "message":
             "have a weight that follows their outcome, so this looks like a sample drawn by outcome. Weights are "
             "not used. Observed over expected, the intercept, the Brier score, PPV, net benefit, the zones and "
             "coverage of all patients are then wrong. AUROC, the slope and each outcome's coverage under label "
             "still hold."},
-        "id_like": {"severity": "warn", "unit": "values", "message":
+        "id_like": {"severity": "warn", "unit": "values",
+            "limit": "97% are distinct", "message":
             "are distinct, as in an id. If it is one, name it as the stay or patient id, or exclude it."},
         "numbers_as_text": {"severity": "warn", "unit": "values", "message":
             "are numbers in a text column, which is read as a category. If it is a measurement, cast it."},
         "constant_at_site": {"severity": "warn", "unit": "sites", "message":
             "have one value for every stay, though it varies elsewhere. If that value stands for missing, make it "
             "null, or list it in sitecover_missing_codes or --missing."},
-        "scale_at_site": {"name": "site_scale", "severity": "warn", "unit": "sites", "message":
+        "scale_at_site": {"name": "site_scale", "severity": "warn", "unit": "sites",
+            "limit": "Twice or half the middle site's values, and far outside their spread", "message":
             "have values on another scale than the other sites'. Is it in another unit there?"},
         "never_recorded": {"severity": "warn", "unit": "sites", "message":
             "never record this measurement. Is a feed or a mapping absent there?"},
@@ -244,19 +255,23 @@
             "score. The event is <event>."},
         "unused_column": {"severity": "warn", "unit": "columns", "message":
             "are neither numbers nor text, and are not used. Cast them, or list them in sitecover_exclude."},
-        "left_out": {"severity": "warn", "unit": "stays", "message":
+        "left_out": {"severity": "warn", "unit": "stays",
+            "limit": "A tenth of the stays for a missing value, or half for another reason", "message":
             "are left out for this reason. The results describe the rest alone."},
         "lost_sites": {"name": "left_out", "severity": "warn", "unit": "sites", "message":
             "are left out, wholly or mostly, so the results say little or nothing of them."},
-        "left_out_differ": {"name": "left_out", "severity": "warn", "unit": "stays", "message":
+        "left_out_differ": {"name": "left_out", "severity": "warn", "unit": "stays",
+            "limit": "Mortality differs by a quarter, by a test at 1%", "message":
             "are left out for this reason, and have more deaths or fewer than those that are kept. The results may "
             "not hold for them."},
-        "left_out_differ_at_sites": {"name": "left_out", "severity": "warn", "unit": "sites", "message":
+        "left_out_differ_at_sites": {"name": "left_out", "severity": "warn", "unit": "sites",
+            "limit": "The same, allowing for the number of sites", "message":
             "lose stays for this reason that have more deaths or fewer than those that they keep."},
         "cost_of_a_score": {"name": "left_out", "severity": "warn", "unit": "stays", "message":
             "lack this score, and so are left out for every other predictor too. Audit the others without it to "
             "test them on all their stays."},
-        "unscored_events": {"severity": "warn", "unit": "events", "message":
+        "unscored_events": {"severity": "warn", "unit": "events",
+            "limit": "Over 5% of deaths", "message":
             "are in stays that it gives no score. They are left out, so its coverage describes the rest alone."},
         "one_outcome": {"severity": "error", "unit": "stays", "message":
             "have the same outcome, so there is nothing to calibrate. The event is <event>. "
@@ -287,9 +302,11 @@
         "category_levels": {"severity": "error", "unit": "levels", "message":
             "are past the limit of 2,000 for a category. If it is an id, a date or free text, add it to "
             "sitecover_exclude."},
-        "weak_predictor": {"severity": "warn", "unit": "predictors", "message":
+        "weak_predictor": {"severity": "warn", "unit": "predictors",
+            "limit": "Under 0.6, or within chance of 0.5", "message":
             "have an AUROC near or under 0.5, which is chance. Their sets can meet the target and tell nothing."},
-        "weak_sites": {"name": "weak_predictor", "severity": "warn", "unit": "sites", "message":
+        "weak_sites": {"name": "weak_predictor", "severity": "warn", "unit": "sites",
+            "limit": "Under 0.6, and clearly under the usual", "message":
             "have an AUROC near or under 0.5, which is chance. Is the score broken, reversed or joined to the wrong"
             " stays there?"},
         "risk_scale": {"severity": "warn", "unit": "predictors", "message":

@@ -41,7 +41,7 @@
     {% for source, table in tables.items() if source != "events" %}
         {% set dated %}
             select {{ sitecover.finding(
-                "dated_" ~ source, sitecover.literal(table.time.name), "sum(n_dates)", "(select count(" ~ table.time.sql ~ ") from " ~ table.rows ~ ")",
+                "dated_scores" if source == "scores" else "dated_readings", sitecover.literal(table.time.name), "sum(n_dates)", "(select count(" ~ table.time.sql ~ ") from " ~ table.rows ~ ")",
                 detail="'at ' || " ~ sitecover.five_examples("nullif(dated_site, '')"),
             ) }}
             from {{ records.dated_sites }} where source = '{{ source }}'

@@ -1,4 +1,4 @@
-{# The columns of int_sitecover__calibrator_store; docs/formats.md says what each part holds. Users keep these rows for
+{# The columns of int_sitecover__calibrator_store; docs/reference/formats.md says what each part holds. Users keep these rows for
    good: a later format may add columns and parts, and must still read these. `sitecover import` reads this macro too. #}
 {% macro store_columns() %}
     {% set text, double = "text", "double" %}

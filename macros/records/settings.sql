@@ -38,7 +38,7 @@
 {% endmacro %}
 
 {% macro given_stays() %}
-    {{ return(sitecover.relation_setting("stays") if sitecover.setting("stays") else ref(sitecover.source_defaults().model) if sitecover.setting("source") else "") }}
+    {{ return(sitecover.relation_setting("stays") if sitecover.setting("stays") else ref(sitecover.source_defaults().stays_model) if sitecover.setting("source") else "") }}
 {% endmacro %}
 
 {# Stays that are a log of scores cost too much to put together for each query. #}

@@ -59,7 +59,8 @@
 
 {# Stops a model that would vouch for a study which other variables built, as `dbt retry` or a narrow selection would. #}
 {% macro require_current_study(settings) %}
-    {% set stored, current = sitecover.stored_settings(settings) if sitecover.is_running() else {}, fromjson(tojson(sitecover.all_settings())) %}
+    {% if not sitecover.is_running() %} {{ return("") }} {% endif %}
+    {% set stored, current = sitecover.stored_settings(settings), fromjson(tojson(sitecover.all_settings())) %}
     {% set spared = sitecover.monitor_variables() + ["model", "jobs"] + ([] if sitecover.is_retrying() or current.gates.get("decision") else ["freeze"]) %}
     {% for name, value in current.items() if stored and name not in spared and stored.get(name) != value %}
         {% do sitecover.fail(

@@ -1,10 +1,10 @@
-{# What a built-in cohort sets. `model` holds its stays; `exclusions` are the reasons in that model's `exclusion`
+{# What a built-in cohort sets. `stays_model` holds its stays; `exclusions` are the reasons in that model's `exclusion`
    column; `never_predictors` may be named as risk columns and are otherwise left out; `measurement_pattern`
    matches the names of its candidate measurements. #}
 {% macro source_defaults() %}
     {{ return({
         "demo": {
-            "model": "stg_sitecover__demo",
+            "stays_model": "stg_sitecover__demo",
             "simulated": true,
             "patient_id": "patient_id",
             "admitted_at": "admitted_at",
@@ -14,9 +14,9 @@
             "groups": ["sex", "race", {"age": [45, 65, 80]}],
             "never_predictors": ["supplied_risk", "race"],
         },
-        "physionet2012": {"model": "stg_sitecover__physionet2012", "clinical_measurement": "lactate_max"},
+        "physionet2012": {"stays_model": "stg_sitecover__physionet2012", "clinical_measurement": "lactate_max"},
         "gossis_eicu": {
-            "model": "stg_sitecover__gossis_eicu",
+            "stays_model": "stg_sitecover__gossis_eicu",
             "patient_id": "patient_id",
             "min_site_stays": 500,
             "keep_stay": "random",
@@ -25,7 +25,7 @@
             "never_predictors": ["apache_3j_hospital_death_prob", "apache_4a_hospital_death_prob"],
         },
         "mimic_iv": {
-            "model": "stg_sitecover__mimic_iv",
+            "stays_model": "stg_sitecover__mimic_iv",
             "patient_id": "patient_id",
             "admitted_at": "admitted_at",
             "min_site_stays": 10000,
@@ -35,7 +35,7 @@
             "exclusions": ["not known to be an adult"],
         },
         "omop": {
-            "model": "stg_sitecover__omop",
+            "stays_model": "stg_sitecover__omop",
             "new_stays": "sitecover.stg_sitecover__omop",
             "readings": "sitecover.stg_sitecover__omop_readings",
             "reading_columns": {"unit": "unit"},
@@ -47,7 +47,7 @@
             "measurement_pattern": ".*_(min|max)",
         },
         "eicu": {
-            "model": "stg_sitecover__eicu",
+            "stays_model": "stg_sitecover__eicu",
             "patient_id": "patient_id",
             "clinical_measurement": "ph",
             "measurement_pattern": "urine|wbc|temperature|respiratoryrate|sodium|heartrate|meanbp|ph|hematocrit|creatinine"

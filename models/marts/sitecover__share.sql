@@ -1,5 +1,5 @@
 -- What may leave a hospital for `sitecover combine`: for each site and outcome, the buckets of risk that hold a few
--- ranks. It has one score at one alpha, since a second could be subtracted from the first. See docs/network.md.
+-- ranks. It has one score at one alpha, since a second could be subtracted from the first. See docs/guides/network.md.
 {{ config(enabled=sitecover.is_studying() and sitecover.setting("risk_columns") | length > 0, materialized="view") }}
 {% set alpha, text = sitecover.setting("alphas") | first | default(0.1), sitecover.to_text %}
 {% set unit = sitecover.double(100000) %}

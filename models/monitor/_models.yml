@@ -253,7 +253,7 @@ models:
       - {name: unit, data_type: string, description: What the two counts count.}
       - {name: message, data_type: string, description: "The problem, and what to do about it."}
       - {name: detail, data_type: string, description: "Up to five examples, or a hint."}
-      - {name: code, data_type: string, description: "The check, in docs/checks.md. Several may share a check_name."}
+      - {name: code, data_type: string, description: "The check, in docs/reference/checks.md. Several may share a check_name."}
 
   - name: sitecover__monitor_missingness
     description: A row a site, month and measurement, over the new stays that the calibrator has not seen.

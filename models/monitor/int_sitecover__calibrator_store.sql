@@ -1,4 +1,5 @@
--- Every frozen calibrator, as rows of several parts (docs/formats.md). One insert freezes a version whole, and nothing
+-- Every frozen calibrator, as rows of several parts (docs/reference/formats.md). One insert freezes a version whole,
+-- and nothing
 -- updates or deletes.
 {{ config(enabled=sitecover.has_calibrators(), materialized="incremental", incremental_strategy="append", full_refresh=false) }}
 {% do sitecover.require_same_model(ref("sitecover__settings")) %}

@@ -11,7 +11,7 @@ from typing import Any
 
 from sitecover import _moved
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 sys.meta_path.insert(0, _moved.Finder())
 

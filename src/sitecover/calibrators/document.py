@@ -1,4 +1,4 @@
-"""A frozen calibrator's stored rows as one JSON document (docs/formats.md)."""
+"""A frozen calibrator's stored rows as one JSON document (docs/reference/formats.md)."""
 
 import json
 import math

@@ -107,7 +107,7 @@ def parser() -> argparse.ArgumentParser:
     add("--non-event", **many | {"metavar": "VALUE"}, help='one that is its absence, or "" for blank; repeatable')
     add("--stay-id", metavar="COL", help="default: rows are numbered")
     add("--patient-id", metavar="COL", help="keep one stay a patient")
-    add("--admitted-at", metavar="COL")
+    add("--admitted-at", metavar="COL", help="when the stay began")
     add("--test-from", metavar="DATE", help="calibrate on earlier stays, and test those admitted from this date")
     scales = f"audit this score in place of fitting; SCALE is one of {', '.join(package.scales())}; repeatable"
     add("--risk", dest="risk_columns", **many | {"metavar": "COL[=SCALE]"}, help=scales)
@@ -173,7 +173,7 @@ def parser() -> argparse.ArgumentParser:
         "inspect", parents=parents, help="show how `run` reads files and matches records, given the same options"
     )
     add = command.add_argument
-    add("path", type=Path, metavar="FILE")
+    add("path", type=Path, metavar="FILE", help="a row a stay")
     add("--source", choices=["omop"], help="FILE is the folder or schema of these tables")
     add("--out", help=argparse.SUPPRESS)
     add("--verbose", action="store_true", help=argparse.SUPPRESS)
@@ -185,7 +185,7 @@ def parser() -> argparse.ArgumentParser:
     add("--csv", type=Path, nargs="?", const=True, metavar="FOLDER", help="also export the tables; default: DIR/csv")
 
     command = commands.add_parser("init", help="copy the starter dbt project")
-    command.add_argument("path", type=Path, metavar="DIR")
+    command.add_argument("path", type=Path, metavar="DIR", help="a new or empty folder")
 
     command = commands.add_parser(
         "show", parents=[locating], help="print the decision, its evidence, and coverage by site"
@@ -207,8 +207,8 @@ def parser() -> argparse.ArgumentParser:
     command = commands.add_parser("export", parents=[locating], help="write a frozen calibrator as JSON, or as SQL")
     add = command.add_argument
     add("path", **warehouse)
-    add("--name", required=True)
-    add("--version", required=True, type=_count, metavar="N")
+    add("--name", required=True, help="of the calibrator")
+    add("--version", required=True, type=_count, metavar="N", help="of the calibrator")
     add("--out", required=True, type=Path, metavar="FILE", help="FILE.json, or FILE.sql for one case expression")
     add("--gives", choices=["set", "tier", "risk", "flag"], help="what a SQL expression gives (set)")
     add = command.add_mutually_exclusive_group().add_argument
@@ -216,25 +216,25 @@ def parser() -> argparse.ArgumentParser:
     add("--no-stays", action="store_true", help="give counts by site in place of a row for each stay")
 
     command = commands.add_parser("import", parents=[locating], help="add an exported calibrator to a warehouse")
-    command.add_argument("file", type=Path, metavar="FILE.json")
+    command.add_argument("file", type=Path, metavar="FILE.json", help="from `export`")
     command.add_argument("path", **warehouse)
 
     command = commands.add_parser("score", parents=[reading], help="give a file's stays their sets, with no dbt")
     add = command.add_argument
-    add("file", type=Path, metavar="FILE.json")
-    add("path", type=Path, metavar="STAYS")
+    add("file", type=Path, metavar="FILE.json", help="from `export`")
+    add("path", type=Path, metavar="STAYS", help="a row a stay")
     add("--stay-id", metavar="COL", help="default: the study's, or else rows are numbered")
-    add("--out", required=True, type=Path, metavar="SETS.csv")
+    add("--out", required=True, type=Path, metavar="SETS.csv", help="a row a stay, with its set and tier")
 
     command = commands.add_parser("share", parents=[locating], help="write an audit's counts, for a network")
     add = command.add_argument
     add("path", **warehouse)
     add("--study", required=True, metavar="NAME", help="the name that the coordinator gave")
-    add("--out", required=True, type=Path, metavar="FILE.csv")
+    add("--out", required=True, type=Path, metavar="FILE.csv", help="the file to send")
 
     command = commands.add_parser("combine", help="turn hospitals' counts into cut-offs, a report and a calibrator")
     add = command.add_argument
-    add("files", type=Path, nargs="+", metavar="FILE")
-    add("--out", required=True, type=Path, metavar="DIR")
+    add("files", type=Path, nargs="+", metavar="FILE", help="from `share`")
+    add("--out", required=True, type=Path, metavar="DIR", help="the folder for the results")
     add("--version", type=_count, default=1, metavar="N", help="of the calibrator, whose name is the study's (1)")
     return top

@@ -1,1 +1,1 @@
-"""Cut-offs for hospitals that send counts in place of rows (docs/network.md). This is the arithmetic alone."""
+"""Cut-offs for hospitals that send counts in place of rows (docs/guides/network.md). This is the arithmetic alone."""

@@ -1,4 +1,4 @@
-"""A network's thresholds as the rows of a frozen calibrator (docs/formats.md)."""
+"""A network's thresholds as the rows of a frozen calibrator (docs/reference/formats.md)."""
 
 from typing import Any
 

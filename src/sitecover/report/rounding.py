@@ -1,4 +1,4 @@
-"""The report's privacy: small counts become a range, and the rest are rounded. docs/report.md states it.
+"""The report's privacy: small counts become a range, and the rest are rounded. See docs/concepts/privacy.md.
 
 A figure about patients leaves through `Rounding.count` or `Rounding.measure`, or is worked out from what they give.
 Verdicts rest on exact counts, and privacy/verdicts.py keeps them from giving one away.

@@ -15,7 +15,7 @@ from harness import FIXTURES, Project, query, roles_frame, simulated_stays
 from sql_export import awkward
 
 from sitecover import InputError
-from sitecover.calibrators import Calibrator, document
+from sitecover.calibrators import Calibrator, aggregates, document
 from sitecover.cli import main
 from sitecover.library.prediction.features import Features
 from sitecover.library.prediction.predictors import fit, predict
@@ -192,3 +192,23 @@ def test_a_fit_of_format_2_still_opens():
     features = Features(["age"], {}, np.array([[30, 90, np.nan]], np.float32))
     stored = json.loads((FIXTURES / "fit_format_2.json").read_text())
     assert predict(json.dumps(stored["fit"]), features, np.arange(3)).tolist() == pytest.approx(stored["risks"])
+
+
+@pytest.mark.parametrize("n_tiny", [1, 10, 25])
+def test_counts_by_site_give_nothing_away_of_under_11_patients(built, n_tiny):
+    """An outsider takes the listed sites from each total. The tiny sites have one patient each, who died."""
+    rows = built.query("from int_sitecover__calibrator_store where name = 'label'").to_dict("records")
+    rows = [{name: value for name, value in row.items() if not pd.isna(value)} for row in rows]
+    events = [row for row in rows if row["part"] == "stay" and row.get("label") == 1 and "memberships" in row]
+    for number, row in enumerate(events[:n_tiny]):
+        row["site_id"] = f"clinic {number}"
+    left = pd.DataFrame(aggregates.without_stays(rows))
+    sites = left[left.part == "site"]
+    whole, listed = sites[sites.site_id.isna()].iloc[0], sites.dropna(subset="site_id")
+    for size in ("n", "n_judged_events"):
+        assert whole[size] - listed[size].sum() == (n_tiny if n_tiny > 10 else 0)
+        assert listed[size].min() > 10
+    assert n_tiny > 10 or whole.expected_events == pytest.approx(listed.expected_events.sum())
+    assert left.n[left.part == "threshold"].isna().all()
+    assert (left.n[left.part.isin(["column", "level"])].dropna() % 25 == 0).all()
+    assert "clinic" not in left.to_csv()

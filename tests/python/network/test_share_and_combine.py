@@ -498,3 +498,21 @@ def test_a_site_is_weak_under_the_audits_limit(publish):
     stays = simulate(np.random.default_rng(1), 12, 40, 360)
     network = combine(publish(stays)).network
     assert standing._weak_under(network, *network.whole_sites["0"]) == 0.6
+
+
+def test_a_file_says_how_its_stays_were_made_and_what_its_audit_warned_of(shared, tmp_path, capsys):
+    lines = share_file.read(shared)
+    settings = json.loads(lines[0].settings)
+    assert (settings["made"]["keep_stay"], settings["made"]["event_at"]) == ("all", None)
+
+    def sent(name, sites, warnings=(), **made):
+        text = json.dumps(settings | {"made": settings["made"] | made, "warnings": list(warnings)})
+        share_file.write([replace(line, settings=text) for line in lines if line.site_id in sites], tmp_path / name)
+        return str(tmp_path / name)
+
+    timed, out = sent("a.csv", ["h06"], event_at=True), ["--out", str(tmp_path / "out")]
+    assert main(["combine", timed, sent("b.csv", ["h07"], event_at=False), *out]) == 1
+    assert "b.csv was made without --event-at" in capsys.readouterr().err
+    assert main(["combine", timed, sent("b.csv", ["h07"], ["leak"], event_at=True, keep_stay="first"), *out]) == 0
+    said = " ".join(capsys.readouterr().out.split())
+    assert "The audit at h07 warned of leak." in said and "may not be comparable: keep_stay." in said

@@ -42,7 +42,7 @@ def test_the_demo_runs_three_predictors_and_says_that_it_is_simulated(demo):
 
 def test_the_manual_describes_each_rule_in_its_own_words(demo):
     assert len(demo.table("rules")) == 20
-    assert rule_table(demo.warehouse) in (ROOT / "docs" / "rules.md").read_text(), "Run `make docs`."
+    assert rule_table(demo.warehouse) in (ROOT / "docs" / "concepts" / "rules.md").read_text(), "Run `make docs`."
 
 
 def test_versions_agree(demo):

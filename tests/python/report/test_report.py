@@ -323,7 +323,7 @@ def test_another_schema_with_tables_absent_and_many_sites(built, browser, tmp_pa
         db.execute(
             "create table audit.sitecover__settings as select * replace (true as is_simulated) from built.sitecover__settings"
         )
-        for name in ("cohort_flow", "rule_summary"):
+        for name in ("cohort_flow", "rule_summary", "finished"):
             db.execute(f"create table audit.sitecover__{name} as from built.sitecover__{name}")
         for name in ("sites", "coverage_by_site", "missingness_by_site"):
             db.execute(

@@ -1,4 +1,4 @@
-"""The table in docs/checks.md. `make format` writes it from the catalogue."""
+"""The table in docs/reference/checks.md. `make format` writes it from the catalogue."""
 
 import re
 from pathlib import Path
@@ -16,15 +16,14 @@ def catalogue():
 
 
 def check_table():
-    lines = ["| Code | `check_name` | Severity | So many of these | ... |", "|---|---|---|---|---|"]
+    lines = ["| Code | Severity | Message | Fails at |", "|---|---|---|---|"]
     for code, check in catalogue().items():
         name, message = check.get("name", code), re.sub(r"<(\w+)>", r"[\1]", check["message"])
-        lines.append(
-            f"| `{code}` | {f'`{name}`' * (name != code)} | {check['severity']} | {check['unit']} | {message} |"
-        )
+        named = f"`{code}`" + f" (`{name}`)" * (name != code)
+        lines.append(f"| {named} | {check['severity']} | {check['unit']} {message} | {check.get('limit', '')} |")
     return "\n".join(lines) + "\n"
 
 
 if __name__ == "__main__":
-    page = ROOT / "docs" / "checks.md"
+    page = ROOT / "docs" / "reference" / "checks.md"
     page.write_text(re.sub(r"\| Code \|.*\n(\|.*\n)*", lambda _: check_table(), page.read_text()))

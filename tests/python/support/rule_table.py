@@ -1,4 +1,4 @@
-"""The table of rules in docs/rules.md. `make docs` writes it from the demo's sitecover__rules."""
+"""The table of rules in docs/concepts/rules.md. `make docs` writes it from the demo's sitecover__rules."""
 
 import re
 
@@ -15,5 +15,5 @@ def rule_table(warehouse):
 
 
 if __name__ == "__main__":
-    page, table = ROOT / "docs" / "rules.md", rule_table(ROOT / "sitecover.duckdb")
+    page, table = ROOT / "docs" / "concepts" / "rules.md", rule_table(ROOT / "sitecover.duckdb")
     page.write_text(re.sub(r"\| Rule \| Thresholds .*\n(\|.*\n)*", lambda _: table, page.read_text()))

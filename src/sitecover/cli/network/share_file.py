@@ -1,4 +1,4 @@
-"""The CSV file that leaves a hospital (docs/formats.md). It survives a spreadsheet, and shows any other change."""
+"""The CSV file that leaves a hospital (docs/reference/formats.md). It survives a spreadsheet, and shows any edit."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""Fit logistic regression, XGBoost or the MLP, and predict from the fit's JSON form (docs/formats.md)."""
+"""Fit logistic regression, XGBoost or the MLP, and predict from the fit's JSON form (docs/reference/formats.md)."""
 
 import json
 import warnings

@@ -35,7 +35,7 @@ function update() {
   }
   const choice = { predictor: chosen("predictor"), rule: chosen("rule"), alpha: Number(chosen("alpha")), odds_factor: source.oddsFactor };
   const advised = { ...choice, ...source.advised.find(({ predictor, alpha }) => predictor === choice.predictor && alpha === choice.alpha) };
-  for (const row of document.querySelectorAll("[data-row]")) row.classList.toggle("chosen", row.dataset.row === advised.rule);
+  for (const row of document.querySelectorAll("[data-row]")) row.classList.toggle("chosen", row.dataset.row === choice.rule);
   for (const [name, chart] of Object.entries(charts)) {
     const element = document.getElementById(`chart-${name}`);
     if (element) draw(element, chart(element.closest("#appendix .controlled") ? choice : advised));

@@ -63,7 +63,7 @@ def draw(seed, n_patients=900):
 
 
 def expected_of(stays, tables):
-    """From each row's true stay, by the rules of docs/records.md."""
+    """From each row's true stay, by the rules of docs/guides/records.md."""
     log, labs = tables["log"], tables["labs"]
     dated = tables["deaths"].query("first < last").stay_id
     is_untimed = log.stay_id.isin(dated) & (log.left.dt.strftime("%H:%M") == "23:59")
