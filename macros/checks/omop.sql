@@ -1,6 +1,6 @@
 {# Checks on OMOP's own tables, for the study and the monitor alike. #}
-{% macro omop_checks() %}
-    {% set visits, tally, checks = ref("stg_sitecover__omop_visits"), sitecover.tally, [] %}
+{% macro omop_checks(visits) %}
+    {% set tally, checks = sitecover.tally, [] %}
     {% set counted %}
         select
             {{ sitecover.finding(

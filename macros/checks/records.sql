@@ -19,7 +19,7 @@
     {% do sitecover.require_one_clock(times | map("last") | list, columns) if sitecover.is_running() %}
     {% do checks.append(sitecover.check_follow_up(records, columns)) %}
     {% do checks.extend(sitecover.time_checks(records, columns, tables, times)) %}
-    {% do checks.extend(sitecover.omop_checks()) if sitecover.setting("source") == "omop" %}
+    {% do checks.extend(sitecover.omop_checks(records.visits)) if records.visits %}
     {% for relation, column in times if column.type == "text" and column in [columns.event_at, tables.get("events", {}).time] %}
         {% do checks.append(sitecover.check_times(relation, column)) %}
     {% endfor %}

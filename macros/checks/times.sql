@@ -1,7 +1,7 @@
 {# Times of records that would be misread. `times` pairs relations with their columns of times. #}
 {% macro time_checks(records, columns, tables, times) %}
     {% set numbers = times | selectattr("1.type", "eq", "number") | list %}
-    {% set checks, counted = [sitecover.check_zones(times)], [] %}
+    {% set checks, counted = [sitecover.check_zones(times, records.visits)], [] %}
     {% set outcome_times = [columns.event_at, columns.outcome_at, tables.get("events", {}).time] %}
     {% for relation, column in numbers %}
         {% set value, hours = sitecover.as_feature(column), "(" ~ sitecover.as_seconds(column) ~ " / 3600)" %}
@@ -66,13 +66,13 @@
 
 {# Times with no zone are in sitecover_time_zone only if the user says so. OMOP's models have read their times already,
    and say beside each whether it had a zone. #}
-{% macro check_zones(times) %}
+{% macro check_zones(times, visits) %}
     with
         kinds as (
             select '' as column_name, false as has_zone, false as has_none
             where false
             {% for relation, column in times if column.type != "number" and not sitecover.is_named("time_zone") %}
-                    {% set original = sitecover.omop_zone(relation, column) if sitecover.setting("source") == "omop" else none %}
+                    {% set original = sitecover.omop_zone(relation, column, visits) if visits else none %}
                 union all
                 select {{ sitecover.literal(column.name) }}, bool_or(is_zoned), bool_or(not is_zoned)
                 from

@@ -25,8 +25,7 @@
 {% endmacro %}
 
 {# A query of `is_zoned` for one of the times that OMOP's models have read, and none for any other column. #}
-{% macro omop_zone(relation, column) %}
-    {% set visits = ref("stg_sitecover__omop_visits") %}
+{% macro omop_zone(relation, column, visits) %}
     {% if "is_time_zoned" in sitecover.describe(relation) %}
         {{ return("select is_time_zoned as is_zoned from " ~ relation) }}
     {% elif relation.identifier.endswith("stays") and "is_" ~ column.name ~ "_zoned" in sitecover.describe(visits) %}

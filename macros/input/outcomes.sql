@@ -126,5 +126,5 @@
     {% elif setting("event_at") and (not sitecover.is_named("outcome") or setting("outcome") == setting("event_at")) %}
         {{ return("a time in " ~ setting("event_at") ~ ", or else a 1 in " ~ setting("outcome")) }}
     {% endif %}
-    {{ return("a stay whose " ~ (named or setting("outcome") ~ " is 1, true, yes or a word for death, by default")) }}
+    {{ return("a stay whose " ~ (named or setting("outcome") ~ " is 1, true or the like, by default")) }}
 {% endmacro %}

@@ -10,6 +10,7 @@
         "readings": setting("readings") and "stg_sitecover__readings",
         "reading_names": setting("readings") and "int_sitecover__reading_names",
         "matched_events": setting("events") and "int_sitecover__" ~ side ~ "matched_events",
+        "visits": setting("source") == "omop" and "stg_sitecover__omop_visits",
         "follow_up": sitecover.has_records() and "int_sitecover__" ~ side ~ "follow_up",
         "dated_sites": (setting("scored_at") or setting("readings")) and "int_sitecover__" ~ side ~ "dated_sites",
         "stay_scores": setting("scored_at") and "int_sitecover__" ~ side ~ "stay_scores",

@@ -61,7 +61,10 @@
 {% macro require_current_study(settings) %}
     {% if not sitecover.is_running() %} {{ return("") }} {% endif %}
     {% set stored, current = sitecover.stored_settings(settings), fromjson(tojson(sitecover.all_settings())) %}
-    {% set spared = sitecover.monitor_variables() + ["model", "jobs"] + ([] if sitecover.is_retrying() or current.gates.get("decision") else ["freeze"]) %}
+    {# Gates and a freeze change no table of the study, so they may be new if this build judges the gates again. #}
+    {% set is_judged = not sitecover.is_retrying() and (not current.gates or "model.sitecover.int_sitecover__gate_findings" in selected_resources) %}
+    {% set spared = sitecover.monitor_variables() + ["model", "jobs"] + (["gates", "freeze"] if is_judged else []) %}
+    {% do spared.append("freeze") if not sitecover.is_retrying() and not current.gates.get("decision") %}
     {% for name, value in current.items() if stored and name not in spared and stored.get(name) != value %}
         {% do sitecover.fail(
             "sitecover_" ~ name ~ " has changed since the study's tables were begun, so they do not describe these settings. "

@@ -6,7 +6,7 @@
         "source": [none, "choice", ["demo", "physionet2012", "eicu", "gossis_eicu", "mimic_iv", "omop"]],
         "source_path": [none, "text"],
         "source_schemas": [[], "list of text"],
-        "omop_visits": [[9201, 262, 8717, 581379, 32037], "list of whole", [0, 2147483647]],
+        "omop_visits": [[9201, 262], "list of whole", [0, 2147483647]],
         "window_hours": [24, "number", [0.01, 100000]],
         "simulated": [false, "flag"],
         "demo_stays": [12000, "whole", [1, 1000000000]],

@@ -164,12 +164,13 @@
                 {{ sitecover.double(freeze.alpha) }} as alpha,
                 '{{ freeze.calibrate_on }}' as calibrate_on,
                 {{ "model" if is_fitted else "null" }} as fit,
+                {{ sitecover.literal(tojson(sitecover.all_settings()) if sitecover.is_running() else "") }} as settings,
                 {{ sitecover.build_time() }} as frozen_at,
                 '{{ invocation_id }}' as invocation_id
             from {{ ref("int_sitecover__scorings") }}
             {% if is_fitted %} inner join {{ ref("int_sitecover__fits") }} using (assignment, predictor) {% endif %}
             cross join named_measurements
-            cross join {{ ref("sitecover__settings") }}
+            cross join (select sitecover_version, is_simulated from {{ ref("sitecover__settings") }}) as build
             cross join
                 (
                     select max(low) as low, max(high) as high

@@ -90,7 +90,7 @@ with
             {{ sitecover.finding(
                 "silent_sites",
                 subject="'sites of the study' || " ~ title,
-                n_affected=sitecover.tally(1, "first_number is null"),
+                n_affected="case when max(n_monitored) > 0 then " ~ sitecover.tally(1, "first_number is null") ~ " end",
                 n_checked="count(*)",
                 detail=sitecover.five_examples("case when first_number is null then site_id end"),
             ) }}
@@ -104,6 +104,7 @@ with
             (select name, version from {{ ref("sitecover__calibrators") }} where calibrate_on <> 'counts') as own
             using (name, version)
         left join spans using (name, version, site_id)
+        cross join (select count(*) as n_monitored from spans) as monitored
         group by name, version
     )
 select *

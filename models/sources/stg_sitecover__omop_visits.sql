@@ -9,8 +9,10 @@
 {% for name in ["visit_occurrence_id", "person_id", "visit_concept_id", "visit_end_date"] %}
     {% do sitecover.column_named(visit.columns, name, "OMOP", "visits") %}
 {% endfor %}
-{% set wanted = "('" ~ sitecover.setting("omop_visits") | join("', '") ~ "')" %}
-{% set inpatient = "('" ~ sitecover.variables().omop_visits[0] | join("', '") ~ "')" %}
+{# Two kinds of inpatient visit, and intensive care, are known without concept_ancestor. #}
+{% set listed, kinds_of_9201 = sitecover.setting("omop_visits"), [8717, 581379, 32037] %}
+{% set wanted = "('" ~ (listed + (kinds_of_9201 if 9201 in listed else [])) | join("', '") ~ "')" %}
+{% set inpatient = "('" ~ ([9201, 262] + kinds_of_9201) | join("', '") ~ "')" %}
 {% set whole_stays, outpatient, expired, still_patient = "('9201', '262')", "('9202', '9203')", "(4216643, 32218)", 32220 %}
 with
     visits as (

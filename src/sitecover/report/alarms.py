@@ -44,6 +44,7 @@ class State:
     model: str | None = None
     outcome: str = ""
     warnings: list[str] = field(default_factory=list)
+    is_whole: bool = True
 
     def as_json(self) -> str:
         return json.dumps(asdict(self), indent=2)
@@ -67,7 +68,7 @@ class State:
             ).strip()
             for alarm in self.alarms
         ]
-        lines = [INCOMPLETE, *lines] if self.status == "incomplete" else lines
+        lines = lines if self.is_whole else [INCOMPLETE, *lines]
         lines = lines or ["No live alarm."] * (self.last_month is not None)
         lines = [subject(self.model, self.outcome), *lines, *self.warnings, self.extent]
         return "\n".join("".join(letter if letter.isprintable() else " " for letter in line) for line in lines)
@@ -84,14 +85,16 @@ def state(built: Marts) -> State:
     seen = table[table["is_acknowledged"].eq(True) & (table["month"] >= last - pd.DateOffset(months=3))]
     times = pd.to_datetime(months["built_at"].dropna(), utc=True)
     is_stale = times.empty or datetime.now(UTC) - times.max() > STALE_AFTER
+    status = "alarm" if alarms else "stale" if is_stale and (built.is_monitor_whole or len(times)) else "clear"
     return State(
-        "incomplete" if not built.is_monitor_whole else "alarm" if alarms else "stale" if is_stale else "clear",
+        "incomplete" if status != "stale" and not built.is_monitor_whole else status,
         f"{last:%Y-%m}",
         None if times.empty else f"{times.max():%Y-%m-%dT%H:%M:%SZ}",
         alarms,
         len(seen.drop_duplicates(SERIES)),
         *named,
         _silent_sites(built.tables.get("monitor_findings")),
+        built.is_monitor_whole,
     )
 
 

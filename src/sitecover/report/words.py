@@ -153,7 +153,7 @@ def merged(findings: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
     unless the check is routine."""
     alike: dict[tuple[Any, ...], list[dict[str, Any]]] = {}
     for row in findings:
-        alike.setdefault((row["message"], row["code"] in ROUTINE or row["detail"]), []).append(row)
+        alike.setdefault((row["message"], row.get("code") in ROUTINE or row["detail"]), []).append(row)
     found = []
     for rows in alike.values():
         subjects = ", ".join(row["subject"] for row in rows)

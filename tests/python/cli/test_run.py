@@ -85,7 +85,7 @@ def test_nothing_stale_is_shown_and_calibrators_are_kept(done):
     tables = set(query(done[0] / "warehouse.duckdb", "from information_schema.tables").table_name)
     assert not {"sitecover__monitor", "sitecover__applied_sets"} & tables
     assert query(done[0] / "warehouse.duckdb", "from int_sitecover__calibrator_store").name.unique().tolist() == ["c"]
-    assert "which was not built. Freeze a calibrator" in (done[0] / "report.html").read_text(encoding="utf-8")
+    assert "Nothing is being monitored." in (done[0] / "report.html").read_text(encoding="utf-8")
 
 
 def test_files_are_the_owners_alone_and_hold_no_excluded_column(done):

@@ -96,5 +96,9 @@ def test_a_cached_run_with_other_names_gives_the_tables_of_plain_dbt(tmp_path, m
     pd.testing.assert_frame_equal(query(quick, columns), query(warehouse, columns))
     for name in set(query(quick, columns).table_name):
         pd.testing.assert_frame_equal(
-            *(query(path, f"from {name} order by all") for path in (quick, warehouse)), obj=name
+            *(
+                query(path, f"from {name} order by all").drop(columns="built_at", errors="ignore")
+                for path in (quick, warehouse)
+            ),
+            obj=name,
         )

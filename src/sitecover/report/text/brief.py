@@ -140,8 +140,12 @@ def _block(one: Decision, detail: int) -> list[str]:
 def _cautions(built: Marts) -> list[str]:
     problems = (built.problem, "is_within_margin" in built.lacking and OUTDATED)
     lines = ["Simulated data: these are not patients."] * bool(built.build["is_simulated"])
-    lines = _wrapped(" ".join([*lines, subject(model_name(built.settings), outcome_title(built.settings))]))
+    lines = _wrapped(" ".join([*lines, _subject(built) if model_name(built.settings) else ""]))
     return lines + [line for problem in problems if problem for line in _wrapped(f"Warning: {problem}")]
+
+
+def _subject(built: Marts) -> str:
+    return subject(model_name(built.settings), outcome_title(built.settings))
 
 
 def _alarms(built: Marts) -> list[str]:
@@ -150,7 +154,7 @@ def _alarms(built: Marts) -> list[str]:
         return []
     alarms = _warnings(findings[findings["check_name"].str.endswith("alarm")])
     others = _warnings(findings[findings["check_name"].isin(["unmonitored", "feed", "doubtful_records"])])
-    alarms = _wrapped(INCOMPLETE * (found.status == "incomplete")) + alarms
+    alarms = _wrapped(INCOMPLETE * (not found.is_whole)) + alarms
     return [*(alarms or ["No live alarm."] * bool(found.last_month)), *others, *_wrapped(found.extent), ""]
 
 
@@ -163,7 +167,8 @@ def _cohort(built: Marts) -> list[str]:
         f"{steps[-1]['n_stays']:,} of {steps[0]['n_stays']:,} stays are in the cohort. Left out: {reasons or 'none'}."
     )
     test_from = built.settings.get("test_from")
-    return _wrapped(text + f" The test stays are those admitted from {test_from}." * bool(test_from))
+    text += f" The test stays are those admitted from {test_from}." * bool(test_from)
+    return _wrapped(text if model_name(built.settings) else f"{text} {_subject(built)}")
 
 
 def _warnings(findings: pd.DataFrame | None) -> list[str]:

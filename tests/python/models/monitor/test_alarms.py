@@ -113,7 +113,7 @@ def test_alarms_reach_the_monitor_the_tests_and_the_report(built):
     assert "reversed scores under ward version 2: 1 of 18 sites have scores that look reversed" in built.run.output
     assert main(["report", str(built.folder)]) == 0
     html = (built.folder / "report.html").read_text()
-    assert html.count("Alarm, zero scores.") == 2
+    assert html[html.index('id="monitor"') :].count("It has scores that are all zero.") == 2
     assert html.index("Live alarm") < html.index("What is the evidence?")
 
 

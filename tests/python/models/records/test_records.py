@@ -234,8 +234,9 @@ def test_events_and_readings_by_patient_and_by_date(small):
     )
     assert values(found.outcome) == [0, 1, 1, 0, None]
     assert values(found.sitecover_is_pending) == [False] * 4 + [True]
-    assert (values(found.k_min), values(found.k_max)) == ([4, 7, None, None, None], [5, 7, None, None, None])
-    assert values(found.weight_max) == [70, 72, None, None, None]
+    assert (values(found.k_min), values(found.k_max)) == ([4, 7, 3, None, None], [5, 7, 3, None, None])
+    assert values(found.weight_max) == [70, 72, 60, None, None]
+    assert failed(small)["readings", "readings_with_events"] == 2
     assert {key: n for key, n in failed(small).items() if key[0] == "events" or key[1] == "two_units"} == {
         ("events", "unmatched_rows"): 1,
         ("events", "late_events"): 1,
