@@ -129,7 +129,8 @@
         "unused_rows": {"name": "unused_records", "severity": "note", "unit": "rows", "message":
             "are not used, for all reasons together."},
         "dated_readings": {"name": "unused_records", "severity": "note", "unit": "values", "message":
-            "are dates with no time, so each reading counts only if its day ends inside the window."},
+            "are dates with no time, so each reading counts only if its whole day fits the window. Where "
+            "most are dates, the date of admission does too."},
         "dated_events": {"name": "unused_records", "severity": "note", "unit": "events", "message":
             "have a date and no time, so no score of that day counts."},
         "other_visits": {"name": "unused_records", "severity": "note", "unit": "rows", "message":

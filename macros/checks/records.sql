@@ -25,7 +25,8 @@
     {% endfor %}
     {% for relation, column in [[stays, columns.outcome], [records.events, tables.get("events", {}).kind]]
         if column and (relation == stays or not sitecover.setting("event")) %}
-        {% do checks.append(sitecover.check_outcome(relation, column, *sitecover.outcome_codes(is_given=true), may_lack_events=records.is_new)) %}
+        {% set check = sitecover.check_outcome(relation, column, *sitecover.outcome_codes(is_given=true), may_lack_events=records.is_new) %}
+        {% do checks.append("select * from (" ~ check ~ ") as given where n_affected > 0") %}
     {% endfor %}
 
     {% if records.events %}
@@ -64,7 +65,19 @@
     ] if is_found and not records.is_new %}
         {% do checks.append("select " ~ sitecover.finding(code, subject="'" ~ subject ~ "'", n_affected=1, n_checked=1)) %}
     {% endfor %}
-    {{ return(checks) }}
+    -- Two tables may give a column the same name.
+    select
+        check_name,
+        severity,
+        subject,
+        {{ sitecover.tally("n_affected") }} as n_affected,
+        {{ sitecover.tally("n_checked") }} as n_checked,
+        unit,
+        max(message) as message,
+        max(detail) as detail,
+        code
+    from ({{ sitecover.union_checks(checks) }}) as findings
+    group by check_name, severity, subject, unit, code
 {% endmacro %}
 
 {# What counts as an event: whether any row does, and whether a column that has no part says otherwise. #}

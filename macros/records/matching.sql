@@ -46,11 +46,16 @@
                         {{ records.follow_up }}
                         on written_id = {{ way.id }}
                         and {{ sitecover.is_owner(way, "coalesce(day + 86399, seconds)") }}
-                    where day is not null or {{ sitecover.is_multiple("seconds", 1800) }}
+
                 {% endfor %}
             {% endfor %}
         )
-    select source, site_id as dated_site, name_number as dated_name, count(day) as n_dates
+    select
+        source,
+        site_id as dated_site,
+        name_number as dated_name,
+        count(day) as n_dates,
+        2 * count(day) > count(seconds) as are_most
     from times
     group by source, site_id, name_number
     having {{ sitecover.has_dates("seconds", "day") }}
@@ -78,7 +83,11 @@
             {{ sitecover.on_clock("last_seconds", table.time) }} as row_end
         from
             (
-                select records.*, {{ first }} as first_seconds, {{ last }} as last_seconds
+                select
+                    records.*,
+                    {{ first }} as first_seconds,
+                    {{ last }} as last_seconds,
+                    {{ "coalesce(are_most, false)" if has_dates else "false" }} as is_usually_dated
                 from ({{ way.rows }}) as records
                 {% if has_dates %}
                     left join

@@ -1,5 +1,5 @@
-{# A row a reading, with its stay and the `reason`, if any, for which it does not count. It must surely be taken by the end
-   of the window. It is dropped for the event, or the stay's end, only if it surely came after. Otherwise only those who die
+{# A row a reading, with its stay and the `reason`, if any, for which it does not count. It must surely be inside the window,
+   though where a site has little but dates, the date of admission will do. It is dropped for the event, or the stay's end, only if it surely came after. Otherwise only those who die
    would lose readings, and a missing reading would predict death. #}
 {% macro judged_readings(records, is_shared=false) %}
     {% set table = sitecover.reading_columns(records.readings) %}
@@ -27,7 +27,11 @@
             then 'no_time'
             when row_time > event_end
             then 'after_event'
-            when row_end not between origin and origin + {{ window }} or row_time > last_time
+            when
+                row_end not between origin
+                and origin + {{ window }}
+                or row_time > last_time
+                or (row_time < origin and not is_usually_dated)
             then 'outside_window'
         end as reason
     from ({{ sitecover.matched_rows(records, "readings", values, shared_for=window if is_shared) }}) as readings

@@ -32,6 +32,8 @@ def snapshot(built):
     names = built.query("select table_name from information_schema.tables where table_name like 'sitecover%'")
     tables = {name[11:]: built.table(name[11:]) for name in names.table_name}
     tables["rule_summary"].pop("settings_hash")
+    for name in ("settings", "finished"):
+        tables[name].pop("built_at")
     return tables | {"fits": built.query("select predictor, model from int_sitecover__fits order by all")}
 
 

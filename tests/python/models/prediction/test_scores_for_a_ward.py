@@ -481,7 +481,7 @@ def test_the_stored_formats_of_points_still_open(tmp_path):
 @needs_data
 @pytest.mark.slow
 def test_held_out_log_loss_on_real_scores(tmp_path):
-    """The expected losses are from a NumPy prototype of the method, with other folds."""
+    """PhysioNet's losses are from a NumPy prototype of the method, with other folds. eICU's is worked out here."""
     records = physionet2012.read(DATA / "physionet2012").to_pandas()
     units = records[records.parameter == "ICUType"].set_index("stay_id").value
     outcomes = pd.concat(pd.read_csv(DATA / "physionet2012" / f"Outcomes-{part}.txt") for part in "ab")
@@ -496,31 +496,30 @@ def test_held_out_log_loss_on_real_scores(tmp_path):
     eicu = results.query("apacheversion == 'IVa' and predictedhospitalmortality >= 0").merge(
         patients, on="patientunitstayid"
     )
+    eicu = eicu.drop_duplicates("uniquepid")
     eicu = eicu.assign(stay_id=eicu.patientunitstayid, site_id=eicu.hospitalid, outcome=eicu.hospitaldischargestatus)
     user = Project(tmp_path, {"risk_columns": ["score"], "mend": True, "missing_codes": [-1]})
     for stays, name, scale, method, loss in [
         (icu, "SAPS-I", "points", "logistic", 363.2),
         (icu, "SOFA", "points", "venn_abers", 368.3),
-        (eicu, "predictedhospitalmortality", "probability", "logistic", 218.1),
+        (eicu, "predictedhospitalmortality", "probability", "logistic", None),
     ]:
         user.put("stays", stays[["stay_id", "site_id", "outcome"]].assign(score=stays[name]))
         user.build("--select", "+sitecover__mending", risk_scales={"score": scale})
         whole = user.query("from sitecover__mending where site_id is null").iloc[0]
-        print(name, whole.to_dict())
-        assert (whole.method, 1000 * whole.log_loss_mended, whole.between_site_sd) == (
-            method,
-            pytest.approx(loss, abs=1),
-            pytest.approx(
-                spread_of(
-                    user.query(
-                        "from sitecover__stays join stays on stays.stay_id::text = sitecover__stays.stay_id where exclusion is null"
-                    ),
-                    scale,
-                    method,
-                ),
-                abs=0.01,
-            ),
+        kept = user.query(
+            "select kept.site_id, kept.outcome, fold, score from int_sitecover__screening as kept "
+            "join stays on stays.stay_id::text = kept.stay_id where exclusion is null"
         )
+        assert whole.method == method
+        assert whole.between_site_sd == pytest.approx(spread_of(kept, scale, method), abs=0.01)
+        if loss:
+            assert 1000 * whole.log_loss_mended == pytest.approx(loss, abs=1)
+        else:
+            held = pd.concat(
+                reference.mended(own, kept[kept.fold != fold], "score") for fold, own in kept.groupby("fold")
+            )
+            assert whole.log_loss_mended == pytest.approx(log_loss(kept.outcome, held.sort_index()), abs=1e-4)
 
 
 def spread_of(stays, scale, method):

@@ -241,7 +241,7 @@ def test_events_and_readings_by_patient_and_by_date(small):
         ("events", "unmatched_rows"): 1,
         ("events", "late_events"): 1,
         ("events", "not_events"): 12,
-        ("readings", "two_units"): 1,
+        ("readings", "two_units"): 2,
     }
 
 
