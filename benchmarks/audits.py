@@ -34,6 +34,12 @@ def audit(args: argparse.Namespace) -> None:
         beside_peer(build, ours, "audit", stays, dict.fromkeys(measures, 1e-4), args)
 
 
+def mended_audit(args: argparse.Namespace) -> None:
+    stays, plain, _ = on_duckdb(args, round(2_000_000 * args.scale))
+    build = Build(args.work / "mended", stays, AUDIT | {"mend": True, "flag_rate": 0.08})
+    say(f"  mended / plain: time {build.timed('With mending and a flag', args).seconds / plain.seconds:.2f}")
+
+
 def small_file(args: argparse.Namespace) -> None:
     path, out, cache = args.work / "small.csv", args.work / "small", args.work / "cache"
     duckdb.sql(f"copy (from '{simulated_file(args.work, 12_000, 36, 68)}') to '{path}'")

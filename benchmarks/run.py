@@ -13,7 +13,7 @@ from measure import HERE, PROBLEMS
 BENCHMARKS = {
     function.__name__: function
     for function in (
-        *(audits.audit, audits.small_file, audits.monitor, audits.postgres, audits.spark),
+        *(audits.audit, audits.mended_audit, audits.small_file, audits.monitor, audits.postgres, audits.spark),
         *(studies.study, studies.large_study, parts.mlp, parts.reading, parts.conditional, records.records),
     )
 }

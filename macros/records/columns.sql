@@ -86,7 +86,7 @@
     {% for name in (sitecover.outcome_values(sitecover.setting("event") if kind else "meds_death") if is_meds and kind in [none, table.columns.code] else []) %}
         {% do kinds.append("substr(" ~ code ~ " || '//', 1, " ~ (name | length + 2) ~ ") = " ~ sitecover.literal(name ~ "//")) %}
     {% endfor %}
-    {% set is_event = "(" ~ (kinds | join(" or ") or "true") ~ ")" ~ (" and " ~ sitecover.as_outcome(value) ~ " = 1" if value else "") %}
+    {% set is_event = ("(" ~ kinds | join(" or ") ~ ")" if kinds else "true") ~ (" and " ~ sitecover.as_outcome(value) ~ " = 1" if value else "") %}
     {{ return(dict(table, kind=kind, value=value, is_meds=is_meds, is_event=is_event, is_filtered=kinds | length > 0)) }}
 {% endmacro %}
 

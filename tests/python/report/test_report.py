@@ -294,7 +294,7 @@ def test_the_least_input_still_gives_a_report(browser, tmp_path):
             "curve",
         }
         assert "no eligible measurement" not in page.text_content("body")
-        assert "Selected gap" not in page.inner_text(".rule-table:visible")
+        assert "Selected gap" not in page.text_content(".rule-table")
         page.select_option("#rule", "new_site_label")
         assert "it needs 9 other sites or more" in page.locator(".why:visible").inner_text()
 
