@@ -55,6 +55,11 @@
             ) as ids
         {% endset %}
         {% do checks.append(repeated) %}
+        {# A date that cannot be read would leave its visit open, or its death unseen. #}
+        {% for time, column in table.columns.items() if name in ["visit_occurrence", "death"] and column.type != "other" and time.endswith(("_date", "_datetime")) %}
+            {% set written = dict(column, name=name ~ "." ~ time, type="text", sql="nullif(trim(" ~ sitecover.to_text(column.sql) ~ "), '')") %}
+            {% do checks.append("select * from (" ~ sitecover.check_times(table.sql, written) ~ ") as dates where severity = 'error'") %}
+        {% endfor %}
     {% endfor %}
     {{ return(checks) }}
 {% endmacro %}

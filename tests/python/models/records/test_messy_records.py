@@ -227,7 +227,9 @@ def test_omop_as_sites_have_it(tmp_path):
     pd.concat([tables["person"], tables["person"][:1].assign(year_of_birth=1)]).to_csv(
         tmp_path / "person.csv", index=False
     )
+    (tmp_path / "death.csv").write_text("person_id,death_date\n7,45301\n")
     said = project.dbt("run", *STAGE).output
+    assert "death.death_date: 1 of 1 values are not dates or times" in said
     assert "hold times with a zone, and others have none" in said
     assert "person.person_id: 1 of 7 values are on several rows" in said
 
