@@ -20,6 +20,10 @@
         {% set left_out = on_the_way.items() | selectattr(1) | map("first") | reject("in", selected_resources) | list %}
         {% if sitecover.is_retrying() or not left_out %} {{ return(sitecover.build_time()) }} {% endif %}
     {% endif %}
+    {{ return(sitecover.kept_time()) }}
+{% endmacro %}
+
+{% macro kept_time() %}
     {% set earlier = load_relation(this) if sitecover.is_running() else none %}
     {% set times = run_query("select " ~ sitecover.to_text("max(built_at)") ~ " from " ~ this) if earlier and "built_at" in sitecover.describe(earlier) else [[none]] %}
     {{ return("cast(" ~ sitecover.literal(times[0][0]) ~ " as timestamp)") }}

@@ -33,6 +33,6 @@ select
     is_simulated,
     settings,
     coalesce(calibrate_on, 'assignment') as calibrate_on,
-    {{ sitecover.build_time() }} as built_at
+    {{ sitecover.build_time() if sitecover.is_applying() else sitecover.kept_time() }} as built_at
 from headers
 left join sizes using (name, version)

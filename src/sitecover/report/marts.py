@@ -95,9 +95,11 @@ def read(place: Place) -> Marts:
             f"The last build of {place} did not finish, or was partial, so its tables do not belong together. "
             "Build it again."
         )
-    is_whole = _covers(
-        tables.get("monitor_by_month"), [build.get("built_at"), *tables.get("calibrators", {}).get("built_at", [])]
-    )
+    starts = [
+        build.get("built_at") if settings.get("apply") else None,
+        *tables.get("calibrators", {}).get("built_at", []),
+    ]
+    is_whole = _covers(tables.get("monitor_by_month"), starts)
     return Marts(tables, build, settings, float(odds_factor), problem, {column for _, column in lacking}, is_whole)
 
 
