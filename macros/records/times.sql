@@ -55,14 +55,14 @@
 
 {# An aggregate over one site's times: whether its midnights are dates. They are if they are most of them, or far outnumber any other time on the
    hour or half hour. Where a stay has one such time, a misread date costs more, so a midnight is a date unless the site
-   plainly rounds its times. #}
+   plainly rounds its times, or has so many that each of the other 47 half hours comes up by chance. #}
 {% macro has_dates(seconds, day, is_one_a_stay=false) %}
     {% set other = "case when " ~ day ~ " is null and " ~ sitecover.is_multiple(seconds, 1800) ~ " then " ~ seconds ~ " - 86400 * floor(" ~ seconds ~ " / 86400) end" %}
     {% set n_days, n_others, n_slots = "count(" ~ day ~ ")", "count(" ~ other ~ ")", "count(distinct " ~ other ~ ")" %}
     2 * {{ n_days }} > count({{ seconds }})
     or {{ n_days }} > 3 + 3 * {{ sitecover.to_double(n_others) }} / greatest({{ n_slots }}, 1)
     {% if is_one_a_stay %}
-        or {{ n_others }} < 10 or 2 * {{ n_others }} < count({{ seconds }}) - {{ n_days }}
+        or {{ n_others }} < 10 or ({{ n_others }} < 47 and 2 * {{ n_others }} < count({{ seconds }}) - {{ n_days }})
     {% endif %}
 {% endmacro %}
 
