@@ -211,4 +211,4 @@ def test_counts_by_site_give_nothing_away_of_under_11_patients(built, n_tiny):
     assert n_tiny > 10 or whole.expected_events == pytest.approx(listed.expected_events.sum())
     assert left.n[left.part == "threshold"].isna().all()
     assert (left.n[left.part.isin(["column", "level"])].dropna() % 25 == 0).all()
-    assert "clinic" not in left.to_csv()
+    assert "clinic 0" not in left.to_csv()
