@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -49,6 +50,10 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.xdist_group(item.module.__name__))
         if item.module.__name__ in SLOW_MODULES:
             item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # The libraries are loaded, and need not be searched for garbage again.
 
 
 @pytest.hookimpl(wrapper=True)

@@ -34,27 +34,13 @@ def manifest_from(path: str | None) -> Any:
     return None
 
 
-def main() -> None:
-    # Nearly all that dbt allocates lives to the end, so looking for garbage would be a tenth of its time.
-    gc.disable()
-    os.umask(0o077)
-    import dbt.adapters.duckdb
-    import dbt.task.build  # noqa: F401
+def build(order: dict[str, str]) -> bool:
+    """Builds the project in the working folder, and leaves each node's status in RESULTS."""
     from dbt.adapters.duckdb.connections import DuckDBConnectionManager
     from dbt.cli.main import dbtRunner
 
-    if not (line := sys.stdin.readline()):
-        os._exit(1)
-    threading.Thread(target=follow_parent, daemon=True).start()
-    order = json.loads(line)
-    os.chdir(order["folder"])
-    manifest = manifest_from(order["manifest"])
-    gc.freeze()
-    gc.set_threshold(500_000)
-    gc.enable()
-
     command = ["run", "--select", f"+{order['up_to']}"] if order["up_to"] else ["build"]
-    result = dbtRunner(manifest).invoke(
+    result = dbtRunner(manifest_from(order["manifest"])).invoke(
         [*command, *OPTIONS, "--log-path", order["logs"], "--log-level-file", order["log_level"]]
     )
     nodes = getattr(result.result, "results", [])
@@ -63,11 +49,31 @@ def main() -> None:
     RESULTS.parent.mkdir(exist_ok=True)
     RESULTS.write_text(json.dumps([[node.node.name, str(node.status), node.message] for node in nodes]))
     DuckDBConnectionManager.close_all_connections()
+    return result.success
+
+
+def main() -> None:
+    # Nearly all that dbt allocates lives to the end, so looking for garbage would be a tenth of its time.
+    gc.disable()
+    os.umask(0o077)
+    import dbt.adapters.duckdb
+    import dbt.cli.main
+    import dbt.task.build  # noqa: F401
+
+    if not (line := sys.stdin.readline()):
+        os._exit(1)
+    threading.Thread(target=follow_parent, daemon=True).start()
+    order = json.loads(line)
+    os.chdir(order["folder"])
+    gc.freeze()
+    gc.set_threshold(500_000)
+    gc.enable()
+    is_success = build(order)
     sys.stdout.flush()
     sys.stderr.flush()
     if "joblib" in sys.modules:  # Its workers need an orderly end.
-        sys.exit(not result.success)
-    os._exit(not result.success)
+        sys.exit(not is_success)
+    os._exit(not is_success)
 
 
 if __name__ == "__main__":

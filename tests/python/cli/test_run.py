@@ -9,6 +9,7 @@ import psutil
 import pyarrow.parquet as pq
 import pytest
 from harness import query, simulated_stays
+from quick_dbt import main_in_process
 
 from sitecover.cli import main
 from sitecover.dbt_runs import runner
@@ -52,7 +53,7 @@ def done(tmp_path_factory, stays):
     groups = ["--group", "WARD", "--group", f"{NAMES['urine']}=5", "--exclude", "ward", "--exclude", "surname"]
     command += ["--non-event", ""]
     monitor = ["freeze={name: c, version: 1, rule: label}", "apply={name: c, version: 1}", "new_stays=stays"]
-    assert main([*command, *(f"--var={text}" for text in monitor), "--var", "rules=[label]"]) == 0
+    assert main_in_process([*command, *(f"--var={text}" for text in monitor), "--var", "rules=[label]"]) == 0
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DBT_ENGINE_TARGET", "elsewhere")
         code = main([*command, *groups, "--var", "gates={death_coverage: 0.85, rule: pooled}"])

@@ -94,7 +94,7 @@ class Project:
 
         folder = str(self.folder)
         options = ["--project-dir", folder, "--profiles-dir", folder, "--log-level-file", "none", "--no-use-colors"]
-        options += ["--no-static-parser"]
+        options += ["--no-static-parser", "--log-level", "none"]
         options += [] if self.writes_manifest else ["--no-write-json"]
         if "--select" in args:
             options += ["--indirect-selection", "cautious"]

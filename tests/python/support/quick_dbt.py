@@ -1,24 +1,34 @@
 """Most of the tests' time is dbt's own, so the builds in this process skip work that changes no result.
 
-The tests of the command line, the starter and the other engines run dbt in a process of its own, as it is.
+The tests of the command's own process, of the starter and of the other engines run dbt apart, as it is.
 """
 
 import gc
+import io
 import os
 import threading
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager, nullcontext, redirect_stdout
+from functools import cache as memoised
 from hashlib import sha256
 from pathlib import Path
+from unittest.mock import patch
 
 import jinja2
-from dbt_common.events.base_types import EventLevel
+import parsedatetime
+from dbt.clients.jinja import MacroGenerator
+from dbt.context.configured import ConfiguredContext
+from dbt.context.macros import MacroNamespace, MacroNamespaceBuilder
+from dbt.context.manifest import ManifestContext
+from dbt_common.events.base_types import BaseEvent, EventLevel
 from dbt_common.events.event_manager import EventManager
 from dbt_common.tests import enable_test_caching
 
-from sitecover.dbt_runs import cache, dbt_process
+from sitecover.cli import main
+from sitecover.dbt_runs import cache, dbt_process, runner
 
-COMPILED, compile_afresh, fire_any = {}, jinja2.Environment.compile, EventManager.fire_event
-COMPILING = threading.RLock()
+COMPILED, COMPILING = {}, threading.RLock()
+compile_afresh, flatten_slowly = jinja2.Environment.compile, ManifestContext.to_dict
+fill_event, fire_any = BaseEvent.__init__, EventManager.fire_event
 
 
 def compile_once(environment, source, *args, **kwargs):
@@ -31,9 +41,48 @@ def compile_once(environment, source, *args, **kwargs):
     return COMPILED[key]
 
 
+def fill_later(event, *args, **kwargs):
+    """Most events are never shown, and a message is costly to fill."""
+    if event.level_tag() == EventLevel.DEBUG:
+        vars(event)["unfilled"] = args, kwargs
+    else:
+        fill_event(event, *args, **kwargs)
+
+
 def fire_unless_debug(manager, event, level=None, *args, **kwargs):
     if (level or event.level_tag()) != EventLevel.DEBUG:
+        if unfilled := vars(event).get("unfilled"):
+            fill_event(event, *unfilled[0], **unfilled[1])
         fire_any(manager, event, level, *args, **kwargs)
+
+
+class Macro(MacroGenerator):
+    """dbt makes a thousand of these for each node, through three constructors."""
+
+    def __init__(self, macro, context=None, node=None, stack=None):
+        self.macro, self.context, self.node, self.stack = macro, context, node, stack
+
+
+def build_namespace(builder, macros_by_package, context):
+    node, stack, internal = builder.node, builder.thread_ctx, {}
+    packages = {
+        package: {name: Macro(macro, context, node, stack) for name, macro in macros.items()}
+        for package, macros in macros_by_package.items()
+    }
+    for package in reversed(builder.internal_package_names_order):
+        internal |= packages.pop(package, {})
+    root, own = (packages.get(name, {}) for name in (builder.root_package, builder.search_package))
+    return MacroNamespace(root, own, internal, packages)
+
+
+def flatten(context):
+    """dbt looks each macro up again, to copy it."""
+    if not isinstance(context.namespace, MacroNamespace):
+        return flatten_slowly(context)
+    flat = ConfiguredContext.to_dict(context)
+    for macros in reversed([*context.namespace._search_order()]):
+        flat.update(macros)
+    return flat
 
 
 @contextmanager
@@ -58,7 +107,21 @@ def reused_parse(folder, variables):
         parsed.replace(kept)
 
 
+def main_in_process(arguments):
+    """The command line, with its dbt in this process, which has loaded it and compiled the macros already."""
+
+    def run_dbt(_, order, __):
+        with chdir(order["folder"]), redirect_stdout(io.StringIO()) as said:
+            return dbt_process.build(order), said.getvalue().splitlines(keepends=True)
+
+    with patch.object(runner, "started", nullcontext), patch.object(runner, "_run_dbt", run_dbt):
+        return main(arguments)
+
+
 def apply():
     enable_test_caching()
-    gc.set_threshold(50_000, 20, 20)
-    jinja2.Environment.compile, EventManager.fire_event = compile_once, fire_unless_debug
+    gc.set_threshold(200_000, 20, 20)
+    jinja2.Environment.compile = compile_once
+    BaseEvent.__init__, EventManager.fire_event = fill_later, fire_unless_debug
+    MacroNamespaceBuilder.build_namespace, ManifestContext.to_dict = build_namespace, flatten
+    parsedatetime.Constants = memoised(parsedatetime.Constants)  # Each query's result would make it again.

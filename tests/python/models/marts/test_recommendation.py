@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from harness import Project, query
 from networks import network, sound_scores
+from quick_dbt import main_in_process
 from scipy.special import expit
 from scipy.stats import binomtest, norm
 
@@ -58,7 +59,7 @@ def run(tmp_path_factory, stays):
     options = [f"--risk={name}" for name in SCORES] + ["--stay-id=stay_id", "--var=rules=[label, new_site_label]"]
     options += ["--var=freeze={name: c, version: 1, rule: new_site_label, predictor: good}", "--var=assignments=3"]
     with redirect_stdout(io.StringIO()) as printed:
-        assert main(["run", str(folder / "stays.parquet"), *options, "--out", str(folder / "out")]) == 0
+        assert main_in_process(["run", str(folder / "stays.parquet"), *options, "--out", str(folder / "out")]) == 0
     return folder / "out" / "warehouse.duckdb", printed.getvalue()
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from harness import Project, simulated_stays
+from quick_dbt import main_in_process
 from recovery import Outsider, as_read, exported
 from scipy import stats
 from scipy.special import expit, logit
@@ -316,7 +317,10 @@ def test_one_hospital_is_fitted_on_its_earlier_stays(tmp_path, stays, capsys):
         "--out",
         str(tmp_path / "out"),
     ]
-    assert main([*command, "--test-from", "2025-01-01", "--var", "predictors=[lr]", "--var", "intervals=false"]) == 0
+    assert (
+        main_in_process([*command, "--test-from", "2025-01-01", "--var", "predictors=[lr]", "--var", "intervals=false"])
+        == 0
+    )
     assert "The test stays are those admitted from 2025-01-01" in " ".join(capsys.readouterr().out.split())
     tables = marts.read(marts.Place(tmp_path / "out")).tables
     assert set(tables["coverage_by_site"].n) == {(one.admitted >= "2025-01-01").sum()}

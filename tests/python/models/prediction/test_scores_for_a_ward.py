@@ -12,6 +12,7 @@ import pytest
 import ward_reference as reference
 from harness import DATA, FIXTURES, Project, needs_data, query
 from networks import network
+from quick_dbt import main_in_process
 from scipy.special import expit, logit
 from sklearn.isotonic import IsotonicRegression
 from sklearn.linear_model import LogisticRegression
@@ -421,7 +422,7 @@ def one_score(tmp_path_factory):
         "--flag-at=9",
     ]
     options += ["--group=ethnicity", "--group=ward", "--adjust-for=ward", "--var=rules=[label, panel_label]"]
-    assert main(["run", str(folder / "stays.csv"), *options, "--out", str(folder / "out")]) == 0
+    assert main_in_process(["run", str(folder / "stays.csv"), *options, "--out", str(folder / "out")]) == 0
     return folder / "out"
 
 
@@ -457,9 +458,14 @@ def test_points_are_shared_and_combined(one_score, tmp_path, capsys):
 
 def test_a_scale_is_never_guessed_and_a_whole_name_wins(tmp_path, capsys):
     STAYS[:200].rename(columns={"points": "a=points"}).to_csv(tmp_path / "stays.csv", index=False)
-    assert main(["run", str(tmp_path / "stays.csv"), "--risk", "coma=pionts", "--out", str(tmp_path / "out")]) == 1
+    assert (
+        main_in_process(["run", str(tmp_path / "stays.csv"), "--risk", "coma=pionts", "--out", str(tmp_path / "out")])
+        == 1
+    )
     assert "Did you mean points?" in capsys.readouterr().err
-    assert main(["run", str(tmp_path / "stays.csv"), "--risk", "a=points", "--out", str(tmp_path / "out")]) == 1
+    assert (
+        main_in_process(["run", str(tmp_path / "stays.csv"), "--risk", "a=points", "--out", str(tmp_path / "out")]) == 1
+    )
     assert "give --risk a=points=points, or --risk a=points=low_points" in capsys.readouterr().err
 
 

@@ -5,10 +5,9 @@ import pandas as pd
 import pytest
 import simulated_records as simulated
 from harness import Project, query
+from quick_dbt import main_in_process
 from simulated_records import HOUR
 from sklearn.metrics import roc_auc_score
-
-from sitecover import cli
 
 STAGE = ("--select", "+stg_sitecover__input")
 CALIBRATOR = {"name": "c", "version": 1}
@@ -131,7 +130,7 @@ def test_the_command_reads_the_same_records_from_files(tmp_path, capsys, records
     files = [
         f"--{flag}={tmp_path / name}" for flag, name in (("scores", "log"), ("events", "deaths"), ("readings", "labs"))
     ]
-    assert cli.main(["run", str(tmp_path / "stays"), *files, *FLAGS, "--out", str(tmp_path / "out")]) == 0
+    assert main_in_process(["run", str(tmp_path / "stays"), *files, *FLAGS, "--out", str(tmp_path / "out")]) == 0
     said = capsys.readouterr().out
     assert "Dr Who" not in said
     stays = simulated.follow_up(records)
@@ -159,7 +158,7 @@ def test_a_wrong_flag_is_refused_before_any_build(tmp_path, capsys, flags, messa
     (tmp_path / "stays").write_text("stay_id,outcome,r\n1,0,0.1\n1,0,0.2\n")
     (tmp_path / "EVENTS").write_text("who,what\n1,2\n")
     flags = [str(tmp_path / flag) if flag == "EVENTS" else flag for flag in flags]
-    assert cli.main(["run", str(tmp_path / "stays"), *flags, "--out", str(tmp_path / "out")]) != 0
+    assert main_in_process(["run", str(tmp_path / "stays"), *flags, "--out", str(tmp_path / "out")]) != 0
     assert message in capsys.readouterr().err
 
 

@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 import simulated_records as simulated
 from harness import DATA, Project, needs_data, query
-
-from sitecover import cli
+from quick_dbt import main_in_process
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +23,7 @@ def test_a_schema_in_capitals_with_a_log_of_scores(tmp_path):
             db.from_df(table.assign(PERSON_SOURCE_VALUE="Jo Bloggs")).create(f"cdm.{name.upper()}")
     flags = ["--source", "omop", "--connect", f"duckdb://{tmp_path / 'hospital.duckdb'}", "--scores", "cdm.log"]
     flags += ["--risk", "score", "--scored-at", "scored", "--score-by", "first", "--var", "rules=[label]"]
-    assert cli.main(["run", "cdm", *flags, "--out", str(tmp_path / "out")]) == 0
+    assert main_in_process(["run", "cdm", *flags, "--out", str(tmp_path / "out")]) == 0
     assert not [path for path in (tmp_path / "out").rglob("*.parquet") if b"Bloggs" in path.read_bytes()]
 
     found = query(tmp_path / "out" / "warehouse.duckdb", "from stg_sitecover__input")
