@@ -49,6 +49,9 @@
         "one_time_of_day": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
             "have the same time of day. If they are dates from another zone, records from after an event may count. "
             "Name that zone in sitecover_time_zone, or as in --var time_zone=Europe/Paris."},
+        "stand_in_times": {"name": "doubtful_records", "severity": "warn", "unit": "sites", "limit": "A third of a site's events, and ten", "message":
+            "give many events the same time of day. If that stands for an unknown time, records from after an event count, "
+            "and flatter the score. Give those events as dates."},
         "unlimited_scores": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
             "count, but may be from a later visit, since nothing says when their stay ended. They come over <days> hours "
             "after admission, or <months> if they have a stay's id. Name the time of discharge with --outcome-at, or give "
@@ -160,6 +163,8 @@
         "unmended": {"name": "mending", "severity": "warn", "unit": "predictors", "message":
             "cannot be mended. That takes ten deaths, ten survivors, and a score that varies and rises with risk. The rest "
             "of the audit stands."},
+        "still_wrong": {"name": "mending", "severity": "warn", "unit": "predictors", "limit": "As the question `percentages`", "message":
+            "have percentages that are still wrong after mending. Show none there."},
         "mended_at_one_site": {"name": "mending", "severity": "note", "unit": "predictors", "message":
             "are mended on one site's stays, so there is no shift by site, and nothing is known of another site."},
         "labels_as_risks": {"name": "labels", "severity": "warn", "unit": "values", "message":
@@ -350,6 +355,8 @@
         "mostly_far_values": {"name": "new_scale", "severity": "error", "unit": "values", "message":
             "are far outside the study's, so the sets would be wrong. Is it in another unit? Convert it, or freeze "
             "a new version."},
+        "shrunken_values": {"name": "new_values", "severity": "warn", "unit": "values", "limit": "All of 20 or more", "message":
+            "are under a twentieth of the study's high scores. Is the score now a fraction of 1? Its tiers would then be wrong."},
         "empty_input": {"name": "new_values", "severity": "warn", "unit": "stays", "message":
             "lack an input that the calibrator reads. Has its feed stopped?"},
         "unread_input": {"name": "unmonitored", "severity": "warn", "unit": "columns", "message":

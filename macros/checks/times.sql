@@ -61,7 +61,28 @@
             "dated_events", sitecover.literal(sitecover.setting("event_at")), sitecover.tally(1, "event_time < event_end"), "count(event_time)",
         ) ~ " from " ~ records.follow_up ~ " where recorded_outcome = 1") %}
     {% endif %}
+    {% if sitecover.setting("event_at") and (records.scores or records.readings) %}
+        {% do checks.append(sitecover.check_stand_in_times(records.follow_up)) %}
+    {% endif %}
     {{ return(checks) }}
+{% endmacro %}
+
+{# An export may write a date as noon or as 23:59. Summer time makes two times of day of that, so a third is enough. #}
+{% macro check_stand_in_times(follow_up) %}
+    with
+        times as (
+            select site_id, count(*) as n
+            from {{ follow_up }}
+            where recorded_outcome = 1 and event_time = event_end
+            group by site_id, event_time - 86400 * floor(event_time / 86400)
+        ),
+        sites as (select site_id, max(n) >= 10 and 3 * max(n) > sum(n) as is_piled from times group by site_id)
+    select
+        {{ sitecover.finding(
+            "stand_in_times", sitecover.literal(sitecover.setting("event_at")), sitecover.tally(1, "is_piled"), "count(*)",
+            detail=sitecover.five_examples("case when is_piled then nullif(site_id, '') end"),
+        ) }}
+    from sites
 {% endmacro %}
 
 {# Times with no zone are in sitecover_time_zone only if the user says so. OMOP's models have read their times already,

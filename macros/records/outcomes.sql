@@ -92,16 +92,16 @@
     from owned
 {% endmacro %}
 
-{# An event that is recorded this soon after a stay's end may have been in it. #}
+{# An event that is recorded this soon after a stay's end may have been in it, as may a score this soon before its start. #}
 {% macro grace() %} {{ return(sitecover.in_seconds(48)) }} {% endmacro %}
 
 {% macro is_before_admission(time, column, columns) %}
     {{ return(time ~ " < origin" if columns.admitted_at or (column and column.type == "number") else "false") }}
 {% endmacro %}
 
-{# Where stays have ends and there is no time limit: whether a later stay of the patient `holds` an event at the same `time`. #}
+{# Where there is no time limit: whether a later stay of the patient `holds` an event at the same `time`. #}
 {% macro is_at_a_later_stay(time, holds, columns) %}
-    {% if columns.outcome_at and columns.admitted_at and not sitecover.setting("event_within_hours") %}
+    {% if columns.admitted_at and not sitecover.setting("event_within_hours") %}
         place < max(case when {{ holds }} and {{ time }} is not null then place end) over (
             {{ sitecover.by_patient() }}, {{ time }}
         )
@@ -179,6 +179,14 @@
             cross join ({{ sitecover.last_day("select floor(seen / 86400) as day from times") }}) as last_days
             where seen < 86400 * (last_day + 1)
         ),
+        -- An outcome is called death by default. It is something else if stays often go on after it.
+        kinds as (
+            select
+                {{ sitecover.setting("outcome_names") | last == "death" }}
+                and 10 * {{ sitecover.tally(1, "event_end < settled_time - 86400") }} <= count(*) as ends_stays
+            from recorded
+            where recorded_outcome = 1
+        ),
         limited as (
             select
                 *,
@@ -201,6 +209,7 @@
                 {% endif %}
             from recorded
             cross join ends
+            cross join kinds
         ),
         judged as (
             select
@@ -223,12 +232,7 @@
         case when not is_pending then limited_outcome end as outcome,
         is_pending,
         origin,
-        {# Only a death ends its stay. #}
-        case
-            when is_timed_by_discharge and {{ sitecover.setting("outcome_names") | last == "death" }}
-            then settled_time
-            else event_time
-        end as event_time,
+        case when is_timed_by_discharge and ends_stays then settled_time else event_time end as event_time,
         case when is_timed_by_discharge then settled_time else event_end end as event_end,
         least(horizon_end, settled_time) as last_time,
         previous_end,

@@ -26,6 +26,7 @@
             then 'inside_lead'
             when
                 row_end > last_time
+                or row_end < origin - {{ sitecover.grace() }}
                 or (is_by_patient and (row_end < origin or row_time < least(origin, coalesce(previous_end, row_time))))
             then 'outside_window'
             {% if window %}

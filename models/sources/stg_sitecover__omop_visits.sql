@@ -129,11 +129,17 @@ with
         from dated
         cross join ({{ sitecover.last_day("select end_day as day from typed", piles_up=true) }}) as last_days
     ),
-    -- Of the visits that hold the day of a death, the last stay has it.
+    -- Of the visits that end in a death or hold its day, the last stay has it.
     judged as (
         select
             *,
-            is_fatal
+            (
+                is_fatal
+                and row_number() over (
+                    partition by patient_id, is_fatal, is_stay order by admitted_at desc nulls last, stay_id
+                )
+                = 1
+            )
             or coalesce(
                 holds_death
                 and row_number() over (

@@ -139,6 +139,26 @@ def test_one_death_is_one_event_and_a_value_of_0_is_none(project):
     )
 
 
+def test_a_patients_date_of_death_on_each_stay_is_one_event(project):
+    stays = {"stay_id": list("abc"), "patient": [1, 1, 2], "admitted": at("01 10:10", "20 10:10", "01 10:10")}
+    project.put("stays", pd.DataFrame(stays).assign(dod=at("22 09:10", "22 09:10", None)))
+    assert outcomes(project, events=None, outcome_at=None, event_at="dod") == [0, 1, 0]
+
+
+def test_only_an_event_that_ends_stays_is_timed_by_the_discharge(project):
+    """a leaves on the evening of its event, and b stays on. At site y, noon stands for a date."""
+    noon = pd.DataFrame({"stay_id": [f"y{day}" for day in range(10)], "site_id": "y", "time": at("03 12:00")[0]})
+    dated = pd.DataFrame({"stay_id": ["a", "b"], "site_id": "x", "time": at("03", "03")})
+    events = pd.concat([dated, noon], ignore_index=True)
+    stays = events.drop(columns="time").assign(patient=events.index, admitted=at("01 10:10")[0])
+    stays["left"] = at("03 20:10", *["09 20:10"] * 11)
+    times = [at("01 11:10")[0] - 120 * DAY, *at("01 08:10", "03 10:10")]
+    log = pd.DataFrame({"stay_id": "a", "time": times, "risk": [0.8, 0.2, 0.9]})
+    put(project, stays, deaths=events.drop(columns="site_id"), log=log).build(*STAGE, readings=None, time_zone=None)
+    assert project.query("from stg_sitecover__input where stay_id = 'a'").risk[0] == 0.2
+    assert project.query("from int_sitecover__record_findings where code = 'stand_in_times'").detail[0] == "y"
+
+
 def test_meds_codes_may_go_on_and_another_code_is_suggested(project):
     stays = pd.DataFrame({"stay_id": list("abc"), "patient": [1, 2, 3], "admitted": at(*["01 10:10"] * 3)})
     codes = ["MEDS_DEATH", "MEDS_DEATH//IN_HOSPITAL", "MEDS_DEATHLIKE"]
@@ -190,7 +210,8 @@ def test_inspect_shows_the_matching_and_never_takes_a_row_number_for_an_id(tmp_p
 
 
 def test_omop_as_sites_have_it(tmp_path):
-    """Visits 1 to 3 are kinds of inpatient visit, and 4 lies inside 3. 5 is a long observation, and 6 is mistyped."""
+    """Visits 1 to 3 are kinds of inpatient visit, and 4 lies inside 3. 5 is a long observation, and 6 is mistyped.
+    8 is coded with the death of its patient's next stay."""
     rows = [
         (1, 1, 8717, "2024-01-01", "2024-01-05", 32218, None),
         (2, 2, 777, "2024-01-01", "2024-01-05", 0, "Expired - hospital"),
@@ -199,11 +220,12 @@ def test_omop_as_sites_have_it(tmp_path):
         (5, 5, 581385, "2024-01-01", "2024-01-04", 8536, None),
         (6, 6, 9202, "2024-01-01", "2052-01-01", 0, None),
         (7, 7, 9201, "2024-01-08", "2024-01-10", 0, None),
+        (8, 1, 9201, "2023-12-30", "2024-01-01", 32218, None),
     ]
     columns = ["visit_occurrence_id", "person_id", "visit_concept_id", "visit_start_date", "visit_end_date"]
     visits = pd.DataFrame(rows, columns=[*columns, "discharged_to_concept_id", "discharged_to_source_value"])
     tables = {
-        "visit_occurrence": visits.assign(care_site_id=[1, 1, 2, 2, 2, 2, 2]),
+        "visit_occurrence": visits.assign(care_site_id=[1, 1, 2, 2, 2, 2, 2, 1]),
         "person": pd.DataFrame({"person_id": range(1, 8), "year_of_birth": 1950}),
         "care_site": pd.DataFrame({"care_site_id": [1, 2], "care_site_name": ["Medical ICU", "St Mary"]}),
         "measurement": pd.DataFrame(
@@ -216,11 +238,11 @@ def test_omop_as_sites_have_it(tmp_path):
     (tmp_path / "CONCEPT_ANCESTOR.csv").write_text("ancestor_concept_id\tdescendant_concept_id\n9201\t777\n")
     project = Project(tmp_path / "p", {"stays": None, "source": "omop", "source_path": str(tmp_path)})
     found = project.build(*STAGE).query("from stg_sitecover__input order by stay_id")
-    assert dict(zip(found.stay_id, found.outcome.fillna(-1), strict=True)) == {"1": 1, "2": 1, "3": 1, "7": -1}
+    assert dict(zip(found.stay_id, found.outcome.fillna(-1), strict=True)) == {"1": 1, "2": 1, "3": 1, "7": -1, "8": 0}
     assert found.Lactate_max[0] == 2
     assert {"wards", "stray_ends"} <= failed(project)
     flow = project.build("--select", "+sitecover__cohort_flow").table("cohort_flow").set_index("step")
-    assert (flow.n_stays["input"], *flow.n_removed[["another kind of visit", "part of another stay"]]) == (6, 1, 1)
+    assert (flow.n_stays["input"], *flow.n_removed[["another kind of visit", "part of another stay"]]) == (7, 1, 1)
 
     zoned = tables["measurement"].assign(measurement_datetime="2024-01-01 09:00:00+10:00")
     zoned.to_csv(tmp_path / "measurement.csv", index=False)
