@@ -11,14 +11,16 @@
 {# `dbt retry` selects nothing. #}
 {% macro is_retrying() %} {{ return(execute and model.unique_id not in selected_resources) }} {% endmacro %}
 
-{# This build's time, if it reads all the stays and has every model from `first` to this one. Otherwise this model keeps the
-   `built_at` that it had. #}
+{# This build's time, if it has every model from `first` to this one. Otherwise this model keeps the `built_at` that it had.
+   A sample has replaced what the last whole build made, so it leaves no time. #}
 {% macro finished_at(first) %}
     {% set on_the_way = {} %}
-    {% if sitecover.is_running() and not sitecover.is_sampling() %}
+    {% if sitecover.is_sampling() %} {{ return("cast(null as timestamp)") }}
+    {% elif sitecover.is_running() %}
         {% do sitecover.descends(model.unique_id, "model.sitecover." ~ first, graph.nodes, on_the_way) %}
         {% set left_out = on_the_way.items() | selectattr(1) | map("first") | reject("in", selected_resources) | list %}
-        {% if sitecover.is_retrying() or not left_out %} {{ return(sitecover.build_time()) }} {% endif %}
+        {% if sitecover.is_retrying() or not left_out %} {{ return(sitecover.build_time()) }}
+        {% endif %}
     {% endif %}
     {{ return(sitecover.kept_time()) }}
 {% endmacro %}
@@ -91,11 +93,17 @@
     {% for name in ["outcome", "event", "events", "event_within_hours", "outcome_names"] if name in stored and stored[name] != sitecover.setting(name) %}
         {% do changed.append("sitecover_" ~ name) %}
     {% endfor %}
-    {% if held and given.get("replaces") != held and (given.get("name") != held or changed) %}
+    {# Naming one of these for the first time refines an outcome. Naming another column changes it. #}
+    {% for name in ["event_at", "event_value"] if stored.get(name) and sitecover.setting(name) not in [none, stored[name]] %}
+        {% do changed.append("sitecover_" ~ name) %}
+    {% endfor %}
+    {% set is_left_in = held and stored.model.get("replaces") == held %}
+    {% if held and (is_left_in or given.get("replaces") != held) and (given.get("name") != held or changed) %}
         {% do sitecover.fail(
             "the schema " ~ settings.schema ~ " holds the model " ~ held ~ ", and this build is for "
             ~ ("another outcome, since " ~ changed[0] ~ " differs" if given.get("name") == held else given.get("name") or "a model with no name")
             ~ ". Nothing was changed. Is --target missing? To replace it on purpose, build once with replaces: " ~ held ~ " in sitecover_model."
+            ~ (" The last build had that too, so first build the old model without it." if is_left_in else "")
         ) %}
     {% elif may_warn and stored and not held and (changed or stored.risk_columns != sitecover.setting("risk_columns")) %}
         {% do log(

@@ -108,7 +108,10 @@ def test_a_sample_freezes_nothing_and_adds_to_no_history(starter, capsys):
         f"{{{{ config(event_time='admitted') }}}} select * replace (ward_score / 2 as ward_score) from ({model.read_text()})"
     )
     history = query(starter / "warehouse.duckdb", "select count(*) from sitecover__set_history")
-    _, said = dbt(starter, "build", "--sample", "{start: '2024-01-01', end: '2025-06-01'}")
+    sample = "--sample", "{start: '2024-01-01', end: '2025-06-01'}"
+    assert dbt(starter, "run", "--select", "new_icu_stays+", *sample)[0]
+    assert alarms(starter, capsys)[1]["status"] == "incomplete"
+    _, said = dbt(starter, "build", *sample)
     assert "ward version 2 is not frozen, since --sample" in said
     assert versions(starter) == {1}
     assert query(starter / "warehouse.duckdb", "select count(*) from sitecover__set_history").equals(history)
@@ -146,7 +149,13 @@ def test_a_named_schema_refuses_another_model_until_it_is_told_to_replace_it(sta
     assert query(starter / "warehouse.duckdb", "from sitecover__settings").equals(before)
     assert alarms(starter, capsys)[0] == 1
     replacing = {"sitecover_model": {"name": "sepsis", "replaces": "mortality"}}
-    assert dbt(starter, "run", "--select", "sitecover__settings", "--vars", json.dumps(replacing))[0]
+    settings = "run", "--select", "sitecover__settings", "--vars"
+    assert dbt(starter, *settings, json.dumps(replacing))[0]
+
+    left_in = {"sitecover_model": {"name": "sepsis", "replaces": "sepsis"}}
+    assert dbt(starter, *settings, json.dumps(left_in | {"sitecover_event_at": "onset"}))[0]
+    is_built, said = dbt(starter, *settings, json.dumps(left_in | {"sitecover_event_at": "died_at"}))
+    assert not is_built and "since sitecover_event_at differs" in said
 
 
 def test_the_overview_has_a_line_for_each_model_and_the_worst_exit_code(starter, tmp_path, capsys):
