@@ -57,6 +57,7 @@
     {% if calibrator.low is not none %}
         {% set score = "(" ~ sitecover.as_score(calibrator.risk, calibrator.scale, calibrator.frozen.missing_codes, is_as_stored=true) ~ ")" %}
         {% do tests.append(["far_values", calibrator.risk.name, score, sitecover.is_far(score, calibrator.low, calibrator.high), 0.05]) %}
+        {% do tests.append(["shrunken_values", calibrator.risk.name, score, "abs" ~ score ~ " < " ~ sitecover.double(calibrator.high / 20), 0.999999]) %}
     {% endif %}
     {% for name, feature in calibrator.features.items() if feature.is_read %}
         {% do tests.append(["empty_input", name, "1", feature.value ~ " is null", 0.999999]) %}
@@ -121,10 +122,10 @@
                 input,
                 sum(n) as n,
                 sum(n_faults) as n_faults,
-                sum(n_faults) > max(most) * sum(n) and (test <> 'empty_input' or sum(n) >= 20) as is_common,
+                sum(n_faults) > max(most) * sum(n) and (max(most) < 0.999 or sum(n) >= 20) as is_common,
                 test = 'far_values' and sum(n) >= 20 and 2 * sum(n_faults) > sum(n) as is_refused,
                 nullif(
-                    {{ sitecover.five_examples("case when test <> 'empty_input' and n >= 20 and n_faults > greatest(most, 0.5) * n then site_id end") }},
+                    {{ sitecover.five_examples("case when most < 0.999 and n >= 20 and n_faults > greatest(most, 0.5) * n then site_id end") }},
                     ''
                 ) as sites
             from sites
@@ -132,6 +133,7 @@
         )
     {% for code, test, is_found in [
         ["empty_input", "empty_input", "is_common"],
+        ["shrunken_values", "shrunken_values", "is_common"],
         ["unseen_levels", "unseen_levels", "is_common or sites is not null"],
         ["far_values", "far_values", "(is_common or sites is not null) and not is_refused"],
         ["mostly_far_values", "far_values", "is_refused"],

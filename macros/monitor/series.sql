@@ -11,8 +11,8 @@
     cast({{ among if limit is none else 1000000000 }} as bigint) as n_study,
     {{ sitecover.to_double(was if limit is none else limit) }} as study_share,
     {{ side }} as side,
-    {{ sitecover.double(least_shift) }} as least_shift,
+    {{ sitecover.to_double(least_shift) }} as least_shift,
     {{ sitecover.to_double(least_part) }} as least_part,
-    {{ sitecover.double(wobble) }} as wobble,
+    {{ sitecover.to_double(wobble) }} as wobble,
     {{ is_slow }} as is_slow
 {% endmacro %}

@@ -1,7 +1,7 @@
 -- A row a check on selection, fits and thresholds.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set groupings = ref("int_sitecover__groupings") %}
-{# Stays that have no measurement at all lack nothing, unless a rule that needs one was named. #}
+{# Where no measurement is ever missing, nothing is lacking, unless a rule that needs one was named. #}
 {% set is_asked = sitecover.is_named("rules") and sitecover.sql_rules() | selectattr("groups", "in", ["selected", "random"]) | list | length > 0 %}
 {% set no_measurement %}
     select
@@ -13,7 +13,7 @@
             least=sitecover.setting("min_missing_share"), most=sitecover.setting("max_missing_share"), n=sitecover.setting("min_state_stays"),
         ) }}
     from {{ groupings }}
-    where {{ is_asked }} or (select count(*) from {{ ref("sitecover__columns") }} where is_measurement) > 0
+    where {{ is_asked }} or (select count(*) from {{ ref("sitecover__missingness_by_site") }} where n_missing > 0) > 0
 {% endset %}
 {% set no_spread %}
     select

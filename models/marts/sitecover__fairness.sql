@@ -5,6 +5,19 @@
 {% set by, total, limit = "predictor, bit_index, measure", sitecover.total, sitecover.limit_of %}
 {% set flag, ratio = sitecover.flag_targets()[0], sitecover.ratio %}
 with
+    tested as (
+        select *
+        from {{ ref("int_sitecover__risk_counts") }}
+        where is_tested and {{ sitecover.setting("groups") | length > 0 }}
+    ),
+    -- Points expect nothing themselves, and a line through them may not fit. Everyone's rate at the same points
+    -- stands in.
+    rates as (
+        select predictor, bin, {{ ratio("sum(outcome * n)", "sum(n)") }} as rate
+        from tested
+        where bit_index = 0 and not {{ sitecover.claims_percentages() }}
+        group by predictor, bin
+    ),
     counts as (
         select
             predictor,
@@ -12,9 +25,9 @@ with
             'observed_to_expected' as measure,
             site_id,
             {{ total(ratio("outcome * n", "n_repeats")) }} as a,
-            {{ total(ratio("total_risk", "n_repeats")) }} as m
-        from {{ ref("int_sitecover__risk_counts") }}
-        where is_tested and {{ sitecover.setting("groups") | length > 0 }}
+            {{ total(ratio("coalesce(n * rate, total_risk)", "n_repeats")) }} as m
+        from tested
+        left join rates using (predictor, bin)
         group by predictor, bit_index, site_id
         union all
         select

@@ -7,8 +7,9 @@
 {% set grid = dict(sitecover.scale_of(scale.predictor), is_fitted=false) %}
 {# A site with no deaths is not named as such, or any other that withholds its deaths would be known to have 1 to 10. #}
 {% set warned, warnings = [], [] %}
+{% set is_ours = " and replace(subject, ' by site', '') = " ~ sitecover.literal("predictor " ~ scale.predictor) %}
 {% for stage in (["record"] if sitecover.has_records() else []) + ["input", "column", "predictor"] %}
-    {% do warned.append("select code from " ~ ref("int_sitecover__" ~ stage ~ "_findings") ~ " where severity = 'warn' and n_affected > 0 and check_name <> 'no_deaths'") %}
+    {% do warned.append("select code from " ~ ref("int_sitecover__" ~ stage ~ "_findings") ~ " where severity = 'warn' and n_affected > 0 and check_name <> 'no_deaths'" ~ (is_ours if stage == "predictor" else "")) %}
 {% endfor %}
 {% do warnings.extend(run_query(warned | join(" union ")) | map("first") | sort if sitecover.is_running() else []) %}
 with

@@ -1,6 +1,5 @@
 -- Every frozen calibrator, as rows of several parts (docs/reference/formats.md). One insert freezes a version whole,
--- and nothing
--- updates or deletes.
+-- and nothing updates or deletes.
 {{ config(enabled=sitecover.has_calibrators(), materialized="incremental", incremental_strategy="append", full_refresh=false) }}
 {% do sitecover.require_same_model(ref("sitecover__settings")) %}
 {% set freeze, stored = sitecover.freeze_settings(), load_relation(this) if execute else none %}
@@ -65,7 +64,12 @@
             select *, outcome as label, dense_rank() over (order by bit_index, bit) as group_number from frozen_groups
         ),
         {% if sitecover.is_mending() %}
-            -- A piece of the map runs from `low` up to `high`.
+            verdicts as (
+                select predictor, coalesce(is_helped, false) as is_used
+                from {{ ref("sitecover__mending") }}
+                where site_id is null and {{ is_ours }}
+            ),
+            -- A piece of the map runs from `low` up to `high`. Where mending does not help, the map changes nothing.
             map_part as (
                 select
                     min(risk_from) as low,
@@ -73,11 +77,19 @@
                     intercept,
                     slope
                 from {{ ref("int_sitecover__mending_maps") }}
-                where held = -1 and {{ is_ours }}
+                inner join verdicts using (predictor)
+                where held = -1 and is_used
                 group by intercept, slope, case when slope = 0 then part end
+                union all
+                select 0 as low, 2 as high, 0 as intercept, 1 as slope
+                from verdicts
+                where not is_used
             ),
             shift_part as (
-                select site_id, shift from {{ ref("sitecover__mending") }} where site_id is not null and {{ is_ours }}
+                select site_id, shift
+                from {{ ref("sitecover__mending") }}
+                inner join verdicts using (predictor)
+                where site_id is not null and is_used
             ),
         {% endif %}
         -- What a site's flags did in the study is its reference in the monitor, where it had enough stays to tell.

@@ -81,11 +81,9 @@ with
     ),
     pulls as (select *, noise / (noise + spread) as pull from sites inner join spreads using (name, version)),
     -- A row a site of the study, and the network: the `ratio` of observed to expected deaths that new stays are held
-    -- to, and the
-    -- `variance` of its logarithm. A site's own ratio is noisy, so it is drawn toward the network's as far as the
-    -- sites agree
-    -- (empirical Bayes), but by two standard errors at most. A site that the study lacks may be a tenth off the
-    -- network's too.
+    -- to, and the `variance` of its logarithm. A site's own ratio is noisy, so it is drawn toward the network's as far
+    -- as the sites agree (empirical Bayes), but by two standard errors at most. A site that the study lacks may be a
+    -- tenth off the network's too.
     ratios as (
         select
             name,
@@ -112,33 +110,48 @@ with
                 where site_id = {{ sitecover.all_sites() }}
             ) as whole_ratios using (name, version)
     ),
+    flags as (
+        select name, version, site_id, n as n_usual, flag_rate, n_events as n_usual_events, sensitivity
+        from {{ rows }}
+        where part = 'flag'
+    ),
+    -- Ties can hold a flag under its target everywhere, so a site that the study lacks may do as the whole did.
+    targets as (
+        select
+            name,
+            version,
+            case target when 'flag_rate' then target_value end as wanted_rate,
+            case target when 'flag_rate' then flag_rate end as whole_rate,
+            case target when 'sensitivity' then target_value end as wanted_sensitivity
+        from (select name, version, target, target_value from {{ rows }} where part = 'calibrator') as headers
+        inner join flags using (name, version)
+        where site_id is null
+    ),
     -- A flag is held to its target, unless the study showed a site to lie further out. A share that has no target is
-    -- held to
-    -- the study's, or else to the site's own first months.
+    -- held to the study's, or else to the site's own first months.
     flag_months as (
         select
             *,
-            case target when 'flag_rate' then target_value end as wanted_rate,
-            case target when 'sensitivity' then target_value end as wanted_sensitivity
+            case
+                side
+                when 1
+                then greatest(flag_rate, wanted_rate)
+                else least(coalesce(flag_rate, whole_rate), wanted_rate)
+            end as usual_rate,
+            least(sensitivity, wanted_sensitivity) as usual_sensitivity
         from {{ months }}
-        inner join
-            (
-                select name, version, target, target_value
-                from {{ rows }}
-                where part = 'calibrator' and target is not null
-            ) as targets using (name, version)
+        inner join targets using (name, version)
         left join
             (
                 select
                     name,
                     version,
                     coalesce(site_id, {{ sitecover.all_sites() }}) as site_id,
-                    n as n_usual,
+                    n_usual,
                     flag_rate,
-                    n_events as n_usual_events,
+                    n_usual_events,
                     sensitivity
-                from {{ rows }}
-                where part = 'flag'
+                from flags
             ) as usual using (name, version, site_id)
         cross join (values (-1), (1)) as sides(side)
     ),
@@ -235,8 +248,8 @@ select
     name,
     version,
     {{ series(
-        "risk", "'flags ' || side", k="n_flagged", of="n", side="side", least_shift=0.01, least_part=0.5, wobble=0.005,
-        was="case side when 1 then greatest(flag_rate, wanted_rate) else least(flag_rate, wanted_rate) end",
+        "risk", "'flags ' || side", k="n_flagged", of="n", side="side", was="usual_rate",
+        least_shift="case side when 1 then 0.01e0 else 0 end", least_part=0.5, wobble="least(0.005e0, usual_rate / 10)",
         among="coalesce(n_usual, case when wanted_rate is not null then 1000000000 end)",
     ) }}
 from flag_months
@@ -245,8 +258,9 @@ select
     name,
     version,
     {{ series(
-        "event_coverage", "'uncaught'", k="n_events - n_caught", of="n_events", side=1, least_shift=0.1, wobble=0.02,
-        was="1 - least(sensitivity, wanted_sensitivity)", among="coalesce(n_usual_events, case when wanted_sensitivity is not null then 1000000000 end)",
+        "event_coverage", "'uncaught'", k="n_events - n_caught", of="n_events", side=1, was="1 - usual_sensitivity",
+        least_shift="least(0.1e0, usual_sensitivity / 2)", wobble="least(0.02e0, usual_sensitivity / 10)",
+        among="coalesce(n_usual_events, case when wanted_sensitivity is not null then 1000000000 end)",
     ) }}
 from flag_months
 where side = 1

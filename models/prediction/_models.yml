@@ -199,7 +199,7 @@ models:
       - {name: log_loss, data_type: *double, description: "The mean log loss as given; lower is better. Null for points."}
       - {name: log_loss_mended, data_type: *double, description: "Mended."}
       - {name: is_helped, data_type: boolean, description: "Whether mending lowered the log loss. True for points, which had no percentages."}
-      - {name: is_still_wrong, data_type: boolean, description: "Whether mended observed over expected is shown to be outside the limits for percentages."}
+      - {name: is_still_wrong, data_type: boolean, description: "Whether mended observed over expected, or over all sites the slope, is shown to be outside the limits for percentages."}
 
   - name: sitecover__flag_cutoffs
     description: >-

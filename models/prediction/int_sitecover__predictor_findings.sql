@@ -51,6 +51,15 @@ with
                 left join
                     (select * from {{ ref("sitecover__mending") }} where site_id is null) as mended using (predictor)
             {% endfor %}
+            union all
+            select
+                {{ sitecover.finding(
+                    "still_wrong", "'predictor ' || predictor", "case when bool_or(is_still_wrong) then 1 end", 1,
+                    detail=sitecover.five_examples("case when is_still_wrong then coalesce(site_id, 'all sites together') end"),
+                ) }}
+            from {{ ref("sitecover__mending") }}
+            group by predictor
+            having bool_or(site_id is null and is_helped)
         {% endif %}
     )
 select

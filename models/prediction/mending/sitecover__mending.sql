@@ -1,6 +1,5 @@
 -- A row a mended score and site, or null for all: its shift, and how the percentages do before and after. They are
--- judged
--- only on stays that did not shape them: the later stays, or else each fold under the fit from the other nine.
+-- judged only on stays that did not shape them: the later stays, or else each fold under the fit from the other nine.
 {{ config(enabled=sitecover.is_mending()) }}
 {% set total, shifts = sitecover.total, ref("int_sitecover__mending_shifts") %}
 with
@@ -41,6 +40,27 @@ with
         from sites
     ),
     judged as ({{ sitecover.holm("distances", "predictor, is_whole", sitecover.limit_of("percentages", "level")) }}),
+    -- Risks can be right on average, yet too alike or too extreme. One Newton step from 1 gives their slope.
+    moments as (
+        select
+            predictor,
+            {{ total("n_events - n * p") }} as u,
+            {{ total("(n_events - n * p) * mended") }} as u_x,
+            nullif({{ total("n * p * (1 - p)") }}, 0) as i,
+            {{ total("n * p * (1 - p) * mended") }} as i_x,
+            {{ total("n * p * (1 - p) * mended * mended") }} as i_xx
+        from (select *, {{ sitecover.expit("mended") }} as p from bins) as risks
+        group by predictor
+    ),
+    slopes as (
+        select
+            predictor,
+            {{ sitecover.all_sites() }} as site_id,
+            1 + (u_x - u * i_x / i) / (i_xx - i_x * i_x / i) as mended_slope,
+            1.959964 / sqrt(i_xx - i_x * i_x / i) as slope_reach
+        from moments
+        where i_xx - i_x * i_x / i > 1e-9
+    ),
     kept as (
         select
             predictor,
@@ -86,7 +106,13 @@ select
     case when {{ sitecover.claims_percentages() }} then log_loss end as log_loss,
     log_loss_mended,
     log_loss_mended < log_loss or not {{ sitecover.claims_percentages() }} as is_helped,
-    is_shown as is_still_wrong
+    is_shown
+    or coalesce(
+        mended_slope - slope_reach > {{ sitecover.limit_of("percentages", "most") }}
+        or mended_slope + slope_reach < {{ sitecover.limit_of("percentages", "least") }},
+        false
+    ) as is_still_wrong
 from kept
 full join judged using (predictor, site_id)
+left join slopes using (predictor, site_id)
 inner join fits using (predictor)

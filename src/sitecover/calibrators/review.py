@@ -56,6 +56,16 @@ def far_values(name: str, values: pa.ChunkedArray, summary: Row) -> Iterator[str
         yield f"{found}. Has the unit, or a code for missing, changed?"
 
 
+def shrunken(name: str, scores: np.ndarray, summary: Row) -> Iterator[str]:
+    """Percentages that become probabilities stay inside a range that starts at 0."""
+    scores = scores[~np.isnan(scores)]
+    if len(scores) >= ENOUGH and (abs(scores) < summary.get("high", 0) / 20).all():
+        yield (
+            f"{name!r}: all {len(scores):,} values are under a twentieth of the study's high scores, about "
+            f"{summary['high']:g}. Is the score now a fraction of 1? Its tiers would then be wrong."
+        )
+
+
 def new_sites(name: str, sites: list[str | None], known: set[str | None]) -> Iterator[str]:
     if n_new := sum(site_id not in known for site_id in sites):
         yield (

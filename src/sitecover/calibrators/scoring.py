@@ -132,6 +132,7 @@ class Calibrator:
             yield from review.labels(self.risk_column, scores)
         elif self.risk_column:
             yield from review.far_values(self.risk_column, pa.array(scores, from_pandas=True), contents.header)
+            yield from review.shrunken(self.risk_column, scores, contents.header)
         if contents.site_column:
             yield from review.new_sites(contents.site_column, sites, contents.sites)
         fitted, words = contents.fit_inputs(), self.text_columns

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from sitecover.calibrators.document import STORE_FORMAT, Row
+from sitecover.calibrators.risks import Scale
 from sitecover.network.bounds import Stays
 from sitecover.network.thresholds import Network
 
@@ -26,6 +27,14 @@ def calibrator(network: Network, name: str, version: int, header: dict[str, Any]
         counted = sites[0].keys() - {"part", "site_id"}
         rows += [*sites, {"part": "site"} | {count: sum(site[count] for site in sites) for count in counted}]
     return [{"name": name, "version": version, "format_version": STORE_FORMAT} | row for row in rows]
+
+
+def score_range(network: Network, scale: Scale) -> Row:
+    """What new scores are checked against. The files do not bound the lowest, so it starts at 0 or below."""
+    runs = [stays for site in network.sites.values() for stays in site.values()]
+    edges = {edge for stays in runs for edge in (*stays.low, *stays.high) if 0 < edge < 1}
+    scores = [score for score in map(scale.score, edges) if score is not None]
+    return {"low": min(0.0, *scores), "high": max(scores)} if scores and scale.name != "probability" else {}
 
 
 def _band_cuts(network: Network) -> dict[str, float]:

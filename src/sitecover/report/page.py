@@ -25,7 +25,7 @@ MAX_MEASUREMENTS = 40
 # The checks whose warnings could change what the figures mean, and so stand on the first page.
 DOUBTS = (
     *("leak", "left_out", "repeated_stays", "alike_ids", "patient_id", "constant_at_site", "other_outcomes", "labels"),
-    *("dates", "shared_ids", "dependent_rows", "site_scale", "doubtful_records"),
+    *("dates", "shared_ids", "dependent_rows", "site_scale", "doubtful_records", "mending"),
 )
 # Settings that say where files lie, or that do not bear on the results. Monitoring's are left out too, since it may
 # have been built again with others.

@@ -53,6 +53,8 @@ def outcome_title(settings: dict[str, Any]) -> str:
     hours = settings.get("event_within_hours")
     source = settings.get("events") or settings["outcome"]
     source = (source if isinstance(source, str) else source[-1]).removeprefix("given_")
+    kinds = settings.get("event") if settings.get("events") else None
+    source = f"{' or '.join(map(str, kinds if isinstance(kinds, list) else [kinds]))} in {source}" if kinds else source
     return (
         outcome_names(settings)[1]
         + (f" within {hours:g} hours" if hours else "")
@@ -89,6 +91,8 @@ def share(row: dict[str, Any], name: str) -> str:
     if value != HIDDEN and most - least <= MAX_SPREAD:
         return percent(value, int(most - least < 0.002))
     least, most = floor(100 * least + 1e-6), ceil(100 * most - 1e-6)
+    if (least, most) == (0, 100):
+        return WITHHELD
     return (
         f"\u2265{least}%"
         if least and most == 100

@@ -95,7 +95,6 @@ def test_scores_equal_the_warehouses(built, name, tmp_path):
     )
     found = pd.read_csv(
         tmp_path / "sets.csv",
-        float_precision="round_trip",
         dtype=dict.fromkeys([*COLUMNS[2:4], "is_flagged"], "boolean"),
     )
     pd.testing.assert_frame_equal(found, expected[["stay_id", *COLUMNS]], check_dtype=False, check_exact=True)

@@ -60,7 +60,7 @@ def test_over_30_deaths_give_bounds_within_50_points():
 
 def test_a_share_is_written_as_bounds_where_rounding_leaves_doubt():
     rows = published(pd.Series([3, 38, 14, 3, 101, 9001]), pd.Series([40, 40, 40, 8, 400, 10000])).to_dict("records")
-    assert [share(row, "rate") for row in rows] == ["≤27%", "≥73%", "23\u201347%", "0\u2013100%", "25%", "90.0%"]
+    assert [share(row, "rate") for row in rows] == ["≤27%", "≥73%", "23\u201347%", "withheld", "25%", "90.0%"]
 
 
 def test_a_spreadsheet_runs_nothing_from_the_csv(tmp_path):

@@ -276,8 +276,8 @@ def test_monitoring_says_what_made_its_sets_though_the_study_had_other_settings(
 
 @pytest.mark.slow
 def test_the_least_input_still_gives_a_report(browser, tmp_path):
-    """Two sites, and no column but the probability: so no measurement, and no rule that needs one."""
-    stays = simulated_stays(2, 1500)[["stay_id", "site_id", "outcome", "risk"]]
+    """Two sites, and no column that is ever missing: so no measurement, and no rule that needs one."""
+    stays = simulated_stays(2, 1500)[["stay_id", "site_id", "outcome", "risk", "age"]]
     Project(tmp_path, {"risk_columns": ["risk"], "intervals": True}, stays=stays).build()
     assert main(["report", str(tmp_path), "--csv"]) == 0
     with opened(browser, tmp_path / "report.html") as page:

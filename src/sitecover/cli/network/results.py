@@ -10,7 +10,7 @@ from sitecover.calibrators.contents import Contents
 from sitecover.calibrators.document import Row
 from sitecover.cli.network.submissions import Submissions
 from sitecover.network import bounds, evidence, standing
-from sitecover.network.calibrator import calibrator
+from sitecover.network.calibrator import calibrator, score_range
 from sitecover.network.thresholds import Network
 
 
@@ -54,6 +54,7 @@ def results(sent: Submissions, version: int) -> Results:
     header = {
         "predictor": first.score,
         **{"scale": sent.scale.name, "intercept": sent.scale.intercept, "slope": sent.scale.slope},
+        **score_range(network, sent.scale),
         "settings": json.dumps(settings),
         "is_simulated": sent.settings.get("simulated", False),
         "frozen_at": datetime.now(UTC).replace(microsecond=0),

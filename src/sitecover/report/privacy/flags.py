@@ -23,11 +23,17 @@ def _results(r: Rounding, table: pd.DataFrame, with_outcomes: str) -> Columns:
 
 
 def flag_cutoffs(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
-    """Caution is to flag fewer for a flag rate, and more for a sensitivity. A named cut-off is no patient's."""
+    """Caution is to flag fewer for a flag rate, and more for a sensitivity. A named cut-off is no patient's.
+
+    The exact edition keeps a third digit, since many patients can lie between 17% and 18%.
+    """
     table = scores.with_scales(table, marts)
     risks, points = table["flag_from"], table["flag_score"]
     for target, side in {"flag_rate": 1, "sensitivity": -1}.items():
-        rounded, is_target = scores.cautious_risk(table["flag_from"], side), table["target"] == target
+        rounded, is_target = (
+            scores.cautious_risk(table["flag_from"], side, 2 if r.limit else 3),
+            table["target"] == target,
+        )
         risks = risks.mask(is_target, rounded)
         points = points.mask(is_target, scores.cautious_score(table["scale"], table["flag_score"], rounded, side))
     keys = table[["predictor", "target", "target_value", "scope", "site_id", "set_by"]]

@@ -12,9 +12,9 @@ def with_scales(table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     return table.assign(scale=[scales.get(name, "probability") for name in table["predictor"]])
 
 
-def cautious_risk(risks: pd.Series, side: int) -> pd.Series:
-    near_one = (1 - to_digits(1 - risks, 1, -side)).round(12)
-    return to_digits(risks, 2, side).mask((risks > 0.99) & (side > 0), near_one)
+def cautious_risk(risks: pd.Series, side: int, digits: int = 2) -> pd.Series:
+    near_one = (1 - to_digits(1 - risks, digits - 1, -side)).round(12)
+    return to_digits(risks, digits, side).mask((risks > 0.99) & (side > 0), near_one)
 
 
 def cautious_score(scales: pd.Series, scores: pd.Series, risks: pd.Series, side: int) -> pd.Series:

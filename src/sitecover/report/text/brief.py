@@ -42,9 +42,9 @@ def remarks(built: Marts, logged: Sequence[str], notes: Sequence[str]) -> list[s
     return [*(f"Finding: {line}" for line in (*first, *others)), *notes, *(f"Finding: {line}" for line in last)]
 
 
-def on_one_screen(built: Marts, remarks: Sequence[str], n_lines: int) -> str:
+def on_one_screen(built: Marts, remarks: Sequence[str], n_lines: int, alarms: Sequence[str] = ()) -> str:
     """Detail gives way until the decisions fit, with some room for the `remarks`. What is left out is counted."""
-    head, decided = _cautions(built), _without_repeats(decisions(built))
+    head, decided = [*_cautions(built), *alarms], _without_repeats(decisions(built))
     rest = [*(_wrapped(remark) for remark in remarks), *([line] for line in _cohort(built))]
     room = n_lines - len(head) - min(LINES_FOR_REMARKS, sum(map(len, rest)))
     fits = (lines for detail in (FULL, FAULTS, OUTLINE, ONE_LINE) if len(lines := _blocks(decided, detail)) <= room)
@@ -78,7 +78,7 @@ def in_brief(built: Marts, n_lines: int) -> str:
     warnings = findings.query("status == 'fail' and severity != 'note'").sort_values(
         "code", key=lambda codes: codes.isin(ROUTINE), kind="stable"
     )
-    return "\n".join([on_one_screen(built, _finding_texts(warnings), n_lines - len(alarms)), *alarms])
+    return on_one_screen(built, _finding_texts(warnings), n_lines, [*alarms, *[""] * bool(alarms)])
 
 
 def one_in_full(one: Decision) -> str:
@@ -168,7 +168,8 @@ def _cohort(built: Marts) -> list[str]:
     )
     test_from = built.settings.get("test_from")
     text += f" The test stays are those admitted from {test_from}." * bool(test_from)
-    return _wrapped(text if model_name(built.settings) else f"{text} {_subject(built)}")
+    text = text if model_name(built.settings) else f"{text} {_subject(built)}"
+    return _wrapped(f"{text} This is no validation for clinical use.")
 
 
 def _warnings(findings: pd.DataFrame | None) -> list[str]:

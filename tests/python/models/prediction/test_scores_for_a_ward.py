@@ -116,7 +116,9 @@ def test_what_people_are_told(said):
     assert (
         said["biased"]
         .split(" no ")[1]
-        .startswith("Is it as right for each patient group as for the rest? For the same score, ethnicity: B has")
+        .startswith(
+            "Is it as right for each patient group as for the rest? Beside what the score expects, ethnicity: B has"
+        )
     )
     assert "ethnicity: A has" not in said["biased"]
     assert "Mending helps" in said["high"] and "Show only the mended ones." in said["high"]
@@ -343,7 +345,7 @@ def test_score_and_the_sql_export_agree_with_the_warehouse(built, applied, tmp_p
         == 0
     )
     assert "3,000 of 24,000 stays are from no site of the study" in capsys.readouterr().out
-    found = pd.read_csv(tmp_path / "sets.csv", float_precision="round_trip", dtype={"is_flagged": "boolean"})
+    found = pd.read_csv(tmp_path / "sets.csv", dtype={"is_flagged": "boolean"})
     names = {"set": "prediction_set", "tier": "tier", "risk": "mended_risk", "flag": "is_flagged"}
     pd.testing.assert_frame_equal(found[[*names.values()]], applied[[*names.values()]], check_dtype=False, rtol=1e-9)
     with duckdb.connect() as duck, closing(sqlite3.connect(":memory:")) as lite:
@@ -364,6 +366,8 @@ def test_points_on_another_scale_are_refused(built, tmp_path):
     calibrator = Calibrator(export(built, tmp_path / "c.json"))
     with pytest.raises(InputError, match="far outside the study's"):
         calibrator.predict_all(pa.Table.from_pandas(STAYS.assign(points=100 + 10 * STAYS.points)))
+    with pytest.warns(InputWarning, match="under a twentieth of the study's high scores"):
+        calibrator.predict_all(pa.Table.from_pandas(STAYS.assign(points=STAYS.points / 100)))
     checked = built.query("from sitecover__monitor_findings where code = 'mostly_far_values' and subject = 'points'")
     assert checked.n_checked.item() == (NEW.points >= 0).sum()
 
@@ -453,6 +457,8 @@ def test_points_are_shared_and_combined(one_score, tmp_path, capsys):
         sets = Calibrator(tmp_path / "calibrator.json").predict_all(pa.table({"coma scale": STAYS.coma})).to_pandas()
     assert (sets.includes_1 == (STAYS.coma <= cutoffs.rule_out_score)).all() and not sets.includes_1.all()
     assert (sets.includes_0 == (STAYS.coma >= cutoffs.rule_in_score)).all() and not sets.includes_0.all()
+    with pytest.raises(InputError, match="far outside the study's"):
+        Calibrator(tmp_path / "calibrator.json").predict_all(pa.table({"coma scale": 100 * STAYS.coma}))
     assert min(sets.includes_1[STAYS.outcome == 1].mean(), sets.includes_0[STAYS.outcome == 0].mean()) >= 0.9
 
 

@@ -1,0 +1,73 @@
+"""Scores that change between the earlier stays and the later ones, so that mending them goes wrong."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from harness import Project
+from networks import network
+from scipy.optimize import brentq
+from scipy.special import expit
+
+from sitecover.cli import main
+from sitecover.report import marts
+from sitecover.report.text import brief
+from sitecover.report.words import one_line
+from sitecover.warehouses.database import Place
+
+WARD = {"name": "ward", "version": 1}
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    stays, truth, rng = network([6000] * 5, 5)
+    is_later = stays.admitted >= "2025"
+    level = brentq(lambda level: expit(level + 0.6 * truth).mean() - expit(truth).mean(), -5, 5)
+    stays = stays.assign(
+        age=np.where(truth + rng.normal(0, 1.5, len(truth)) > -2, "old", "young"),
+        negative=truth.round(),
+        bent=np.exp(1.3 * (truth.clip(-6, 1).round(1) + 3)).round(3),
+        risen=(2 * truth + 14 + 2 * is_later).round(),
+        flatter=expit(np.where(is_later, level + 0.6 * truth, truth) + 0.8),
+        repaired=expit(truth - 0.4 * ~is_later),
+    )
+    new = stays[is_later].assign(stay_id="n" + stays.stay_id)
+    new.loc[new.site_id == "h01", "repaired"] = new.repaired.clip(upper=0.3)
+    variables = {
+        "risk_columns": list(stays.columns[5:]),
+        "risk_scales": dict.fromkeys(["negative", "bent", "risen"], "points"),
+        "freeze": WARD | {"predictor": "repaired", "rule": "label", "flag": {"flag_rate": 0.01}},
+    }
+    variables |= {"admitted_at": "admitted", "test_from": "2025-01-01", "groups": ["age"], "rules": ["label"]}
+    variables |= {"mend": True, "simulated": True, "apply": WARD, "new_stays": "new"}
+    return Project(tmp_path_factory.mktemp("changing"), variables, stays=stays, new=new).build()
+
+
+def test_mended_risks_that_are_right_only_on_average_are_not_advised(built):
+    whole = built.query("from sitecover__mending where site_id is null").set_index("predictor")
+    assert whole.observed_to_expected_mended["flatter"] == pytest.approx(1, abs=0.1)
+    assert set(whole.index[whole.is_helped & whole.is_still_wrong]) == {"flatter", "risen"}
+    warned = built.query("from sitecover__findings where code = 'still_wrong' and status = 'fail'")
+    assert set(warned.subject) == {"predictor flatter", "predictor risen"}
+    said = {one.predictor: one_line(brief.one_in_full(one)) for one in brief.decisions(marts.read(Place(built.folder)))}
+    assert "Show people its tiers, and no percentage" in said["flatter"]
+    assert "still wrong, so show none." in said["risen"]
+
+
+def test_a_mending_that_does_not_help_is_frozen_as_no_change(built):
+    assert not built.query("from sitecover__mending where predictor = 'repaired' and site_id is null").is_helped[0]
+    sets = built.table("applied_sets")
+    pd.testing.assert_series_equal(sets.mended_risk, sets.risk, check_names=False, atol=1e-6)
+
+
+def test_a_rare_flag_that_stops_raises_an_alarm(built):
+    assert set(built.query("from sitecover__alarms where is_live and sign = 'few flags'").site_id) == {"h01"}
+
+
+def test_points_that_no_line_fits_are_not_called_unfair(built):
+    found = built.query("from sitecover__fairness where predictor = 'bent' and measure = 'observed_to_expected'")
+    assert ((found.lower < 1) & (found.upper > 1) & ~found.is_unfair).tolist() == [True, True]
+
+
+def test_points_that_a_shared_file_cannot_hold_are_refused(built, tmp_path, capsys):
+    assert main(["share", str(built.folder), "--study", "s", "--out", str(tmp_path / "share.csv")]) == 1
+    assert "negative has many points outside 0 to 990" in capsys.readouterr().err
