@@ -31,12 +31,17 @@
             inner join {{ targets }} using ({{ by }})
             where rank_in_bin between 1 and mass
         ),
+        -- The bin alone turns most of the sample away. As a bare `in`, DuckDB may hash the sample for it.
+        near as (
+            select *
+            from (select *, {{ value }} as value, {{ sitecover.bin_of(value) }} as bin from {{ sample }}) as binned
+            where coalesce(bin in (select bin from holding_bins), false)
+        ),
         values_in_bins as (
             select {{ by }}, rank_in_bin, value, sum(weight) as mass
-            from (select *, {{ value }} as value, {{ sitecover.bin_of(value) }} as bin from {{ sample }}) as binned
+            from near
             inner join holding_bins using ({{ on | join(", ") }}, bin)
-            -- The bin alone turns most of the sample away. As a bare `in`, DuckDB may hash the sample for it.
-            where coalesce(bin in (select bin from holding_bins), false) and {{ is_member }}
+            where {{ is_member }}
             group by {{ by }}, rank_in_bin, value
         ),
         running as (
