@@ -30,6 +30,13 @@ def cache_folder(tmp_path_factory):
     os.environ["XDG_CACHE_HOME"] = str(folder)
 
 
+@pytest.fixture(scope="module", autouse=True)
+def old_garbage():
+    """quick_dbt leaves it, so that no build waits for a search of the whole heap."""
+    yield
+    gc.collect()
+
+
 @pytest.fixture
 def load(tmp_path):
     """Reads text or bytes as a file of stays."""
@@ -44,8 +51,8 @@ def load(tmp_path):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep a module on one worker, since its tests share builds. Spark's is the longest, and goes first."""
-    items.sort(key=lambda item: item.module.__name__ != "test_spark")
+    """Keep a module on one worker, since its tests share builds. Those that build go first, and Spark's before all."""
+    items.sort(key=lambda item: (item.module.__name__ != "test_spark", not hasattr(item.module, "Project")))
     for item in items:
         item.add_marker(pytest.mark.xdist_group(item.module.__name__))
         if item.module.__name__ in SLOW_MODULES:

@@ -16,6 +16,9 @@ from typing import Any
 RESULTS = Path("target", "sitecover_results.json")
 OPTIONS = ["--profiles-dir", ".", "--no-use-colors", "--no-write-json", "--no-static-parser"]
 
+# Each call of a macro leaves garbage that is cheapest to free at once. What outlives that is kept to the end.
+YOUNG_GARBAGE_ONLY = (3000, 10, 1_000_000)
+
 
 def follow_parent() -> None:
     """dbt and its workers end as soon as the parent does, even if that is killed."""
@@ -53,7 +56,7 @@ def build(order: dict[str, str]) -> bool:
 
 
 def main() -> None:
-    # Nearly all that dbt allocates lives to the end, so looking for garbage would be a tenth of its time.
+    # All that the imports allocate lives to the end.
     gc.disable()
     os.umask(0o077)
     import dbt.adapters.duckdb
@@ -66,7 +69,7 @@ def main() -> None:
     order = json.loads(line)
     os.chdir(order["folder"])
     gc.freeze()
-    gc.set_threshold(500_000)
+    gc.set_threshold(*YOUNG_GARBAGE_ONLY)
     gc.enable()
     is_success = build(order)
     sys.stdout.flush()

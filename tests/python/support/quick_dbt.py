@@ -120,7 +120,7 @@ def main_in_process(arguments):
 
 def apply():
     enable_test_caching()
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(*dbt_process.YOUNG_GARBAGE_ONLY)
     jinja2.Environment.compile = compile_once
     BaseEvent.__init__, EventManager.fire_event = fill_later, fire_unless_debug
     MacroNamespaceBuilder.build_namespace, ManifestContext.to_dict = build_namespace, flatten

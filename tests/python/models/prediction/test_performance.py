@@ -326,6 +326,7 @@ def test_one_hospital_is_fitted_on_its_earlier_stays(tmp_path, stays, capsys):
     assert set(tables["coverage_by_site"].n) == {(one.admitted >= "2025-01-01").sum()}
 
 
+@pytest.mark.validate
 def test_intervals_cover_and_differences_between_sites_are_sized(tmp_path):
     """1,000 simulated sites whose `risk` is right. `off` is too low or high at each, by a factor with an SD of 0.2."""
     rng, site = np.random.default_rng(0), np.repeat(np.arange(1000), 400)
