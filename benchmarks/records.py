@@ -2,7 +2,9 @@
 
 import argparse
 import json
+import shutil
 import sys
+from pathlib import Path
 
 import duckdb
 from measure import Build, Cost, measure, median, require, say
@@ -55,12 +57,31 @@ BY_HAND = f"""
 RUN = "import duckdb, sys; duckdb.connect('hand.duckdb', config={'memory_limit': sys.argv[1]}).execute(sys.argv[2])"
 
 
-def records(args: argparse.Namespace) -> None:
+def simulated(args: argparse.Namespace) -> tuple[int, Path]:
     n_stays, data = round(1e6 * args.scale), args.work / f"records_{args.scale}"
     data.mkdir(exist_ok=True)
     for name, query in SIMULATED.items():
         if not (data / f"{name}.parquet").exists():
             duckdb.sql(f"copy ({query.format(n=n_stays)}) to '{data / name}.parquet'")
+    return n_stays, data
+
+
+def records_by_command(args: argparse.Namespace) -> None:
+    """The whole of `sitecover run` on those files, audit and report included."""
+    n_stays, data = simulated(args)
+    options = "--stay-id stay_id --admitted-at admitted_at --event-at died_at --risk risk --scored-at scored_at"
+    options += " --score-by max --lead-hours 6 --scores scores.parquet --readings readings.parquet --out run"
+
+    def run() -> Cost:
+        shutil.rmtree(data / "run", ignore_errors=True)
+        command = [Path(sys.executable).with_name("sitecover"), "run", "stays.parquet", *options.split()]
+        return measure(command, data, "run.txt")
+
+    say(f"sitecover run on {50 * n_stays:,} readings and {20 * n_stays:,} scores\n  ours: {median(run, args)}")
+
+
+def records(args: argparse.Namespace) -> None:
+    n_stays, data = simulated(args)
     build = Build(args.work / "records", data / "stays.parquet", VARIABLES, MEMORY)
     for name in ("scores", "readings"):
         (build.folder / "models" / f"{name}.sql").write_text(f"select * from '{data / name}.parquet'")

@@ -14,7 +14,8 @@ BENCHMARKS = {
     function.__name__: function
     for function in (
         *(audits.audit, audits.mended_audit, audits.small_file, audits.monitor, audits.postgres, audits.spark),
-        *(studies.study, studies.large_study, parts.mlp, parts.reading, parts.conditional, records.records),
+        *(studies.study, studies.large_study, parts.mlp, parts.reading, parts.conditional),
+        *(records.records, records.records_by_command),
     )
 }
 

@@ -116,6 +116,8 @@
             "outcome is unknown."},
         "untimed_rows": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
             "have no time that can be read, or their stay has no time of admission, and are not used."},
+        "unread_numbers": {"name": "doubtful_records", "severity": "warn", "unit": "values", "message":
+            "cannot be read as numbers, and count as missing. Do they have decimal commas?"},
         "two_units": {"name": "doubtful_records", "severity": "warn", "unit": "columns", "message":
             "have readings in more than one unit, so their least and greatest values mean little. Convert them, or "
             "give each unit a name."},

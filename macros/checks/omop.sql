@@ -61,5 +61,12 @@
             {% do checks.append("select * from (" ~ sitecover.check_times(table.sql, written) ~ ") as dates where severity = 'error'") %}
         {% endfor %}
     {% endfor %}
+    {% set measurement = sitecover.omop_table("measurement", "measurement_date") %}
+    {% if measurement.columns.get("value_as_number", {}).type == "text" %}
+        {% set n_written, n_read = "count(" ~ sitecover.omop_column(measurement, "value_as_number", "text") ~ ")", "count(" ~ sitecover.omop_column(measurement, "value_as_number", "number") ~ ")" %}
+        {% do checks.append(
+            "select " ~ sitecover.finding("unread_numbers", "'measurement.value_as_number'", n_written ~ " - " ~ n_read, n_written) ~ " from " ~ measurement.sql ~ " as given"
+        ) %}
+    {% endif %}
     {{ return(checks) }}
 {% endmacro %}

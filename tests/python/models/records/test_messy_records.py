@@ -244,7 +244,7 @@ def test_omop_as_sites_have_it(tmp_path):
     flow = project.build("--select", "+sitecover__cohort_flow").table("cohort_flow").set_index("step")
     assert (flow.n_stays["input"], *flow.n_removed[["another kind of visit", "part of another stay"]]) == (7, 1, 1)
 
-    zoned = tables["measurement"].assign(measurement_datetime="2024-01-01 09:00:00+10:00")
+    zoned = tables["measurement"].assign(measurement_datetime="2024-01-01 09:00:00+10:00", value_as_number="1,5")
     zoned.to_csv(tmp_path / "measurement.csv", index=False)
     pd.concat([tables["person"], tables["person"][:1].assign(year_of_birth=1)]).to_csv(
         tmp_path / "person.csv", index=False
@@ -253,6 +253,7 @@ def test_omop_as_sites_have_it(tmp_path):
     said = project.dbt("run", *STAGE).output
     assert "death.death_date: 1 of 1 values are not dates or times" in said
     assert "hold times with a zone, and others have none" in said
+    assert "unread_numbers" in failed(project)
     assert "person.person_id: 1 of 7 values are on several rows" in said
 
 
