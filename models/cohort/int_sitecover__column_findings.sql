@@ -56,8 +56,7 @@ with
         group by column_name
     ),
     -- A measurement whose geometric mean at a site is twice the middle site's or half of it, and also three times the
-    -- usual
-    -- spread within a site away from it.
+    -- usual spread within a site away from it.
     scale_at_site as (
         {% set total = sitecover.total %}
         with

@@ -1,6 +1,6 @@
 -- A row a score in points: the logistic line that turns it into a risk, fitted on all stays but the later ones. The
--- slope
--- always has the scale's direction and is never 0, so the risks rank exactly as the points do, however bad those are.
+-- slope always has the scale's direction and is never 0, so the risks rank exactly as the points do, however bad those
+-- are.
 {{ config(enabled=sitecover.has_points()) }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__input_findings")) %}
 {% set test_from, total = sitecover.setting("test_from"), sitecover.total %}

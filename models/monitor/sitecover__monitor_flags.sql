@@ -1,6 +1,5 @@
 -- A row an applied calibrator that has a flag, month of admission, and site, patient group or neither, over the new
--- stays
--- that it has not seen. The groups are the study's, where the new stays have their columns.
+-- stays that it has not seen. The groups are the study's, where the new stays have their columns.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set input, nothing = ref("stg_sitecover__new_input"), sitecover.to_text("null") %}
 {% set columns = sitecover.new_columns(input, ref("int_sitecover__applied_rows"), ref("int_sitecover__applied_cells")) %}

@@ -1,7 +1,6 @@
 -- A row a predictor, flag target, scope, site and patient group (or 0): who is flagged, under cut-offs that these
--- stays did
--- not set. A count that lies on one side of its cut-off is taken whole, and only one that straddles it goes back to
--- its stays.
+-- stays did not set. A count that lies on one side of its cut-off is taken whole, and only one that straddles it goes
+-- back to its stays.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set by, risks = "predictor, target, target_value, scope, site_id, bit_index", ref("int_sitecover__site_risks") %}
 {% set is_flagging, first = sitecover.is_flagging(ref("int_sitecover__fold_roles")), sitecover.flag_targets()[0] %}

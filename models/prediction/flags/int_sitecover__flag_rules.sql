@@ -1,6 +1,5 @@
 -- A row a predictor, flag target, scope, site and fit: the cut-off in use there, and the scope that `set_by` it. The
--- row
--- of all_sites is for a site that is none of the study's. A site with too few stays takes a new site's, or the
+-- row of all_sites is for a site that is none of the study's. A site with too few stays takes a new site's, or the
 -- network's.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set ranks, by = ref("int_sitecover__flag_ranks"), "predictor, target, target_value" %}

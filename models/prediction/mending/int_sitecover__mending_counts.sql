@@ -1,6 +1,6 @@
--- A row a supplied score, site, fold and bin, with its `part` of the score's range. Parts are the score's values if
--- it has
--- at most 100, and otherwise runs of bins that end at its percentiles, with the 99.5th and 99.8th. x is the log odds.
+-- A row a supplied score, site, fold and bin, with its `part` of the score's range. Parts are the score's values if it
+-- has at most 100, and otherwise runs of bins that end at its percentiles, with the 99.5th and 99.8th. x is the log
+-- odds.
 {{ config(enabled=sitecover.is_mending()) }}
 with
     counts as (select * from {{ ref("int_sitecover__risk_counts") }} where risk_source = -1 and bit_index = 0),
