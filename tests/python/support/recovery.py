@@ -109,7 +109,7 @@ class Outsider:
 
     def share(self, row, column, part, whole, whole_range, is_complement=False):
         """`whole_range` is the denominator as it was rounded, by which the bounds give back the numerator's range."""
-        self.sums[whole, part] |= {part, ("rest of", part)}
+        self.sums[whole, part] |= {part, ("rest of", part, whole)}
         rate, least, most = (number(row.get(column + end)) for end in ("", "_at_least", "_at_most"))
         if is_complement:
             rate, least, most = (None if value is None else 1 - value for value in (rate, most, least))
@@ -297,6 +297,32 @@ class Outsider:
         self.sums[(flagged, unit), "outcome"] |= {(caught, unit), (("false", *flagged[1:]), unit)}
         self.share(row, "flag_rate", (flagged, unit), ("n", unit), rounded_range(row["n"]))
         self.share(row, "sensitivity", (caught, unit), ("deaths", unit), self.rounded_deaths[unit])
+
+    def flag_cutoffs(self, row):
+        key = tuple(row.get(name) for name in ("predictor", "target", "target_value", "scope", "version"))
+        names = [(name, key) for name in ("n", "deaths", "flagged", "caught")]
+        n, deaths, flagged, caught = ((name, self.unit(row, name)) for name in names)
+        self.count(n, row, "n")
+        self.count(deaths, row, "n_events")
+        self.share(row, "flag_rate", flagged, n, rounded_range(row["n"]))
+        self.share(row, "sensitivity", caught, deaths, rounded_range(row["n_events"]))
+        if "predictor" in row and (rate := number(row["flag_rate"])):
+            self.share(row, "ppv", caught, flagged, rounded_range(rate * number(row["n"])))
+
+    monitor_flags = flag_cutoffs
+
+    def mending(self, row):
+        unit = self.unit(row, "n", "deaths")
+        self.count(("n", unit), row, "n")
+        self.count(("deaths", unit), row, "n_events")
+
+    def risk_table(self, row):
+        """The values that are left out make up the rest."""
+        value = row["predictor"], row["score"]
+        for name in ("n", "deaths"):
+            self.sums[(name, "all"), value[:1]] |= {(name, value), (name, value[:1])}
+        self.count(("n", value), row, "n")
+        self.share(row, "mortality", ("deaths", value), ("n", value), rounded_range(row["n"]))
 
     def monitor(self, row):
         site, month = row.get("site_id"), row.get("month")

@@ -13,6 +13,7 @@ import ward_reference as reference
 from harness import DATA, FIXTURES, Project, needs_data, query
 from networks import network
 from quick_dbt import main_in_process
+from recovery import Outsider, exported
 from scipy.special import expit, logit
 from sklearn.isotonic import IsotonicRegression
 from sklearn.linear_model import LogisticRegression
@@ -408,6 +409,14 @@ def test_the_report_shows_them(built):
             .dropna()
         )
         assert (counts > 10).all() and (counts % 5 == 0).all()
+
+    tables = exported(built.folder / "csv")
+    tables = {name: tables[name] for name in ("performance", "flag_cutoffs", "mending", "risk_table", "monitor_flags")}
+    assert Outsider(tables).small_counts() == {}
+    values, deaths = tables["risk_table"].query("predictor == 'points'"), STAYS.groupby("points").outcome
+    leaky = values.assign(n=values.score.map(deaths.size()), mortality=values.score.map(deaths.mean()))
+    recovered = Outsider({"risk_table": leaky.drop(columns=["mortality_at_least"])}).small_counts()
+    assert recovered["deaths", ("points", 1)] == deaths.sum()[1]
 
 
 @pytest.fixture(scope="module")
