@@ -104,13 +104,13 @@ def test_a_sample_freezes_nothing_and_adds_to_no_history(starter, capsys):
         "sitecover_freeze: {name: ward, version: 2",
     )
     model = starter / "models" / "new_icu_stays.sql"
-    model.write_text(
-        f"{{{{ config(event_time='admitted') }}}} select * replace (ward_score / 2 as ward_score) from ({model.read_text()})"
-    )
-    history = query(starter / "warehouse.duckdb", "select count(*) from sitecover__set_history")
+    model.write_text("{{ config(event_time='admitted') }}" + (sound := model.read_text()))
     sample = "--sample", "{start: '2024-01-01', end: '2025-06-01'}"
     assert dbt(starter, "run", "--select", "new_icu_stays+", *sample)[0]
     assert alarms(starter, capsys)[1]["status"] == "incomplete"
+
+    edit(model, sound, f"select * replace (ward_score / 2 as ward_score) from ({sound})")
+    history = query(starter / "warehouse.duckdb", "select count(*) from sitecover__set_history")
     _, said = dbt(starter, "build", *sample)
     assert "ward version 2 is not frozen, since --sample" in said
     assert versions(starter) == {1}

@@ -289,6 +289,7 @@ def test_the_least_input_still_gives_a_report(browser, tmp_path):
             "distribution",
             "discrimination",
             "sites",
+            "missingness",
             "composition",
             "performance",
             "curve",

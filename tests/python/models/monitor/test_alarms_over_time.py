@@ -154,10 +154,10 @@ def test_a_repaired_site_clears_in_three_complete_months_and_reused_ids_are_moni
     code, said = state(built, capsys)
     assert (code, said["status"], said["last_month"]) == (0, "clear", "2026-06")
     assert main(["alarms", str(built.folder)]) == 0
-    assert (
-        "No live alarm.\nStays admitted after 2026-06 have not been monitored. The monitor was last built on 20"
-        in capsys.readouterr().out
-    )
+    _, verdict, silent, extent = capsys.readouterr().out.splitlines()
+    assert verdict == "No live alarm."
+    assert silent.startswith("Warning: 13 of 15 sites of the study have sent no new stay")
+    assert extent.startswith("Stays admitted after 2026-06 have not been monitored. The monitor was last built on 20")
 
     with duckdb.connect(built.warehouse) as db:
         db.execute("update sitecover__monitor_by_month set built_at = built_at - interval 50 day")
