@@ -419,6 +419,13 @@ def test_the_report_shows_them(built):
     assert recovered["deaths", ("points", 1)] == deaths.sum()[1]
 
 
+def test_the_monitor_warns_of_points_that_became_fractions(built):
+    built.put("new", NEW.assign(points=NEW.points / 100))
+    built.build("--select", "int_sitecover__new_findings")
+    warned = built.query("from int_sitecover__new_findings where code = 'shrunken_values' and subject = 'points'")
+    assert warned.n_affected.item() == len(NEW)
+
+
 @pytest.fixture(scope="module")
 def one_score(tmp_path_factory):
     """The command on low points, tested on later stays, with cut-offs that may depend on a group."""
