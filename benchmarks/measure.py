@@ -120,8 +120,7 @@ class Build:
         (folder / "models" / "stays.sql").write_text(f"select * from read_parquet('{stays}')")
         common = {"stays": "stays", "clinical_measurement": "lactate_max", "simulated": True}
         project.write_project(folder, {f"sitecover_{name}": value for name, value in (common | variables).items()})
-        with (folder / "profiles.yml").open("a") as profile:
-            profile.write(f"        memory_limit: {memory_limit}\n")
+        project.limit_memory(folder, memory_limit)
         self.folder = folder
 
     def cold(self, *options: str) -> Cost:

@@ -71,6 +71,7 @@ def records_by_command(args: argparse.Namespace) -> None:
     n_stays, data = simulated(args)
     options = "--stay-id stay_id --admitted-at admitted_at --event-at died_at --risk risk --scored-at scored_at"
     options += " --score-by max --lead-hours 6 --scores scores.parquet --readings readings.parquet --out run"
+    options += f" --memory-limit {MEMORY}"
 
     def run() -> Cost:
         shutil.rmtree(data / "run", ignore_errors=True)

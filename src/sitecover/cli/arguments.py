@@ -63,6 +63,12 @@ def _hours(text: str) -> float:
     return int(text) if text.isdecimal() else float(text)
 
 
+def _memory(text: str) -> str:
+    if not re.fullmatch(r"[1-9]\d*(\.\d+)?[MG]B", text, re.ASCII | re.IGNORECASE):
+        raise argparse.ArgumentTypeError(f"{text!r} is not an amount of memory, such as 2.5GB or 800MB")
+    return text
+
+
 def _variable(text: str) -> tuple[str, Any]:
     name, equals, value = text.partition("=")
     try:
@@ -167,6 +173,7 @@ def parser() -> argparse.ArgumentParser:
     add("path", type=Path, nargs="?", metavar="FILE", help="a row a stay; with --source, its folder or schema")
     add("--out", required=True, type=Path, metavar="DIR", help="the folder for the project and its warehouse")
     add("--source", choices=SOURCES, help="a built-in cohort")
+    add("--memory-limit", type=_memory, metavar="SIZE", help="for the SQL, such as 2.5GB; default: most of the RAM")
     add("--verbose", action="store_true", help="show dbt's output, which is also in DIR/logs")
 
     command = commands.add_parser(

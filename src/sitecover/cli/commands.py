@@ -35,7 +35,8 @@ def run(args: argparse.Namespace, dbt: subprocess.Popen[str]) -> int:
                 named = {f"sitecover_{name}": value for name, value in given.write(stage).items()}
                 del given  # dbt needs the memory.
                 threading.Thread(target=_prepare_report).start()
-                outcome = runner.build(dbt, stage, named, runner.Log(args.out / "logs", args.verbose))
+                log = runner.Log(args.out / "logs", args.verbose)
+                outcome = runner.build(dbt, stage, named, log, memory_limit=args.memory_limit)
                 folder.drop_stale(stage, outcome.built)
         except InputError:
             for note in notes:  # How the file was read may be the cause.

@@ -58,6 +58,12 @@ def write_settings(folder: Path, variables: dict[str, Any]) -> None:
     shutil.copyfile(package.root() / "dbt_project" / "profiles.yml", folder / "profiles.yml")
 
 
+def limit_memory(folder: Path, limit: str) -> None:
+    """The profile ends with DuckDB's options."""
+    with (folder / "profiles.yml").open("a", encoding="utf-8") as profile:
+        profile.write(f"        memory_limit: {limit}\n")
+
+
 def is_a_run(folder: Path) -> bool:
     path = folder / "dbt_project.yml"
     return path.is_file() and path.read_text(encoding="utf-8", errors="replace").startswith(MARKER)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from sitecover import InputError
-from sitecover.dbt_runs import cache, dbt_process, scratch
+from sitecover.dbt_runs import cache, dbt_process, project, scratch
 
 FINISHED = re.compile(r"\d+ of (\d+) (?:OK|PASS|WARN|FAIL|ERROR|SKIP) ")
 WORK = re.compile(r"\d+ of \d+ [a-z ]+ done.*")
@@ -64,10 +64,17 @@ def _stop(dbt: subprocess.Popen[str]) -> None:
 
 
 def build(
-    dbt: subprocess.Popen[str], folder: Path, variables: dict[str, Any], log: Log, up_to: str | None = None
+    dbt: subprocess.Popen[str],
+    folder: Path,
+    variables: dict[str, Any],
+    log: Log,
+    up_to: str | None = None,
+    memory_limit: str | None = None,
 ) -> Outcome:
     """Writes the project in `folder`, and builds it: all of it, or with no tests `up_to` one model."""
     scratch.write(folder, variables)
+    if memory_limit:
+        project.limit_memory(folder, memory_limit)
     key, cached = cache.key(folder, variables), folder / "manifest.msgpack"
     if manifest := cache.load(key):
         cached.write_bytes(manifest)

@@ -132,8 +132,16 @@ def test_a_failed_run_leaves_earlier_results(done, capfd):
     assert before == {name: (out / name).read_bytes() for name in before}
 
 
+def test_a_memory_limit_reaches_the_build(done, capfd):
+    assert main([*done[1], "--memory-limit", "2MB"]) == 1
+    assert "Out of Memory" in capfd.readouterr().err
+    with pytest.raises(SystemExit):
+        main([*done[1], "--memory-limit", "2GB\n      path: elsewhere"])
+    assert "is not an amount of memory" in capfd.readouterr().err
+
+
 def test_an_interrupted_run_leaves_earlier_results(done, monkeypatch):
-    def interrupted(dbt, stage, *_):
+    def interrupted(dbt, stage, *_, **__):
         (stage / "warehouse.duckdb").write_text("half written")
         raise KeyboardInterrupt
 
