@@ -63,5 +63,5 @@
 
 {# Databricks's adapter inherits Spark's macros. It is untested. #}
 {% macro spark__engine() %}
-    {{ return({"adapters": ["spark", "databricks"], "longest_name": 65535, "are_times_zoned": true, "refreshes_in_place": true}) }}
+    {{ return({"adapters": ["spark", "databricks"], "longest_name": 65535, "are_times_zoned": true, "refreshes_in_place": true, "limits_views": true}) }}
 {% endmacro %}

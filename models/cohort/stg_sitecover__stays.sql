@@ -1,7 +1,7 @@
 -- A row an input stay, typed, with missing values as null and features named by index. missing_0, missing_1, ...
 -- are the features' part of the mask. The stays of a seeded sample also carry their values in two arrays, so that
 -- int_sitecover__screening gets all that it needs in one pass.
-{{ config(enabled=sitecover.is_studying(), materialized="view") }}
+{{ config(enabled=sitecover.is_studying(), materialized="table" if sitecover.engine().limits_views else "view") }}
 {% set columns, codes = sitecover.input_columns(ref("stg_sitecover__input")), sitecover.setting("missing_codes") %}
 {% set described = sitecover.describe(ref("stg_sitecover__input")) if codes is mapping %}
 {% for name in (codes if codes is mapping else []) %}
