@@ -111,7 +111,14 @@ with
             ) as whole_ratios using (name, version)
     ),
     flags as (
-        select name, version, site_id, n as n_usual, flag_rate, n_events as n_usual_events, sensitivity
+        select
+            name,
+            version,
+            coalesce(site_id, {{ sitecover.all_sites() }}) as site_id,
+            flag_rate,
+            {{ sitecover.wilson("flag_rate", "n", -1) }} as least_rate,
+            {{ sitecover.wilson("flag_rate", "n", 1) }} as most_rate,
+            {{ sitecover.wilson("sensitivity", "n_events", -1) }} as least_sensitivity
         from {{ rows }}
         where part = 'flag'
     ),
@@ -125,34 +132,23 @@ with
             case target when 'sensitivity' then target_value end as wanted_sensitivity
         from (select name, version, target, target_value from {{ rows }} where part = 'calibrator') as headers
         inner join flags using (name, version)
-        where site_id is null
+        where site_id = {{ sitecover.all_sites() }}
     ),
-    -- A flag is held to its target, unless the study showed a site to lie further out. A share that has no target is
-    -- held to the study's, or else to the site's own first months.
+    -- A flag is held to its target, or to the end of the site's 95% interval in the study if that lies further out.
+    -- The interval allows for the study's noise once. Allowing for it in every month's test would hide a doubled rate.
     flag_months as (
         select
             *,
             case
                 side
                 when 1
-                then greatest(flag_rate, wanted_rate)
-                else least(coalesce(flag_rate, whole_rate), wanted_rate)
+                then greatest(most_rate, wanted_rate)
+                else least(coalesce(least_rate, whole_rate), wanted_rate)
             end as usual_rate,
-            least(sensitivity, wanted_sensitivity) as usual_sensitivity
+            least(least_sensitivity, wanted_sensitivity) as usual_sensitivity
         from {{ months }}
         inner join targets using (name, version)
-        left join
-            (
-                select
-                    name,
-                    version,
-                    coalesce(site_id, {{ sitecover.all_sites() }}) as site_id,
-                    n_usual,
-                    flag_rate,
-                    n_usual_events,
-                    sensitivity
-                from flags
-            ) as usual using (name, version, site_id)
+        left join flags using (name, version, site_id)
         cross join (values (-1), (1)) as sides(side)
     ),
     -- At the usual mortality, n_alike stays would have the deaths that the scores and the study's ratio expect.
@@ -248,9 +244,8 @@ select
     name,
     version,
     {{ series(
-        "risk", "'flags ' || side", k="n_flagged", of="n", side="side", was="usual_rate",
+        "risk", "'flags ' || side", k="n_flagged", of="n", side="side", limit="usual_rate",
         least_shift="case side when 1 then 0.01e0 else 0 end", least_part=0.5, wobble="least(0.005e0, usual_rate / 10)",
-        among="coalesce(n_usual, case when wanted_rate is not null then 1000000000 end)",
     ) }}
 from flag_months
 union all
@@ -258,9 +253,8 @@ select
     name,
     version,
     {{ series(
-        "event_coverage", "'uncaught'", k="n_events - n_caught", of="n_events", side=1, was="1 - usual_sensitivity",
+        "event_coverage", "'uncaught'", k="n_events - n_caught", of="n_events", side=1, limit="1 - usual_sensitivity",
         least_shift="least(0.1e0, usual_sensitivity / 2)", wobble="least(0.02e0, usual_sensitivity / 10)",
-        among="coalesce(n_usual_events, case when wanted_sensitivity is not null then 1000000000 end)",
     ) }}
 from flag_months
 where side = 1

@@ -94,8 +94,32 @@ def network_cells(rng, n_sites, n_runs=400, n=300):
     )
 
 
-def monitored(rng, trial, n, looks, n_calibration=None, season=0.0, fallen=None, excess=1.0, n_study=600):
-    """Counts by site and month as they stand at the end of each month in `looks`, and the study's counts.
+def flagged(n, deaths, wave, n_study, drift):
+    """A frozen flag's rows, its flags by month, and its catches as `deaths` become known.
+
+    Even runs flag 8 in 100, and odd ones catch 90% of deaths. Scores are normal, 1.25 higher for deaths, and differ by
+    site and season. After the study, those of the first site's survivors and deaths rise by the pair `drift`.
+    """
+    rng, is_rate = np.random.default_rng(4), np.arange(N_RUNS) % 2 == 0
+    above = rng.normal(0, 0.2, (N_RUNS, N_SITES)) - np.where(is_rate, 1.67, -0.06)[:, None] + [[[0]], [[1.25]]]
+    chance = norm.cdf(above[..., None] + (wave - 1) / 2 + np.outer(drift, np.arange(N_SITES) == 0)[:, None, :, None])
+    n_caught = rng.binomial(np.diff(deaths, prepend=0), chance[1, ..., None]).cumsum(axis=-1)
+    n_flagged = rng.binomial(n - deaths[..., -1], chance[0]) + n_caught[..., -1]
+
+    run, site = (axis.ravel() for axis in np.indices((N_RUNS, N_SITES)))
+    n_events = rng.binomial(n_study, MORTALITY, len(run))
+    wrong, right = rng.binomial([n_study - n_events, n_events], norm.cdf(above).reshape(2, -1))
+    sites = pd.DataFrame({"run": run, "n": n_study, "n_events": n_events, "wrong": wrong, "right": right})
+    flags = pd.concat([sites.assign(site_id=site.astype(str)), sites.groupby("run", as_index=False).sum()])
+    flags = flags.assign(
+        part="flag", flag_rate=flags.eval("(wrong + right) / n"), sensitivity=flags.right / flags.n_events
+    )
+    targets = {"target": np.where(is_rate, "flag_rate", "sensitivity"), "target_value": np.where(is_rate, 0.08, 0.9)}
+    return pd.concat([flags, pd.DataFrame({"run": range(N_RUNS), "part": "calibrator"} | targets)]), n_flagged, n_caught
+
+
+def monitored(rng, trial, n, looks, n_calibration=None, season=0.0, fallen=None, excess=1.0, n_study=600, drift=(0, 0)):
+    """Counts by site and month as they stand at the end of each month in `looks`, the study's counts, and its flag.
 
     A threshold for each outcome comes from `n_calibration` stays, or is exact. `fallen` is (sites, their coverage).
     The first site has `excess` times the deaths that its scores expect.
@@ -117,15 +141,19 @@ def monitored(rng, trial, n, looks, n_calibration=None, season=0.0, fallen=None,
         for name, count in groups.items()
     }
     n_high, frames = rng.binomial(n, wave / 3), []
+    flags, n_flagged, n_caught = flagged(n, arrived["m1"] + arrived["c1"], wave, n_study, drift)
     for look in looks:
         run, site, month = at = tuple(axis.ravel() for axis in np.indices((N_RUNS, N_SITES, look)))
-        known = {name: counts[(*at, np.minimum(look - 1 - month, 3))] for name, counts in arrived.items()}
+        so_far = (*at, np.minimum(look - 1 - month, 3))
+        known = {name: counts[so_far] for name, counts in arrived.items()}
         counts = {"n": n[at], "n_unscored": 0, "n_high": n_high[at], "n_labelled": sum(known.values())}
         counts |= {
             "n_events": known["m1"] + known["c1"],
             "n_misses": known["m0"] + known["m1"],
             "n_missed_events": known["m1"],
             "expected_events": MORTALITY * wave[month] * counts["n_labelled"],
+            "n_flagged": n_flagged[at],
+            "n_caught": n_caught[so_far],
         }
         frames.append(
             pd.DataFrame({"run": run, "look": look, "site_id": site.astype(str), "month": MONTHS[month]} | counts)
@@ -140,8 +168,9 @@ def monitored(rng, trial, n, looks, n_calibration=None, season=0.0, fallen=None,
     )
     whole = study.groupby("run", as_index=False).sum(numeric_only=True)
     whole = whole.assign(site_id="", has_thirds=True, n_judged_events=sizes[1], n_judged_missed=missed[1] - 1)
-    study = pd.concat([study, whole]).merge(pd.DataFrame({"look": looks}), how="cross")
-    return pd.concat(frames).assign(trial=trial, alpha=0.1), study.assign(trial=trial)
+    each_look = pd.DataFrame({"look": looks, "trial": trial})
+    frozen = (table.merge(each_look, how="cross") for table in (pd.concat([study, whole]), flags))
+    return pd.concat(frames).assign(trial=trial, alpha=0.1), *frozen
 
 
 def missingness(rng, trial, n, n_measurements, n_months, season=0.0, moved=None):
@@ -181,6 +210,11 @@ FALLS = {
     "87.5% at all": (100, 20, 0.875),
     "80% at 100": (100, 1, 0.8),
 }
+# The drift in a site's scores, the runs whose flag it harms, and the series that should say so.
+FLAG_FAULTS = {
+    "flags double": ((0.45, 0.45), 0, "flags 1"),
+    "catches fall from 90% to 70%": ((0, -0.8), 1, "uncaught"),
+}
 # The shares that release 0.1.0 caught within 6 and 12 months.
 RELEASED = dict(zip(FALLS, [(0.24, 0.92), (0.86, 0.997), (0.41, 0.95), (0.85, 1)], strict=True))
 MODELS = {
@@ -188,15 +222,15 @@ MODELS = {
     "intervals": "{{ sitecover.rule_intervals(ref('cells'), 'trial, run, alpha') }}",
     **{
         f"named_{name}": f"select *, trial as name, 100 * run + {look} as version from {{{{ ref('{name}') }}}}"
-        for name, look in {"counts": "look", "study": "look", "volumes": "look", "missing": 0}.items()
+        for name, look in {"counts": "look", "study": "look", "flags": "look", "volumes": "look", "missing": 0}.items()
     },
     "alarms": """{% set by = "name, version" %}
-        select name as trial, version // 100 as run, look, kind, site_id
+        select name as trial, version // 100 as run, look, kind, site_id, series
         from (
-            select {{ by }}, version % 100 as look, 'coverage' as kind, site_id from ({{ sitecover.coverage_alarms(ref("months"), by) }}) where has_alarm
-            union select {{ by }}, version % 100, kind, site_id from ({{ sitecover.share_alarms(ref("shares"), by) }}) where has_alarm
-            union select {{ by }}, version % 100, 'volume', site_id from ({{ sitecover.volume_alarms(ref("named_volumes"), by) }}) where has_alarm
-            union select {{ by }}, month + 1, kind, site_id::text from {{ ref("input_tests") }} where has_alarm
+            select {{ by }}, version % 100 as look, 'coverage' as kind, site_id, '' as series from ({{ sitecover.coverage_alarms(ref("months"), by) }}) where has_alarm
+            union select {{ by }}, version % 100, kind, site_id, series from ({{ sitecover.share_alarms(ref("shares"), by) }}) where has_alarm
+            union select {{ by }}, version % 100, 'volume', site_id, '' from ({{ sitecover.volume_alarms(ref("named_volumes"), by) }}) where has_alarm
+            union select {{ by }}, month + 1, kind, site_id::text, '' from {{ ref("input_tests") }} where has_alarm
         )""",
 }
 
@@ -212,13 +246,19 @@ def simulated(tmp_path_factory):
     networks += [monitored(rng, f"study of {n}", 400, [6, 9, 12], excess=1.3, n_study=n) for n in (600, 4800)]
     sent = [volumes(rng, "1,350", SIZES, 24), volumes(rng, "seasons", SIZES, 24, season=0.2)]
     sent += [volumes(rng, "small", np.arange(N_SITES) + 1, 24), volumes(rng, "stops", 40, 14, stops_after=12)]
-    counts, study = zip(*networks, strict=True)
+    networks += [
+        monitored(rng, f"{fault}, study of {n}", 400, [3, 6, 9, 12], n_study=n, drift=drift)
+        for fault, (drift, *_) in FLAG_FAULTS.items()
+        for n in (600, 4800)
+    ]
+    counts, study, flags = zip(*networks, strict=True)
     frames = {
         "studies": studies(rng),
         "cells": cells,
         "truths": truths,
         "counts": counts,
         "study": study,
+        "flags": flags,
         "missing": missing,
         "volumes": sent,
     }
@@ -235,6 +275,7 @@ def simulated(tmp_path_factory):
         "int_sitecover__monitor_shares",
         int_sitecover__monitor_months="months",
         int_sitecover__monitor_studies="named_study",
+        int_sitecover__applied_rows="named_flags",
     )
     built.borrow("input_tests", "int_sitecover__input_tests", int_sitecover__monitor_inputs="named_missing")
     return built.build("--select", "package:sitecover_run")
@@ -278,6 +319,22 @@ def test_few_sound_networks_raise_an_alarm_in_24_months(simulated):
     assert share_of_runs(simulated, "any alarm, with seasons", "alarms where trial = 'seasons'") < 0.15
     assert share_of_runs(simulated, "any alarm, 1,350 calibration stays", "alarms where trial = '1,350'") <= 0.05
     assert share_of_runs(simulated, "volume at sites of 1 to 20 a month", "alarms where trial = 'small'") <= 0.01
+
+
+@pytest.mark.parametrize("trial", SOUND)
+def test_a_sound_flag_keeps_within_its_part_of_the_false_alarms(simulated, trial):
+    query = f"alarms where trial = '{trial}' and series in ('flags 1', 'flags -1', 'uncaught')"
+    assert share_of_runs(simulated, f"flag alarms, {trial}", query) <= 0.05 * (0.05 + 0.1)
+
+
+@pytest.mark.parametrize("fault", FLAG_FAULTS)
+@pytest.mark.parametrize(("n_study", "least"), [(4800, 0.8), (600, 0.4)])
+def test_a_flag_far_from_its_target_is_caught_within_12_months(simulated, fault, n_study, least):
+    """A study of 600 stays has 60 deaths, which leave a site's sensitivity in doubt by 10 points."""
+    trial, (_, parity, series) = f"{fault}, study of {n_study}", FLAG_FAULTS[fault]
+    query = f"alarms where trial = '{trial}' and site_id = '0' and series = '{series}' and run % 2 = {parity}"
+    share_of_runs(simulated, f"{trial}, within 6 months", f"{query} and look <= 6", N_RUNS // 2)
+    assert share_of_runs(simulated, f"{trial}, within 12 months", query, N_RUNS // 2) >= least
 
 
 def test_30_percent_more_deaths_than_expected_are_caught_within_12_months(simulated):
