@@ -1,6 +1,6 @@
 -- A row an applied calibrator and new stay, read as the calibrator read its own. input_hash changes when anything that
 -- shapes its set does.
-{{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized="view") }}
+{{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"], materialized="table" if sitecover.engine().limits_views else "view") }}
 {% do sitecover.stop_on_errors(ref("int_sitecover__new_findings")) %}
 {% set stays = ref("stg_sitecover__new_input") %}
 {% set columns = sitecover.new_columns(stays, ref("int_sitecover__applied_rows"), ref("int_sitecover__applied_cells")) %}

@@ -108,7 +108,9 @@ def has_stays(plan):
     """Whether a step of a physical plan gives a row a stay."""
     name = plan["nodeName"].strip()
     if name.startswith("Scan"):
-        return name.endswith(("parquet", "stg_sitecover__stays", "__screening", "__current_stays", "__set_history"))
+        return name.endswith(
+            ("parquet", "stg_sitecover__stays", "__new_stays", "__screening", "__current_stays", "__set_history")
+        )
     if name.endswith("Aggregate") and "stay_id" not in plan["simpleString"].partition("functions=")[0]:
         return False
     return not name.startswith("Execute") and any(map(has_stays, plan["children"]))
@@ -140,7 +142,8 @@ def test_both_engines_give_the_same_tables_and_views(spark, tmp_path):
     assert spark.steps["views"]["is_ansi"]
     tables = {path.name: path for path in spark.folder.glob("spark-warehouse/*.db/*sitecover__*")}
     assert {name for name in duck.run.having("success") if name.startswith("sitecover__")} <= set(tables)
-    assert "stg_sitecover__stays" in tables  # As a view, 100 columns are more than the metastore holds.
+    # As views, 100 columns are more than the metastore holds.
+    assert {"stg_sitecover__stays", "stg_sitecover__new_stays"} <= set(tables)
     assert_same_tables(duck, tables, lambda name: duckdb.sql(f"from '{tables[name]}/*.parquet'").df())
 
 
