@@ -1,6 +1,6 @@
 {# The pieces of the shares that the monitor watches. #}
 {# Select-list items for `share_alarms`: the share `k` `of` some stays, against what it `was` `among` the study's or against a
-   fixed `limit`, which is a reference of very many stays. Where either is null, the series' own first months stand in. #}
+   fixed `limit`, which is a reference of very many stays. Where `among` or `limit` is null, the series' own first months stand in. #}
 {% macro share_series(kind, series, k, of, was=none, among="n_study", limit=none, side=0, least_shift=0, least_part=0, wobble=0, is_slow=false) %}
     '{{ kind }}' as kind,
     site_id,
