@@ -574,3 +574,5 @@ models:
       - {name: upper, data_type: *double, description: "The upper end."}
       - {name: is_unfair, data_type: boolean, description: "For observed_to_expected: whether it is shown to differ from the rest's, by more than the limit."}
       - {name: is_miscalibrated, data_type: boolean, description: "For observed_to_expected: whether the group's own is shown to be outside the limits for percentages."}
+      - {name: n_counted, data_type: *double, description: "The patients that the measure counts, such as deaths caught: in the group or in the rest, whichever has fewer."}
+      - {name: n_uncounted, data_type: *double, description: "The same of those that it could count and does not, such as deaths not caught. Null for observed_to_expected."}

@@ -47,6 +47,8 @@ with
             {{ by }},
             a,
             all_a - a as b,
+            m - a as not_a,
+            all_m - m - (all_a - a) as not_b,
             all_a * m / all_m as a_alike,
             a * (all_m - m) / all_m as above,
             (all_a - a) * m / all_m as below
@@ -59,7 +61,9 @@ with
     wholes as (
         select
             {{ by }}
-            {% for name in ["a", "b", "a_alike", "above", "below"] %}, {{ total(name) }} as all_{{ name }} {% endfor %}
+            {% for name in ["a", "b", "not_a", "not_b", "a_alike", "above", "below"] %}
+                , {{ total(name) }} as all_{{ name }}
+            {% endfor %}
         from sites
         group by {{ by }}
     ),
@@ -150,7 +154,9 @@ select
                 false
             )
     end as is_unfair,
-    is_miscalibrated
+    is_miscalibrated,
+    least(all_a, all_b) as n_counted,
+    case when measure <> 'observed_to_expected' then least(all_not_a, all_not_b) end as n_uncounted
 from judged
 full join own using ({{ by }})
 inner join {{ ref("int_sitecover__levels") }} using (bit_index)

@@ -10,7 +10,7 @@ from scipy.stats import binom
 from statsmodels.stats.proportion import proportion_confint
 
 from sitecover.report.export import csv_files
-from sitecover.report.privacy import publishable
+from sitecover.report.privacy import flags, percentages, publishable
 from sitecover.report.rounding import HIDDEN, Rounding
 from sitecover.report.words import share
 from sitecover.writing import write_files
@@ -74,6 +74,53 @@ def test_a_spreadsheet_runs_nothing_from_the_csv(tmp_path):
     table = pd.read_csv(tmp_path / "t.csv", encoding="utf-8-sig")
     assert table.site.tolist() == ["'=1+1", "' @x", "a;'-2", "St-Luc"]
     assert set(table.error) == {-0.5}
+
+
+def count_alike(table, counts):
+    """For each published row, how many different counts are published in the same way."""
+    return pd.Series(counts).groupby(pd.util.hash_pandas_object(table.astype(str), index=False)).transform("nunique")
+
+
+@pytest.mark.parametrize("others", [0.02, 0.1, 0.5, 0.95])
+def test_no_fairness_ratio_pins_a_groups_deaths_caught(others):
+    """The group has 100 deaths. The flag catches a share `others` of the rest's 1,000."""
+    caught = np.arange(101)
+    table = pd.DataFrame(dict.fromkeys(["ratio", "lower", "upper"], caught / 100 / others)).assign(
+        n_counted=np.minimum(caught, 1000 * others),
+        n_uncounted=np.minimum(100 - caught, 1000 * (1 - others)),
+        **dict.fromkeys(
+            ["predictor", "group_column", "group_value", "place", "measure", "is_unfair", "is_miscalibrated"]
+        ),
+    )
+    safe, exact = (percentages.fairness(Rounding(limit), table, {}) for limit in (10, 0))
+    assert (safe.ratio == HIDDEN).tolist() == (np.minimum(caught, 100 - caught) <= 10).tolist()
+    assert count_alike(safe[["ratio"]], caught).median() >= 5
+    assert count_alike(exact, caught).max() == 1
+
+
+@pytest.mark.parametrize(("threshold", "n_pinned"), [(0.05, 3), (0.2, 0), (0.5, 0), (0.7, 0)])
+def test_the_decision_curve_pins_the_deaths_caught_as_seldom_as_the_manual_says(threshold, n_pinned):
+    """The outsider knows the totals as they are published: about 200 deaths among about 2,000 patients."""
+    grid = np.meshgrid(np.arange(40), np.arange(40), np.arange(198, 203), [1998, 2000, 2002])
+    (caught, wrong, deaths, n), odds = (axis.ravel() for axis in grid), threshold / (1 - threshold)
+    gain, reach = caught - odds * wrong, 1.96 * np.sqrt(caught + odds**2 * wrong)
+    totals = pd.DataFrame({"predictor": range(len(n)), "population": "all", "n": n, "n_events": deaths})
+    table = totals[["predictor"]].assign(threshold=threshold, score=threshold, is_named=True)
+    cost_of_all = (n - deaths) * odds
+    table["net_benefit_flagging_all"] = (deaths - cost_of_all) / n
+    for end, side in flags.ENDS:
+        gained = gain + side * reach
+        table[f"net_benefit{end}"], table[f"gain_over_none{end}"] = gained / n, gained / deaths
+        table[f"gain_over_all{end}"] = (gained - deaths + cost_of_all) / cost_of_all
+    is_small = (caught >= 1) & (caught <= 10) & (wrong <= 30) & (deaths == 200) & (n == 2000)
+    safe, exact = (
+        count_alike(
+            flags.decision_curve(Rounding(limit), table, {"performance": totals}).drop(columns="predictor"), caught
+        )
+        for limit in (10, 0)
+    )
+    assert (safe[is_small] == 1).sum() == n_pinned
+    assert (exact[is_small] == 1).sum() == 310
 
 
 def judged_sites(deaths, missed, survivors, missed_survivors, alpha=0.1, n_tests=1):

@@ -1,5 +1,7 @@
 """The published tables of a score's percentages: mended, value by value, and in patient groups."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from sitecover.report.privacy import scores
@@ -34,16 +36,9 @@ def risk_table(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
 
 
 def fairness(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
-    """A ratio is in steps worth five of the group's events, or of the rest's if they are fewer."""
-    keys = ["predictor", "group_column", "group_value"]
-    performance = marts["performance"].astype({name: object for name in keys})
-    own = table[keys].astype(object).merge(performance.query("population == 'group'"), how="left")["n_events"]
-    everyone = (
-        table["predictor"]
-        .map(performance.query("population == 'all'").set_index("predictor")["n_events"])
-        .astype(float)
-    )
-    own = own.set_axis(table.index).astype(float).fillna(0)
-    fewer = r.count(pd.concat([own, everyone - own], axis=1).min(axis=1))
-    figures = {name: r.measure(table[name], fewer, side) for name, side in (("ratio", 0), ("lower", -1), ("upper", 1))}
-    return table[[*keys, "place", "measure", "is_unfair", "is_miscalibrated"]].assign(**figures)
+    """One counted patient moves a ratio by its size over their number, so a large ratio has coarser steps."""
+    counted, needs = r.count(table["n_counted"].astype(float).fillna(0)), (r.count(table["n_uncounted"]),)
+    behind = replace(counted, value=counted.value / table["ratio"].astype(float).fillna(1).clip(lower=1))
+    ends = (("ratio", 0), ("lower", -1), ("upper", 1))
+    kept = table[["predictor", "group_column", "group_value", "place", "measure", "is_unfair", "is_miscalibrated"]]
+    return kept.assign(**{name: r.measure(table[name], behind, side, needs) for name, side in ends})

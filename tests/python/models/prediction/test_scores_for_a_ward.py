@@ -297,6 +297,11 @@ def test_fairness_equals_its_definition(built, stays):
             .transform(lambda m: min(m[stays.ethnicity == "B"].sum(), m[stays.ethnicity != "B"].sum()) > 0)
             .astype(bool)
         ]
+        counted, among = (used_sites.groupby(used_sites.ethnicity == "B")[name].sum() for name in columns)
+        uncounted = np.nan if measure == "observed_to_expected" else (among - counted).min()
+        assert found.loc[measure, ["n_counted", "n_uncounted"]].tolist() == pytest.approx(
+            [counted.min(), uncounted], nan_ok=True
+        )
         expected = reference.jackknife(
             used_sites, lambda part, columns=columns: reference.log_ratio(part, stays.ethnicity == "B", *columns)
         )
