@@ -98,8 +98,8 @@ def test_no_fairness_ratio_pins_a_groups_deaths_caught(others):
     assert count_alike(exact, caught).max() == 1
 
 
-@pytest.mark.parametrize(("threshold", "n_pinned"), [(0.05, 3), (0.2, 0), (0.5, 0), (0.7, 0)])
-def test_the_decision_curve_pins_the_deaths_caught_as_seldom_as_the_manual_says(threshold, n_pinned):
+@pytest.mark.parametrize("threshold", [0.02, 0.05, 0.1, 0.2, 0.5, 0.7])
+def test_the_decision_curve_does_not_pin_the_deaths_caught(threshold):
     """The outsider knows the totals as they are published: about 200 deaths among about 2,000 patients."""
     grid = np.meshgrid(np.arange(40), np.arange(40), np.arange(198, 203), [1998, 2000, 2002])
     (caught, wrong, deaths, n), odds = (axis.ravel() for axis in grid), threshold / (1 - threshold)
@@ -114,13 +114,16 @@ def test_the_decision_curve_pins_the_deaths_caught_as_seldom_as_the_manual_says(
         table[f"gain_over_all{end}"] = (gained - deaths + cost_of_all) / cost_of_all
     is_small = (caught >= 1) & (caught <= 10) & (wrong <= 30) & (deaths == 200) & (n == 2000)
     safe, exact = (
-        count_alike(
-            flags.decision_curve(Rounding(limit), table, {"performance": totals}).drop(columns="predictor"), caught
-        )
+        flags.decision_curve(Rounding(limit), table, {"performance": totals}).drop(columns="predictor")
         for limit in (10, 0)
     )
-    assert (safe[is_small] == 1).sum() == n_pinned
-    assert (exact[is_small] == 1).sum() == 310
+    assert (count_alike(safe, caught)[is_small] == 1).sum() == 0
+    assert (count_alike(exact, caught)[is_small] == 1).sum() == 310
+    for name in ("net_benefit", "gain_over_none", "gain_over_all"):
+        assert np.allclose(exact[name].astype(float), table[name], rtol=0, atol=1e-6)
+        assert (safe[f"{name}_lower"] <= table[f"{name}_lower"]).all()
+        assert (safe[f"{name}_upper"] >= table[f"{name}_upper"]).all()
+    assert (safe.gain_over_none - table.gain_over_none).abs().max() < (2.5 * max(1, odds) + 1) / 200
 
 
 def judged_sites(deaths, missed, survivors, missed_survivors, alpha=0.1, n_tests=1):

@@ -1,12 +1,13 @@
 """The published tables of flags, and of what they gain."""
 
+from itertools import product
+
 import pandas as pd
 
 from sitecover import package
 from sitecover.report.privacy import scores
-from sitecover.report.rounding import Columns, Rounding, Tables
+from sitecover.report.rounding import STEP, Columns, Rounding, Tables, rounded, shown
 
-GAINS = ("net_benefit", "gain_over_none", "gain_over_all")
 ENDS = (("", 0), ("_lower", -1), ("_upper", 1))
 
 
@@ -30,12 +31,10 @@ def flag_cutoffs(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFram
     table = scores.with_scales(table, marts)
     risks, points = table["flag_from"], table["flag_score"]
     for target, side in {"flag_rate": 1, "sensitivity": -1}.items():
-        rounded, is_target = (
-            scores.cautious_risk(table["flag_from"], side, 2 if r.limit else 3),
-            table["target"] == target,
-        )
-        risks = risks.mask(is_target, rounded)
-        points = points.mask(is_target, scores.cautious_score(table["scale"], table["flag_score"], rounded, side))
+        cautious = scores.cautious_risk(table["flag_from"], side, 2 if r.limit else 3)
+        is_target = table["target"] == target
+        risks = risks.mask(is_target, cautious)
+        points = points.mask(is_target, scores.cautious_score(table["scale"], table["flag_score"], cautious, side))
     keys = table[["predictor", "target", "target_value", "scope", "site_id", "set_by"]]
     return keys.assign(flag_from=risks, flag_score=points, **_results(r, table, "n_flagged"))
 
@@ -53,22 +52,39 @@ def monitor_flags(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFra
     return sums.drop(columns=counts).assign(**_results(r, sums, "n_flagged_labelled"))
 
 
+def _gain_scales(n: pd.Series, n_events: pd.Series, odds: pd.Series) -> dict[str, tuple[pd.Series, pd.Series]]:
+    """For each gain, the net number of right flags at which it is 0, and how many more make it 1."""
+    cost_of_all = odds * (n - n_events)
+    return {
+        "net_benefit": (0 * n, n),
+        "gain_over_none": (0 * n, n_events),
+        "gain_over_all": (n_events - cost_of_all, cost_of_all),
+    }
+
+
 def decision_curve(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
-    """A wrong flag can weigh many right ones, or the reverse, so gains are in steps worth five of the heavier."""
+    """Gains that were rounded apart could be put together, so each comes from the net number of right flags.
+
+    A wrong flag can weigh many right ones, so that number is in steps worth five of the heavier. An
+    interval reaches two steps at least, since a narrow one would tell how few were caught.
+    """
     wholes = marts["performance"].query("population == 'all'").set_index("predictor")
     n, n_events = (table["predictor"].map(wholes[name]).astype(float) for name in ("n", "n_events"))
     odds, needs = table["threshold"] / (1 - table["threshold"]), (r.count(n_events), r.count(n - n_events))
-    heavier = odds.clip(lower=1)
-    behind = {
-        "net_benefit": n / heavier,
-        "gain_over_none": n_events / heavier,
-        "gain_over_all": (n - n_events) * odds / heavier,
-    }
-    columns = {
-        name + end: r.measure(table[name + end], r.count(behind[name]), side, needs)
-        for name in GAINS
-        for end, side in ENDS
-    }
+    stays, events, heavier = r.count(n), needs[0], odds.clip(lower=1)
+    middle = [_gain_scales(stays.value, events.value, odds)]
+    extremes = [_gain_scales(*totals, odds) for totals in product((stays.low, stays.high), (events.low, events.high))]
+    columns = {}
+    for name, (zero, unit) in _gain_scales(n, n_events, odds).items():
+        is_hidden = r.count(unit / heavier).is_small | needs[0].is_small | needs[1].is_small
+        exact, step = zero + unit * table[name].astype(float), STEP * heavier
+        for end, side in ENDS:
+            reach = unit * (table[name + end] - table[name]).astype(float).abs()
+            wide = rounded(reach + step / 2, step, 1).clip(lower=2 * step)
+            net = rounded(exact, step) + side * wide if r.limit else exact + side * reach
+            gains = pd.concat([(net - own[name][0]) / own[name][1] for own in (extremes if side else middle)], axis=1)
+            gain = gains.min(axis=1) if side < 0 else gains.max(axis=1)
+            columns[name + end] = shown(rounded(gain, 1e-6, side), is_hidden)
     least = table[["gain_over_none_upper", "gain_over_all_upper"]].min(axis=1)
     return table[["predictor", "threshold", "is_named"]].assign(
         score=table["score"].astype(float).round(6).mask(~table["is_named"], table["score"].astype(float).round(3)),
