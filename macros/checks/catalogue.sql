@@ -35,6 +35,8 @@
             "are not the event, which is all of them. The event is <event>. Name yours with --outcome and --event."},
         "repeated_keys": {"name": "records", "severity": "error", "unit": "values", "message":
             "are on several rows of this table. Keep one row for each."},
+        "unread_codes": {"name": "records", "severity": "error", "unit": "values", "message":
+            "are not plain whole numbers, as OMOP's concepts and years are. Do they have thousands separators?"},
         "not_hours": {"name": "records", "severity": "error", "unit": "values", "message":
             "are too large for hours since admission, which is how a number is read. For minutes, give --time-unit minutes. "
             "If they are times, such as seconds since 1970 or a spreadsheet's day numbers, cast them."},
@@ -84,6 +86,8 @@
         "kinds_of_event": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
             "all count as the event, though this column has several values. To count only one, give --outcome with "
             "the column and --event with the value."},
+        "no_such_person": {"name": "doubtful_records", "severity": "warn", "unit": "rows", "message":
+            "have an id that the table person lacks, so a death, an age or a sex may be lost. Are the ids spelled alike?"},
         "deaths_before_visits": {"name": "doubtful_records", "severity": "warn", "unit": "stays", "message":
             "began after the patient's date of death, so their outcome is unknown."},
         "deaths_just_after_visits": {"name": "doubtful_records", "severity": "warn", "unit": "stays", "message":

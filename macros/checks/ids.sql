@@ -14,7 +14,7 @@
 {# Ids that have lost digits: a float past its exact range, 4.00120E+11, or 16 digits and more that are all zeros after
    the 15th, which is as many as a spreadsheet keeps. #}
 {% macro check_rounded_ids(stays, column) %}
-    {% set text = sitecover.to_text(column.sql) %}
+    {% set text = "trim(leading '-' from " ~ sitecover.to_text(column.sql) ~ ")" %}
     {% if column.dtype in ["float", "real", "double"] %}
         {% set n_rounded = sitecover.tally(1, "abs(" ~ column.sql ~ ") between " ~ (2 ** (53 if column.dtype == "double" else 24)) ~ " and 1e308") %}
     {% else %}

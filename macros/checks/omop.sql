@@ -35,6 +35,7 @@
     {% endset %}
     {% do checks.append(counted) %}
 
+    {% set person = sitecover.omop_table("person", "person_id") %}
     {% for name, key, read, code in [
         ["person", "person_id", ["gender_concept_id", "year_of_birth", "month_of_birth", "day_of_birth"], "repeated_keys"],
         ["visit_occurrence", "visit_occurrence_id", none, "repeated_keys"],
@@ -55,6 +56,22 @@
             ) as ids
         {% endset %}
         {% do checks.append(repeated) %}
+        {% if name in ["visit_occurrence", "death"] %}
+            {% set strangers %}
+                select {{ sitecover.finding("no_such_person", "'" ~ name ~ ".person_id'", tally(1, "is_listed is null"), "count(*)") }}
+                from (select {{ sitecover.omop_column(table, "person_id", "id") }} as id from {{ table.sql }} as given) as ids
+                left join (select distinct {{ sitecover.omop_column(person, "person_id", "id") }} as id, true as is_listed from {{ person.sql }} as given) as people using (id)
+            {% endset %}
+            {% do checks.append(strangers) %}
+        {% endif %}
+        {# A concept that cannot be read could hide a death. #}
+        {% for code, column in table.columns.items() if column.type == "text" and modules.re.fullmatch("(visit|visit_type|discharged?_to|gender)_concept_id|.*_of_birth", code) %}
+            {% set written = sitecover.omop_column(table, code, "text") %}
+            {% set n_unread = tally(1, "not " ~ sitecover.matches(written, "[0-9]+([.]0{1,2})?")) %}
+            {% do checks.append(
+                "select " ~ sitecover.finding("unread_codes", sitecover.literal(name ~ "." ~ code), n_unread, "count(" ~ written ~ ")") ~ " from " ~ table.sql ~ " as given"
+            ) %}
+        {% endfor %}
         {# A date that cannot be read would leave its visit open, or its death unseen. #}
         {% for time, column in table.columns.items() if name in ["visit_occurrence", "death"] and column.type != "other" and time.endswith(("_date", "_datetime")) %}
             {% set written = dict(column, name=name ~ "." ~ time, type="text", sql="nullif(trim(" ~ sitecover.to_text(column.sql) ~ "), '')") %}

@@ -18,8 +18,10 @@
         )
     {% else %}
         {% set column = table.columns.get(([names] if names is string else names) | select("in", table.columns) | first | default(""), absent) %}
-        {% if kind == "text" %} nullif(trim({{ sitecover.to_text(column.sql) }}), '')
-        {% else %} {{ sitecover.as_id(column) if kind == "id" else sitecover.as_number(column) }}
+        {% set text = "nullif(trim(" ~ sitecover.to_text(column.sql) ~ "), '')" %}
+        {% if kind == "text" %} {{ text }}
+        {% elif kind == "id" %} {{ sitecover.as_id(dict(column, sql=text) if column.type == "text" else column) }}
+        {% else %} {{ sitecover.as_number(column) }}
         {% endif %}
     {% endif %}
 {% endmacro %}

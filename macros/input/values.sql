@@ -20,9 +20,9 @@
             then null
             when {{ text }} not like '%.%'
             then {{ text }}
-            when {{ sitecover.matches(text, "[0-9]+[.]0+") }}
+            when {{ sitecover.matches(text, "-?[0-9]+[.]0+") }}
             then regexp_replace({{ text }}, '[.]0+$', '')
-            when {{ sitecover.matches(text, "[1-9][.][0-9]+[eE][+]?(0?[0-9]|1[0-5])") }}
+            when {{ sitecover.matches(text, "-?[1-9][.][0-9]+[eE][+]?(0?[0-9]|1[0-5])") }}
             then
                 cast(
                     cast(round(cast({{ text }} as {{ sitecover.double_type() }})) as bigint) as {{ dbt.type_string() }}

@@ -110,7 +110,7 @@ class Calibrator:
         if (name := self._contents.site_column) is None:
             return [str(self.settings.get("site_name"))] * stays.num_rows
         ids = stays[find_column(stays.column_names, name)].cast(pa.string())
-        return pc.replace_substring_regex(ids, r"^(\d+)\.0+$", r"\1").to_pylist()
+        return pc.replace_substring_regex(ids, r"^(-?\d+)\.0+$", r"\1").to_pylist()
 
     def _scores(self, stays: pa.Table) -> np.ndarray:
         if self.risk_column is None:

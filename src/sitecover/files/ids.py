@@ -27,29 +27,30 @@ def as_ids(column: Column) -> Column:
     texts = values.cast(pa.large_string())
     if _count(pc.match_substring_regex(texts, "[.,+]")):
         texts = _whole(column.name, texts, pa.types.is_decimal(values.type))
-    long = texts.filter(pc.and_(pc.greater(pc.binary_length(texts), 15), pc.utf8_is_digit(texts)))
+    unsigned = pc.ascii_ltrim(texts, "-")
+    long = unsigned.filter(pc.and_(pc.greater(pc.binary_length(unsigned), 15), pc.utf8_is_digit(unsigned)))
     if len(long) >= 10 and _count(pc.match_substring_regex(long, r"^[1-9]\d{14}0+$")) == len(long):
         _refuse_rounded(column.name, len(long))
     return replace(column, kind="text", values=texts)
 
 
 def _whole(name: str, texts: pa.Array, is_decimal: bool) -> pa.Array:
-    is_scientific = pc.match_substring_regex(texts, r"^[1-9]([.,]\d+)?[eE]\+\d+$")
+    is_scientific = pc.match_substring_regex(texts, r"^-?[1-9]([.,]\d+)?[eE]\+\d+$")
     if _count(is_scientific):
         spelled = {}
         for text in texts.filter(is_scientific).unique().to_pylist():
-            digits, exponent = re.sub("[.,]", "", text.lower()).split("e+")
+            digits, exponent = re.sub("[-.,]", "", text.lower()).split("e+")
             if len(digits) != int(exponent) + 1 and digits[int(exponent) + 1 :].strip("0"):
                 spelled[text] = text  # No whole number.
             elif len(digits) <= int(exponent) or int(exponent) > 14:
                 _refuse_rounded(name, _count(is_scientific))
             else:
-                spelled[text] = digits[: int(exponent) + 1]
+                spelled[text] = "-" * text.startswith("-") + digits[: int(exponent) + 1]
         places = pc.index_in(texts, pa.array(list(spelled), texts.type))
         texts = pc.coalesce(pa.array(list(spelled.values()), texts.type).take(places), texts)
     if is_decimal:
         texts = pc.replace_substring_regex(texts, r"(\.\d*[1-9])0+$", r"\1")
-    return pc.replace_substring_regex(texts, r"^(\d+)(\.0+|,00?)$", r"\1")
+    return pc.replace_substring_regex(texts, r"^(-?\d+)(\.0+|,00?)$", r"\1")
 
 
 def _refuse_rounded(name: str, n_rounded: int) -> None:

@@ -181,6 +181,7 @@ def test_a_file_that_cannot_be_read_is_named_and_no_row_is_shown(load, data, mes
     ("data", "expected"),
     [
         ("id,x\n11,1\n11.0,1\n011,1\n1.10,1\n1.00000000001e+11,1\n", ["11", "11", "011", "1.10", "100000000001"]),
+        ("id,x\n-11,1\n-11.0,1\n-1.00000000001e+11,1\n", ["-11", "-11", "-100000000001"]),
         (parquet(id=[6.0, 100000000001.0, 6.5, None]), ["6", "100000000001", "6.5", None]),
         (
             parquet(id=[Decimal("6.00"), Decimal("100000000000000003.00"), Decimal("6.50")]),
@@ -189,7 +190,7 @@ def test_a_file_that_cannot_be_read_is_named_and_no_row_is_shown(load, data, mes
         (parquet(id=pa.array([2**63 + 1], pa.uint64())), [str(2**63 + 1)]),
         (parquet(id=pa.array([uuid.UUID(int=5).bytes], pa.uuid())), [str(uuid.UUID(int=5))]),
     ],
-    ids=["text", "double", "decimal", "unsigned", "uuid"],
+    ids=["text", "negative", "double", "decimal", "unsigned", "uuid"],
 )
 def test_an_id_has_one_spelling_and_keeps_its_digits(load, data, expected):
     assert values(load(data, ids=("id",)))["id"] == expected
@@ -201,11 +202,13 @@ def test_an_id_has_one_spelling_and_keeps_its_digits(load, data, expected):
         "id,x\n17,1\n4.00120E+11,1\n",
         "id;x\n4,0012E+11;1\n",
         "id,x\n" + "".join(f"{10**14 + 7 * i}000,1\n" for i in range(10)),
+        "id,x\n17,1\n-4.00120E+11,1\n",
+        "id,x\n" + "".join(f"-{10**14 + 7 * i}000,1\n" for i in range(10)),
         parquet(id=[2.0**53]),
         parquet(id=pa.array([20_000_001], pa.int32()).cast(pa.float32(), safe=False)),
         workbook([["id", "x"], [1.234567890123456e17, 1]]),
     ],
-    ids=["scientific", "with a comma", "zeros", "double", "float", "cell"],
+    ids=["scientific", "with a comma", "zeros", "negative", "negative with zeros", "double", "float", "cell"],
 )
 def test_rounded_ids_are_refused(load, data):
     with pytest.raises(InputError, match="ids have lost digits"):
