@@ -59,14 +59,14 @@ macros:
 
   - {name: test_has_columns, description: Fails for each of `columns` that the model lacks.}
   - {name: test_stay_id, description: Fails if the column has a null or repeated id.}
-  - {name: test_binary_outcome, description: "Fails unless the column is binary, with `event` as its event if given."}
+  - {name: test_binary_outcome, description: "Fails unless the column is binary, with the values `event` and `non_event` if given."}
   - {name: test_probability, description: "Fails on a value outside [0, 1]."}
   - {name: test_one_role_per_site, description: Fails if a site has two roles in an assignment.}
   - {name: test_no_empty_role, description: Fails if an assignment has no site in one of `roles`.}
   - {name: test_recorded_at_every_site, description: Warns if a whole `site` never records the column.}
-  - {name: test_deaths_at_every_site, description: Warns if a `site` has no event in this outcome column.}
+  - {name: test_deaths_at_every_site, description: "Warns if a `site` has no event in this outcome column. Takes `event` and `non_event`."}
   - {name: test_no_sentinels, description: Warns of a likely missing-value code such as -1 or 999.}
-  - {name: test_no_leak, description: Warns if the column nearly determines `outcome`.}
+  - {name: test_no_leak, description: "Warns if the column nearly determines `outcome`. Takes `event` and `non_event`."}
   - {name: test_not_id_like, description: Warns if the column's text or whole numbers hardly ever repeat.}
   - {name: test_calibration_cells_filled, description: Warns of thresholds that are infinite or rest on under `min_stays`.}
   - {name: test_converged, description: Warns of a fit in the predictor metrics that did not converge.}

@@ -89,7 +89,7 @@
      longest_name        in bytes, of a column
      are_times_zoned     whether its usual type of time is an instant, so that the type says nothing of a zone
      refreshes_in_place  whether it drops a table before it builds it afresh
-     limits_views        whether its catalogue may refuse a view whose SQL is long #}
+     limits_views        whether its catalogue may refuse a view whose SQL is long, as a local Spark's does past 32,700 characters #}
 {% macro engine() %} {{ return(adapter.dispatch("engine", "sitecover")()) }} {% endmacro %}
 
 {% macro is_supported() %} {{ return(target.type in sitecover.engine().adapters) }} {% endmacro %}

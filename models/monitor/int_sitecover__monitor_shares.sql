@@ -37,6 +37,7 @@ with
         inner join beginnings using (name, version)
         where site_id = {{ sitecover.all_sites() }}
     ),
+    -- A site with too few stays in the study, or too few deaths, is compared with its own first three months instead.
     site_studies as (
         select
             name,

@@ -1,4 +1,4 @@
-"""The table in docs/reference/checks.md. `make format` writes it from the catalogue."""
+"""The lists in docs/reference/checks.md. `make format` writes them from the catalogue."""
 
 import re
 from pathlib import Path
@@ -16,14 +16,23 @@ def catalogue():
 
 
 def check_table():
-    lines = ["| Code | Severity | Message | Fails at |", "|---|---|---|---|"]
-    for code, check in catalogue().items():
-        name, message = check.get("name", code), re.sub(r"<(\w+)>", r"[\1]", check["message"])
-        named = f"`{code}`" + f" (`{name}`)" * (name != code)
-        lines.append(f"| {named} | {check['severity']} | {check['unit']} {message} | {check.get('limit', '')} |")
-    return "\n".join(lines) + "\n"
+    """By severity. Checks that share a dbt test stand under its name."""
+    lines = []
+    for severity, title in {"error": "Errors", "warn": "Warnings", "note": "Notes"}.items():
+        tests = {}
+        for code, check in catalogue().items():
+            if check["severity"] == severity:
+                message = re.sub(r"<(\w+)>", r"[\1]", check["message"])
+                limit = f" *{check['limit']}.*" if "limit" in check else ""
+                tests.setdefault(check.get("name", code), {})[code] = f"`{code}`: {check['unit']} {message}{limit}"
+        lines += [f"## {title}", ""]
+        for name, checks in tests.items():
+            nested = [f"- **{name}**", *(f"  - {line}" for line in checks.values())]
+            lines += [f"- {checks[name]}"] if [*checks] == [name] else nested
+        lines.append("")
+    return "\n".join(lines)
 
 
 if __name__ == "__main__":
     page = ROOT / "docs" / "reference" / "checks.md"
-    page.write_text(re.sub(r"\| Code \|.*\n(\|.*\n)*", lambda _: check_table(), page.read_text()))
+    page.write_text(page.read_text().split("## Errors")[0] + check_table())

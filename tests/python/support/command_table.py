@@ -8,19 +8,21 @@ from sitecover.cli.arguments import parser
 PAGE = Path(__file__).parents[3] / "docs" / "reference" / "commands.md"
 
 
-def table(actions):
-    def spelled(action):
-        value = "" if action.nargs == 0 else action.metavar or "\\|".join(action.choices or [action.dest.upper()])
-        return " ".join(filter(None, [*action.option_strings, value]))
-
-    rows = [f"| `{spelled(action)}` | {action.help or ''} |" for action in actions]
-    return ["| Argument | Meaning |", "|---|---|", *rows, ""] if rows else []
+def listed(actions, earlier):
+    """An argument that means what it did last time is named, and not explained again."""
+    lines = []
+    for action in actions:
+        value = "" if action.nargs == 0 else action.metavar or "|".join(action.choices or [action.dest.upper()])
+        name = " ".join(filter(None, [*action.option_strings, value]))
+        lines.append(f"- `{name}`: {'as above' if earlier.get(name) == action.help else action.help}")
+        earlier[name] = action.help
+    return [*lines, ""]
 
 
 def command_page():
     """A group of options that several commands share is listed once."""
     commands = parser()._subparsers._group_actions[0]
-    lines, shared = ["# Commands", "", "`sitecover COMMAND --help` says the same.", ""], {}
+    lines, shared, earlier = ["# Commands", "", "`sitecover COMMAND --help` says the same.", ""], {}, {}
     for about in commands._choices_actions:
         own, groups = [], []
         for group in commands.choices[about.dest]._action_groups:
@@ -30,10 +32,16 @@ def command_page():
             else:
                 shared[group.title] = actions
                 groups.append(f"[{group.title}](#{group.title.replace(',', '').replace(' ', '-')})")
-        also = f" It also takes the options for {', '.join(groups)}." * bool(groups)
-        lines += [f"## sitecover {about.dest}", "", f"{about.help[0].upper()}{about.help[1:]}.{also}", "", *table(own)]
+        also = f" Further options: {', '.join(groups)}." * bool(groups)
+        lines += [
+            f"## sitecover {about.dest}",
+            "",
+            f"{about.help[0].upper()}{about.help[1:]}.{also}",
+            "",
+            *listed(own, earlier),
+        ]
     for title, actions in shared.items():
-        lines += [f"## {title.capitalize()}", "", *table(actions)]
+        lines += [f"## {title.capitalize()}", "", *listed(actions, earlier)]
     return "\n".join(lines)
 
 
