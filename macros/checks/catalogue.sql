@@ -35,8 +35,8 @@
             "are not the event, which is all of them. The event is <event>. Name yours with --outcome and --event."},
         "repeated_keys": {"name": "records", "severity": "error", "unit": "values", "message":
             "are on several rows of this table. Keep one row for each."},
-        "unread_codes": {"name": "records", "severity": "error", "unit": "values", "message":
-            "are not plain whole numbers, as OMOP's concepts and years are. Do they have thousands separators?"},
+        "separated_codes": {"name": "records", "severity": "error", "unit": "values", "message":
+            "have thousands separators, and would be read as another concept or year. Export them as plain digits."},
         "not_hours": {"name": "records", "severity": "error", "unit": "values", "message":
             "are too large for hours since admission, which is how a number is read. For minutes, give --time-unit minutes. "
             "If they are times, such as seconds since 1970 or a spreadsheet's day numbers, cast them."},

@@ -64,26 +64,28 @@
             {% endset %}
             {% do checks.append(strangers) %}
         {% endif %}
-        {# A concept that cannot be read could hide a death. #}
-        {% for code, column in table.columns.items() if column.type == "text" and modules.re.fullmatch("(visit|visit_type|discharged?_to|gender)_concept_id|.*_of_birth", code) %}
-            {% set written = sitecover.omop_column(table, code, "text") %}
-            {% set n_unread = tally(1, "not " ~ sitecover.matches(written, "[0-9]+([.]0{1,2})?")) %}
-            {% do checks.append(
-                "select " ~ sitecover.finding("unread_codes", sitecover.literal(name ~ "." ~ code), n_unread, "count(" ~ written ~ ")") ~ " from " ~ table.sql ~ " as given"
-            ) %}
-        {% endfor %}
         {# A date that cannot be read would leave its visit open, or its death unseen. #}
         {% for time, column in table.columns.items() if name in ["visit_occurrence", "death"] and column.type != "other" and time.endswith(("_date", "_datetime")) %}
             {% set written = dict(column, name=name ~ "." ~ time, type="text", sql="nullif(trim(" ~ sitecover.to_text(column.sql) ~ "), '')") %}
             {% do checks.append("select * from (" ~ sitecover.check_times(table.sql, written) ~ ") as dates where severity = 'error'") %}
         {% endfor %}
     {% endfor %}
-    {% set measurement = sitecover.omop_table("measurement", "measurement_date") %}
-    {% if measurement.columns.get("value_as_number", {}).type == "text" %}
-        {% set n_written, n_read = "count(" ~ sitecover.omop_column(measurement, "value_as_number", "text") ~ ")", "count(" ~ sitecover.omop_column(measurement, "value_as_number", "number") ~ ")" %}
-        {% do checks.append(
-            "select " ~ sitecover.finding("unread_numbers", "'measurement.value_as_number'", n_written ~ " - " ~ n_read, n_written) ~ " from " ~ measurement.sql ~ " as given"
-        ) %}
-    {% endif %}
+    {# A concept that is misread could hide a death. #}
+    {% for name, key, pattern in [
+        ["visit_occurrence", "visit_occurrence_id", "(visit|visit_type|discharged?_to)_concept_id"],
+        ["person", "person_id", "gender_concept_id|.*_of_birth"],
+        ["measurement", "measurement_date", "value_as_number"],
+    ] %}
+        {% set table = sitecover.omop_table(name, key) %}
+        {% for number, column in table.columns.items() if column.type == "text" and modules.re.fullmatch(pattern, number) %}
+            {% set written, label = sitecover.omop_column(table, number, "text"), sitecover.literal(name ~ "." ~ number) %}
+            {% set n_written = "count(" ~ written ~ ")" %}
+            {% set counts = {"unread_numbers": n_written ~ " - count(" ~ sitecover.omop_column(table, number, "number") ~ ")"} %}
+            {% do counts.update({} if name == "measurement" else {"separated_codes": tally(1, sitecover.matches(written, "[0-9]+([., ][0-9]{3})+"))}) %}
+            {% for code, n_affected in counts.items() %}
+                {% do checks.append("select " ~ sitecover.finding(code, label, n_affected, n_written) ~ " from " ~ table.sql ~ " as given") %}
+            {% endfor %}
+        {% endfor %}
+    {% endfor %}
     {{ return(checks) }}
 {% endmacro %}
