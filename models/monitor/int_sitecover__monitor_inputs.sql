@@ -7,12 +7,13 @@
 {% set inputs = [["''", -1, 1, 1, "''", false]] %}
 {% for calibrator in columns.calibrators %}
     {% for name, feature in calibrator.features.items() if feature.is_measurement or feature.low is not none %}
-        {# The range's ends are rounded, and so may be a hair from the values that they stand for. #}
+        {# The range's ends are rounded, and so may be a hair from the values that they stand for. One comparison with
+           its middle is twice as fast as two with its ends. #}
         {% if feature.low is not none %}
-            {% set slack = 0.000001 * (feature.high - feature.low) %}
-            {% do outside.append(
-                "count(case when x_" ~ feature.index ~ " not between " ~ sitecover.double(feature.low - slack) ~ " and " ~ sitecover.double(feature.high + slack) ~ " then 1 end)"
-            ) %}
+            {% set middle, reach = (feature.low + feature.high) / 2, 0.500001 * (feature.high - feature.low) %}
+            {% do outside.append(sitecover.tally(
+                "cast(abs(x_" ~ feature.index ~ " - " ~ sitecover.double(middle) ~ ") > " ~ sitecover.double(reach) ~ " as int)"
+            )) %}
         {% endif %}
         {% do inputs.append([
             sitecover.literal(calibrator.name), calibrator.version, feature.index, 1 if feature.low is none else outside | length,
