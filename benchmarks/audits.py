@@ -94,8 +94,8 @@ def monitor(args: argparse.Namespace) -> None:
         say(f"Monitoring, month {last} of {n_stays:,} stays each")
         costs.append(median(run, args))
         require(build.table("monitor")["n"].sum() == last * n_stays, "Some stays were not monitored.")
-    slowest = (f"{name.split('__')[-1]} {seconds:.1f}" for name, seconds in build.node_seconds()[:6].items())
-    say(f"  month 25 / month 1: {costs[1].seconds / costs[0].seconds:.1f}\n  slowest nodes, s: {', '.join(slowest)}")
+    say(f"  month 25 / month 1: {costs[1].seconds / costs[0].seconds:.1f}")
+    build.say_slowest()
 
 
 def on_duckdb(args: argparse.Namespace, n_stays: int) -> tuple[Path, Cost, pd.DataFrame]:

@@ -131,9 +131,13 @@ class Build:
     def timed(self, title: str, args: argparse.Namespace) -> Cost:
         say(title)
         cost = median(self.cold, args)
-        slowest = (f"{name.split('__')[-1]} {seconds:.0f}" for name, seconds in self.node_seconds()[:12].items())
-        say(f"  ours: {cost}\n  slowest nodes, s: {', '.join(slowest)}")
+        say(f"  ours: {cost}")
+        self.say_slowest()
         return cost
+
+    def say_slowest(self) -> None:
+        slowest = (f"{name.split('__')[-1]} {seconds:.1f}" for name, seconds in self.node_seconds()[:12].items())
+        say(f"  slowest nodes, s: {', '.join(slowest)}")
 
     def run(self, *options: str, log: str = "dbt.txt", **variables: Any) -> Cost:
         given = json.dumps({f"sitecover_{name}": value for name, value in variables.items()})

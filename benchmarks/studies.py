@@ -55,6 +55,7 @@ def study(args: argparse.Namespace) -> None:
     again = median(lambda: build.run(alphas=[next(alphas)], rules=[*MAIN_TABLE, "risk_missingness"]), args)
     require("0 of 0 fits done" in (build.folder / "dbt.txt").read_text(), "A predictor was refitted.")
     say(f"  another alpha and rule: {again}; rebuild / one-model build: {again.seconds / one_model(args).seconds:.1f}")
+    build.say_slowest()
 
 
 def large_study(args: argparse.Namespace) -> None:
