@@ -8,6 +8,7 @@ import json
 import os
 import signal
 import sys
+import tempfile
 import threading
 from contextlib import suppress
 from pathlib import Path
@@ -68,6 +69,7 @@ def main() -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
     order = json.loads(line)
     os.chdir(order["folder"])
+    tempfile.tempdir = order["folder"]  # What a killed build leaves then goes with its folder.
     gc.freeze()
     gc.set_threshold(*YOUNG_GARBAGE_ONLY)
     gc.enable()

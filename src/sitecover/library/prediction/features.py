@@ -1,6 +1,9 @@
 """Raw features as arrays, and the paper's preprocessing, learned from training data alone."""
 
-from dataclasses import dataclass
+import weakref
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import NamedTemporaryFile
 from typing import Any
 
 import numpy as np
@@ -19,7 +22,19 @@ class Features:
 
     names: list[str]
     levels: dict[str, list[str]]
-    values: np.ndarray
+    stored: np.ndarray | Path
+
+    @property
+    def values(self) -> np.ndarray:
+        return np.load(self.stored, mmap_mode="r") if isinstance(self.stored, Path) else self.stored
+
+    def on_disk(self) -> "Features":
+        """The same in a private file, which lasts as long as they do. No process then holds them while it fits."""
+        with NamedTemporaryFile(prefix="sitecover-", suffix=".npy", delete=False) as file:
+            features = replace(self, stored=Path(file.name))
+            weakref.finalize(features, Path(file.name).unlink, missing_ok=True)
+            np.save(file, self.values)
+        return features
 
     @classmethod
     def from_arrow(cls, table: pa.Table, names: list[str], order: np.ndarray | slice = slice(None)) -> "Features":

@@ -58,7 +58,7 @@ class Cohort:
 def load(stays: ibis.Table, columns: ibis.Table, fold_roles: ibis.Table) -> tuple[Cohort, Features]:
     names = [row["column_name"] for row in rows_of(columns.order_by("column_index"))]
     table = _in_four_bytes(stays.to_pyarrow_batches(chunk_size=50_000))
-    features = Features.from_arrow(table, names, pc.sort_indices(table["stay_id"]).to_numpy())
+    features = Features.from_arrow(table, names, pc.sort_indices(table["stay_id"]).to_numpy()).on_disk()
     table = table.select(["stay_id", "site_id", "fold", "outcome"])
     pa.default_memory_pool().release_unused()
     return Cohort.of(table, fold_roles), features
