@@ -7,6 +7,8 @@ import gc
 import io
 import os
 import threading
+from collections import ChainMap
+from collections.abc import Mapping
 from contextlib import chdir, contextmanager, nullcontext, redirect_stdout
 from functools import cache as memoised
 from hashlib import sha256
@@ -19,14 +21,20 @@ from dbt.clients.jinja import MacroGenerator
 from dbt.context.configured import ConfiguredContext
 from dbt.context.macros import MacroNamespace, MacroNamespaceBuilder
 from dbt.context.manifest import ManifestContext
+from dbt_common.behavior_flags import BehaviorFlagRendered
+from dbt_common.dataclass_schema import dbtClassMixin
 from dbt_common.events.base_types import BaseEvent, EventLevel
 from dbt_common.events.event_manager import EventManager
+from dbt_common.exceptions import base as errors
 from dbt_common.tests import enable_test_caching
+from jinja2.runtime import Context, missing
 
 from sitecover.cli import main
 from sitecover.dbt_runs import cache, dbt_process, runner
 
-COMPILED, COMPILING = {}, threading.RLock()
+COMPILED, COMPILING, VALID = {}, threading.RLock(), set()
+LOOKED_UP_BY_PYTHON = [f"get_incremental_{strategy}_sql" for strategy in ("append", "default")]
+resolve_in_context, validate = Context.resolve_or_missing, dbtClassMixin.validate.__func__
 compile_afresh, flatten_slowly = jinja2.Environment.compile, ManifestContext.to_dict
 fill_event, fire_any = BaseEvent.__init__, EventManager.fire_event
 
@@ -56,33 +64,53 @@ def fire_unless_debug(manager, event, level=None, *args, **kwargs):
         fire_any(manager, event, level, *args, **kwargs)
 
 
-class Macro(MacroGenerator):
-    """dbt makes a thousand of these for each node, through three constructors."""
+class Package(Mapping):
+    """dbt binds a thousand macros to each node. This binds one when it is asked for."""
 
-    def __init__(self, macro, context=None, node=None, stack=None):
-        self.macro, self.context, self.node, self.stack = macro, context, node, stack
+    def __init__(self, macros, *bound):
+        self._macros, self._bound = macros, bound
+
+    def __getitem__(self, name):
+        return MacroGenerator(self._macros[name], *self._bound)
+
+    def __contains__(self, name):
+        return name in self._macros
+
+    def __iter__(self):
+        return iter(self._macros)
+
+    def __len__(self):
+        return len(self._macros)
 
 
 def build_namespace(builder, macros_by_package, context):
-    node, stack, internal = builder.node, builder.thread_ctx, {}
-    packages = {
-        package: {name: Macro(macro, context, node, stack) for name, macro in macros.items()}
-        for package, macros in macros_by_package.items()
-    }
-    for package in reversed(builder.internal_package_names_order):
-        internal |= packages.pop(package, {})
+    bound, order = (context, builder.node, builder.thread_ctx), builder.internal_package_names_order
+    packages = {name: Package(macros, *bound) for name, macros in macros_by_package.items() if name not in order}
+    internal = Package(ChainMap(*(macros_by_package.get(name, {}) for name in order)), *bound)
     root, own = (packages.get(name, {}) for name in (builder.root_package, builder.search_package))
     return MacroNamespace(root, own, internal, packages)
 
 
 def flatten(context):
-    """dbt looks each macro up again, to copy it."""
+    """In place of a copy of each macro, the context gets their namespace, in which `resolve` looks."""
     if not isinstance(context.namespace, MacroNamespace):
         return flatten_slowly(context)
     flat = ConfiguredContext.to_dict(context)
-    for macros in reversed([*context.namespace._search_order()]):
-        flat.update(macros)
+    flat.update(context.namespace.packages, dbt=context.namespace.global_project_namespace, _macros=context.namespace)
+    flat.update({name: context.namespace[name] for name in LOOKED_UP_BY_PYTHON if name in context.namespace})
     return flat
+
+
+def resolve(context, name):
+    found = resolve_in_context(context, name)
+    return context.parent.get("_macros", {}).get(name, missing) if found is missing else found
+
+
+def validate_once(cls, data):
+    """Most nodes have the same config."""
+    if (key := (cls, hash(repr(data)))) not in VALID:
+        validate(cls, data)
+        VALID.add(key)
 
 
 @contextmanager
@@ -124,4 +152,7 @@ def apply():
     jinja2.Environment.compile = compile_once
     BaseEvent.__init__, EventManager.fire_event = fill_later, fire_unless_debug
     MacroNamespaceBuilder.build_namespace, ManifestContext.to_dict = build_namespace, flatten
+    Context.resolve_or_missing, dbtClassMixin.validate = resolve, classmethod(validate_once)
+    BehaviorFlagRendered._default_source = staticmethod(str)  # It would read the source of the whole stack.
+    errors.env_secrets = list  # Each dispatch raises errors, and each error would read the whole environment.
     parsedatetime.Constants = memoised(parsedatetime.Constants)  # Each query's result would make it again.

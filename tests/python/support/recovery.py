@@ -63,7 +63,7 @@ class Outsider:
             defaultdict(set),
             [],
         )
-        self.rounded_deaths, self.at_target = {}, {}
+        self.rounded_deaths, self.at_target, self.tried = {}, {}, set()
         for name, table in sorted(
             tables.items(), key=lambda item: item[0] in ("flag_metrics", "zones", "risk_distribution")
         ):
@@ -133,7 +133,8 @@ class Outsider:
     def by_claim(self, part, whole, holds):
         """Keeps the values of `part` for which the claim holds with some value of `whole`."""
         (low, high), (least, most) = self.ranges[part], self.ranges[whole]
-        if low <= 3 * LIMIT and most < inf:
+        if low <= 3 * LIMIT and most < inf and (tried := (holds, low, high, least, most)) not in self.tried:
+            self.tried.add(tried)
             k, n = np.meshgrid(np.arange(low, min(high, most) + 1), np.arange(least, most + 1))
             possible = k[(k <= n) & holds(k, n)]
             self.narrow(part, possible.min(), possible.max())
