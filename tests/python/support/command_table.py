@@ -8,21 +8,19 @@ from sitecover.cli.arguments import parser
 PAGE = Path(__file__).parents[3] / "docs" / "reference" / "commands.md"
 
 
-def listed(actions, earlier):
-    """An argument that means what it did last time is named, and not explained again."""
+def listed(actions):
     lines = []
     for action in actions:
         value = "" if action.nargs == 0 else action.metavar or "|".join(action.choices or [action.dest.upper()])
         name = " ".join(filter(None, [*action.option_strings, value]))
-        lines.append(f"- `{name}`: {'as above' if earlier.get(name) == action.help else action.help}")
-        earlier[name] = action.help
+        lines.append(f"- `{name}`: {action.help}")
     return [*lines, ""]
 
 
 def command_page():
     """A group of options that several commands share is listed once."""
     commands = parser()._subparsers._group_actions[0]
-    lines, shared, earlier = ["# Commands", "", "`sitecover COMMAND --help` says the same.", ""], {}, {}
+    lines, shared = ["# Commands", "", "`sitecover COMMAND --help` says the same.", ""], {}
     for about in commands._choices_actions:
         own, groups = [], []
         for group in commands.choices[about.dest]._action_groups:
@@ -38,10 +36,10 @@ def command_page():
             "",
             f"{about.help[0].upper()}{about.help[1:]}.{also}",
             "",
-            *listed(own, earlier),
+            *listed(own),
         ]
     for title, actions in shared.items():
-        lines += [f"## {title.capitalize()}", "", *listed(actions, earlier)]
+        lines += [f"## {title.capitalize()}", "", *listed(actions)]
     return "\n".join(lines)
 
 
