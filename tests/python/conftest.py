@@ -32,9 +32,10 @@ def cache_folder(tmp_path_factory):
 
 @pytest.fixture(scope="module", autouse=True)
 def old_garbage():
-    """quick_dbt leaves it, so that no build waits for a search of the whole heap."""
+    """quick_dbt leaves it, so that no build waits for a search of the whole heap. What stays is not searched again."""
     yield
     gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture

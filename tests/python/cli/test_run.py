@@ -133,7 +133,7 @@ def test_a_failed_run_leaves_earlier_results(done, capfd):
 
 
 def test_a_memory_limit_reaches_the_build(done, capfd):
-    assert main([*done[1], "--memory-limit", "2MB"]) == 1
+    assert main_in_process([*done[1], "--memory-limit", "2MB"]) == 1
     assert "Out of Memory" in capfd.readouterr().err
     with pytest.raises(SystemExit):
         main([*done[1], "--memory-limit", "2GB\n      path: elsewhere"])

@@ -3,12 +3,10 @@
 import json
 import re
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from harness import query
+from quick_dbt import dbt_in_process as dbt
 
 from sitecover.cli import main
 from sitecover.report.privacy.tables import TABLES
@@ -16,12 +14,6 @@ from sitecover.report.privacy.tables import TABLES
 pytestmark = pytest.mark.slow
 
 MONTHLY = ("build", "--select", "+new_icu_stays", "tag:sitecover_monitor")
-
-
-def dbt(folder, *args):
-    command = [Path(sys.executable).with_name("dbt"), *args, "--no-use-colors"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    return done.returncode == 0, " ".join(done.stdout.split())
 
 
 def edit(path, old, new):

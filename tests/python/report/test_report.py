@@ -102,71 +102,85 @@ def opened(browser, path, width=1280):
     assert problems == []
 
 
+@pytest.fixture(scope="module")
+def open_page(built, browser):
+    with opened(browser, built.folder / "report.html") as page:
+        yield page
+
+
+@pytest.fixture
+def page(open_page):
+    """Drawing it takes seconds, so tests share one page, and their choices are undone."""
+    state = open_page.eval_on_selector_all("select, details", "all => all.map(({value, open}) => ({value, open}))")
+    yield open_page
+    undo = "(all, state) => all.forEach((one, place) => Object.assign(one, state[place])) || update()"
+    open_page.eval_on_selector_all("select, details", undo, state)
+
+
 def drawn(page):
     return set(
         page.eval_on_selector_all(".chart:has(svg .trace, svg image)", "charts => charts.map(c => c.id.slice(6))")
     )
 
 
-def test_charts_are_drawn_and_markup_stays_text(built, browser):
-    with opened(browser, built.folder / "report.html") as page:
-        assert [page.input_value(f"#{name}") for name in ("predictor", "rule")] == ["risk", "pooled"]
-        assert "deployed as c version 1" in page.locator(".answer:visible").inner_text()
-        assert "Nothing can be promised for a new hospital" in page.locator(".about-rule:visible").inner_text()
-        assert page.locator(".group-table:visible tbody td:first-child").all_inner_texts() == [
-            f"ward: {w}" for w in "abc"
-        ]
-        page.select_option("#rule", "missingness")
-        assert drawn(page) == CHARTS
-        assert MARKUP in page.locator(".answer:visible").inner_text()
-        assert MARKUP[:15] in page.locator("#chart-sites").text_content()
-        assert page.locator("img").count() == 0
+def test_charts_are_drawn_and_markup_stays_text(page):
+    assert [page.input_value(f"#{name}") for name in ("predictor", "rule")] == ["risk", "pooled"]
+    assert "deployed as c version 1" in page.locator(".answer:visible").inner_text()
+    assert "Nothing can be promised for a new hospital" in page.locator(".about-rule:visible").inner_text()
+    assert page.locator(".group-table:visible tbody td:first-child").all_inner_texts() == [f"ward: {w}" for w in "abc"]
+    page.select_option("#rule", "missingness")
+    assert drawn(page) == CHARTS
+    assert MARKUP in page.locator(".answer:visible").inner_text()
+    assert MARKUP[:15] in page.locator("#chart-sites").text_content()
+    assert page.locator("img").count() == 0
 
 
 @pytest.mark.parametrize(("predictor", "rule", "alpha"), [("risk", "missingness", "0.1"), ("other", "risk_3", "0.2")])
-def test_the_chooser_shows_the_marts_figures(built, browser, predictor, rule, alpha):
+def test_the_chooser_shows_the_marts_figures(built, page, predictor, rule, alpha):
     where = f"where predictor = '{predictor}' and rule = '{rule}' and alpha = {alpha}"
     sites = built.query(f"from sitecover__coverage_by_site {where}").set_index("site_id")
     summary = built.query(f"from sitecover__rule_summary {where}").iloc[0]
-    with opened(browser, built.folder / "report.html") as page:
-        for name, value in [("predictor", predictor), ("rule", rule), ("alpha", alpha)]:
-            page.select_option(f"#{name}", value)
-        answer = page.locator(".answer:visible").inner_text()
-        assert f"{sites.filter(like='verdict').eq('under').any(axis=1).sum()} of 6 sites" in answer
-        deaths = page.locator(".shortfalls:visible tbody tr").first.inner_text().split("\t")[1]
-        assert float(deaths.rstrip("%")) == pytest.approx(100 * summary.patient_coverage_1, abs=1)
-        cells = page.locator(".rule-table:visible tr.chosen td").all_inner_texts()
-        expected = [
-            100 * summary[name] for name in ("patient_coverage", "selected_gap", "panel_gap", "b", "noise_floor")
-        ]
-        assert cells[0] == rule
-        assert float(cells[1].rstrip("%")) == pytest.approx(expected[0], abs=0.6)  # It is shown as a whole number.
-        assert [float(cell) for cell in cells[2:6]] == pytest.approx(expected[1:], abs=0.3)
+    for name, value in [("predictor", predictor), ("rule", rule), ("alpha", alpha)]:
+        page.select_option(f"#{name}", value)
+    answer = page.locator(".answer:visible").inner_text()
+    assert f"{sites.filter(like='verdict').eq('under').any(axis=1).sum()} of 6 sites" in answer
+    deaths = page.locator(".shortfalls:visible tbody tr").first.inner_text().split("\t")[1]
+    assert float(deaths.rstrip("%")) == pytest.approx(100 * summary.patient_coverage_1, abs=1)
+    cells = page.locator(".rule-table:visible tr.chosen td").all_inner_texts()
+    expected = [100 * summary[name] for name in ("patient_coverage", "selected_gap", "panel_gap", "b", "noise_floor")]
+    assert cells[0] == rule
+    assert float(cells[1].rstrip("%")) == pytest.approx(expected[0], abs=0.6)  # It is shown as a whole number.
+    assert [float(cell) for cell in cells[2:6]] == pytest.approx(expected[1:], abs=0.3)
 
-        page.locator(".answer:visible + details summary").click()
-        rows = [row.split("\t") for row in page.locator(".rule-site-table:visible tbody tr").all_inner_texts()]
-        shown = {row[0]: float(row[9].rstrip("%")) / 100 for row in rows}
-        doubt = 10 / 900 + 1e-6  # The misses are a small count's midpoint plus a rounded one, rounded again.
-        assert shown == pytest.approx(sites.coverage.drop("h05").to_dict(), abs=doubt + 0.005)
-        plotted = page.evaluate(
-            "document.getElementById('chart-sites').data.filter(t => t.xaxis == 'x3' && t.marker).flatMap(t => t.x)"
-        )
-        advised = built.query(
-            "from sitecover__coverage_by_site semi join sitecover__recommendation using (predictor, rule, alpha) "
-            f"where predictor = '{predictor}' and alpha = {alpha}"
-        ).set_index("site_id")
-        assert sorted(plotted) == pytest.approx(sorted(advised.coverage[list(shown)]), abs=doubt)
-        steps = page.evaluate("document.getElementById('chart-waterfall').data[0].y")
-        assert (steps[0], steps[4]) == pytest.approx((100 * summary.delta_pooled, 100 * summary.delta_b), abs=0.3)
+    page.locator(".answer:visible + details summary").click()
+    rows = [row.split("\t") for row in page.locator(".rule-site-table:visible tbody tr").all_inner_texts()]
+    shown = {row[0]: float(row[9].rstrip("%")) / 100 for row in rows}
+    doubt = 10 / 900 + 1e-6  # The misses are a small count's midpoint plus a rounded one, rounded again.
+    assert shown == pytest.approx(sites.coverage.drop("h05").to_dict(), abs=doubt + 0.005)
+    plotted = page.evaluate(
+        "document.getElementById('chart-sites').data.filter(t => t.xaxis == 'x3' && t.marker).flatMap(t => t.x)"
+    )
+    advised = built.query(
+        "from sitecover__coverage_by_site semi join sitecover__recommendation using (predictor, rule, alpha) "
+        f"where predictor = '{predictor}' and alpha = {alpha}"
+    ).set_index("site_id")
+    assert sorted(plotted) == pytest.approx(sorted(advised.coverage[list(shown)]), abs=doubt)
+    steps = page.evaluate("document.getElementById('chart-waterfall').data[0].y")
+    assert (steps[0], steps[4]) == pytest.approx((100 * summary.delta_pooled, 100 * summary.delta_b), abs=0.3)
+
+
+@pytest.fixture(scope="module")
+def phone(built, browser):
+    with opened(browser, built.folder / "report.html", 390) as page:
+        yield page
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
-def test_the_first_printed_page_is_enough_for_a_decision_from_any_window(built, browser, paper):
+def test_the_first_printed_page_is_enough_for_a_decision_from_any_window(page, phone, paper):
     prints = []
-    for width in (1280, 390):
-        with opened(browser, built.folder / "report.html", width) as page:
-            sheets = PdfReader(io.BytesIO(page.pdf(format=paper))).pages
-            prints.append(["".join(normalize("NFKC", sheet.extract_text()).split()) for sheet in sheets])
+    for window in (page, phone):
+        sheets = PdfReader(io.BytesIO(window.pdf(format=paper))).pages
+        prints.append(["".join(normalize("NFKC", sheet.extract_text()).split()) for sheet in sheets])
     first, second = prints[0][:2]
     for words in (
         *("live alarms", "Live alarm at", "2025-01 to 2025-03", "Outcome: death", "Low risk is under"),
@@ -187,7 +201,7 @@ def test_the_first_page_fits_a_screen_and_is_for_a_committee(built, browser):
         assert page.locator("#contents a").count() == page.locator("section[id] > h2").count() + 1
 
 
-def test_the_first_page_agrees_with_the_warehouse_and_no_rule_changes_it(built, browser):
+def test_the_first_page_agrees_with_the_warehouse_and_no_rule_changes_it(built, page):
     zones = (
         built.query("""
         from sitecover__zones semi join sitecover__recommendation using (predictor, rule, alpha)
@@ -197,30 +211,26 @@ def test_the_first_page_agrees_with_the_warehouse_and_no_rule_changes_it(built, 
         .sum()
         .loc[["low", "middle", "high"]]
     )
-    with opened(browser, built.folder / "report.html") as page:
-        rows = [row.split("\t") for row in page.locator(".tiers:visible tbody tr").all_inner_texts()]
-        assert [int(row[1]) for row in rows] == pytest.approx(list(1000 * zones.n / zones.n.sum()), abs=2)
-        harm = float(re.search(r"([\d.]+)%$", rows[0][2])[1])
-        assert 0 <= harm - 100 * zones.n_events["low"] / zones.n["low"] < 0.5
-        above = "[...document.querySelectorAll('section:not(#appendix)')].map(section => section.innerText)"
-        before, drawing = page.evaluate(above), page.query_selector("#chart-sites svg")
-        page.select_option("#rule", "risk_3")
-        assert page.evaluate(above) == before
-        assert drawing.evaluate("svg => svg.isConnected")
+    rows = [row.split("\t") for row in page.locator(".tiers:visible tbody tr").all_inner_texts()]
+    assert [int(row[1]) for row in rows] == pytest.approx(list(1000 * zones.n / zones.n.sum()), abs=2)
+    harm = float(re.search(r"([\d.]+)%$", rows[0][2])[1])
+    assert 0 <= harm - 100 * zones.n_events["low"] / zones.n["low"] < 0.5
+    above = "[...document.querySelectorAll('section:not(#appendix)')].map(section => section.innerText)"
+    before, drawing = page.evaluate(above), page.query_selector("#chart-sites svg")
+    page.select_option("#rule", "risk_3")
+    assert page.evaluate(above) == before
+    assert drawing.evaluate("svg => svg.isConnected")
 
 
-def test_a_hospital_gets_its_own_summary_and_a_ratio_its_bounds(built, browser):
+def test_a_hospital_gets_its_own_summary_and_a_ratio_its_bounds(built, page):
     truth = built.query("from sitecover__performance where predictor = 'risk' and population = 'site' and n > 10")
-    with opened(browser, built.folder / "report.html") as page:
-        for site in truth.itertuples():
-            page.select_option("#place", site.site_id)
-            text = " ".join(page.inner_text(".place:visible").split())
-            ends = re.search(
-                r"In the study, on admissions from 2025-01 .*? deaths were ([\d.]+)\u2013([\d.]+) times", text
-            )
-            assert float(ends[1]) <= site.observed_to_expected <= float(ends[2])
-            assert ("were too low" in text) == (site.site_id == MARKUP)
-            assert ("Stop using the score there" in text) == (site.site_id in ("h01", "h02"))
+    for site in truth.itertuples():
+        page.select_option("#place", site.site_id)
+        text = " ".join(page.inner_text(".place:visible").split())
+        ends = re.search(r"In the study, on admissions from 2025-01 .*? deaths were ([\d.]+)\u2013([\d.]+) times", text)
+        assert float(ends[1]) <= site.observed_to_expected <= float(ends[2])
+        assert ("were too low" in text) == (site.site_id == MARKUP)
+        assert ("Stop using the score there" in text) == (site.site_id in ("h01", "h02"))
 
 
 def test_a_phone_needs_no_sideways_scroll_and_tables_stay_open(built, browser):
@@ -234,12 +244,11 @@ def test_a_phone_needs_no_sideways_scroll_and_tables_stay_open(built, browser):
         assert page.locator(".rule-site-table:visible").count() == 1
 
 
-def test_the_curves_and_their_marks_are_the_scores_own(built, browser):
+def test_the_curves_and_their_marks_are_the_scores_own(built, page):
     stays = built.query("from stays")
     cutoffs = built.query("from sitecover__cutoffs where predictor = 'risk' and alpha = 0.1").iloc[0]
-    with opened(browser, built.folder / "report.html") as page:
-        roc, precise, *marks = page.evaluate("document.getElementById('chart-discrimination').data")
-        lines = page.evaluate("document.getElementById('chart-distribution').layout.shapes.map(line => line.x0)")
+    roc, precise, *marks = page.evaluate("document.getElementById('chart-discrimination').data")
+    lines = page.evaluate("document.getElementById('chart-distribution').layout.shapes.map(line => line.x0)")
     alarms, recall, _ = roc_curve(stays.outcome, stays.risk)
     assert roc["y"] == pytest.approx(np.interp(roc["x"], alarms, recall), abs=0.01)
     precision, recall, _ = precision_recall_curve(stays.outcome, stays.risk)
@@ -251,10 +260,9 @@ def test_the_curves_and_their_marks_are_the_scores_own(built, browser):
     assert marks[0]["y"] == pytest.approx(summary.patient_coverage_1.tolist(), abs=0.01)
 
 
-def test_no_chart_has_one_x_value_and_no_two_sites_look_alike(built, browser):
-    with opened(browser, built.folder / "report.html") as page:
-        page.select_option("#rule", "missingness")
-        charts = page.eval_on_selector_all(".js-plotly-plot", "charts => charts.map(c => [c.id, c.data])")
+def test_no_chart_has_one_x_value_and_no_two_sites_look_alike(page):
+    page.select_option("#rule", "missingness")
+    charts = page.eval_on_selector_all(".js-plotly-plot", "charts => charts.map(c => [c.id, c.data])")
     for name, traces in charts:
         for axis in {trace.get("xaxis") for trace in traces if "x" in trace}:
             assert len({x for trace in traces if trace.get("xaxis") == axis for x in trace["x"]} - {None}) > 1, name
@@ -266,12 +274,11 @@ def test_no_chart_has_one_x_value_and_no_two_sites_look_alike(built, browser):
     assert len(set(looks)) == len(looks) >= 3
 
 
-def test_monitoring_says_what_made_its_sets_though_the_study_had_other_settings(built, browser):
-    with opened(browser, built.folder / "report.html") as page:
-        text = page.inner_text("#monitor")
-        assert "calibrator c, version 1: predictor risk, rule pooled." in text
-        assert "Local recalibration is on. From 2025-01" in text  # Known sites start from their study stays.
-        assert "sitecover_local_recalibration" not in page.text_content("#limits")
+def test_monitoring_says_what_made_its_sets_though_the_study_had_other_settings(page):
+    text = page.inner_text("#monitor")
+    assert "calibrator c, version 1: predictor risk, rule pooled." in text
+    assert "Local recalibration is on. From 2025-01" in text  # Known sites start from their study stays.
+    assert "sitecover_local_recalibration" not in page.text_content("#limits")
 
 
 @pytest.mark.slow

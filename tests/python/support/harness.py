@@ -25,6 +25,7 @@ ROOT = Path(__file__).parents[3]
 DATA = ROOT / os.environ.get("SITECOVER_DATA", "data")
 FIXTURES = ROOT / "tests" / "python" / "fixtures"
 KEY = ["assignment", "predictor", "rule", "alpha", "odds_factor"]
+FOR_SMALL_TABLES = "        threads: 1\n        default_block_size: 16384\n"  # The profile ends with DuckDB's options.
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="set SITECOVER_DATA to the folder of the open ICU data")
 
@@ -53,7 +54,8 @@ class Project:
         if not is_as_shipped:
             scratch.simplify(self.folder)
         profile = self.folder / "profiles.yml"
-        profile.write_text(profile.read_text().replace("warehouse.duckdb", str(self.warehouse)))
+        shipped = profile.read_text().replace("warehouse.duckdb", str(self.warehouse))
+        profile.write_text(shipped.replace("threads: 2", "threads: 1") + FOR_SMALL_TABLES)
         for name, frame in frames.items():
             self.put(name, frame)
 

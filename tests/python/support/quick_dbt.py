@@ -1,6 +1,6 @@
 """Most of the tests' time is dbt's own, so the builds in this process skip work that changes no result.
 
-The tests of the command's own process, of the starter and of the other engines run dbt apart, as it is.
+The tests of the command's own process, of the installed starter and of the other engines run dbt apart, as it is.
 """
 
 import gc
@@ -17,6 +17,8 @@ from unittest.mock import patch
 
 import jinja2
 import parsedatetime
+from dbt.adapters.duckdb.connections import DuckDBConnectionManager
+from dbt.cli.main import dbtRunner
 from dbt.clients.jinja import MacroGenerator
 from dbt.context.configured import ConfiguredContext
 from dbt.context.macros import MacroNamespace, MacroNamespaceBuilder
@@ -133,6 +135,14 @@ def reused_parse(folder, variables):
     yield manifest
     if not manifest and parsed.exists():
         parsed.replace(kept)
+
+
+def dbt_in_process(folder, *arguments):
+    """A dbt command as it is typed in `folder`: whether it succeeded, and what it printed."""
+    with chdir(folder), redirect_stdout(io.StringIO()) as said:
+        result = dbtRunner().invoke([*arguments, "--no-use-colors", "--log-level-file", "none"])
+    DuckDBConnectionManager.close_all_connections()
+    return result.success, " ".join(said.getvalue().split())
 
 
 def main_in_process(arguments):

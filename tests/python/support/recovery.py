@@ -162,10 +162,13 @@ class Outsider:
         self.claims.append((part, whole, lambda k, n: (binom.cdf(k, n, row["alpha"] + MARGIN) <= 0.05) == is_within))
 
     def by_subtraction(self, total, parts):
-        self.narrow(total, *(sum(self.ranges[part][end] for part in parts) for end in (0, 1)))
-        for part in parts:
-            least, most = (sum(self.ranges[other][end] for other in parts if other != part) for end in (0, 1))
-            self.narrow(part, self.ranges[total][0] - most, self.ranges[total][1] - least)
+        lows, highs = zip(*(self.ranges[part] for part in parts), strict=True)
+        self.narrow(total, sum(lows), sum(highs))
+        (low, high), n_unbounded = self.ranges[total], highs.count(inf)
+        least, most = sum(lows), sum(end for end in highs if end < inf)
+        for part, own_low, own_high in zip(parts, lows, highs, strict=True):
+            others_most = inf if n_unbounded > (own_high == inf) else most - (0 if own_high == inf else own_high)
+            self.narrow(part, low - others_most, high - (least - own_low))
 
     def unit(self, row, *names):
         """A site, a group or all patients. The sites add up to all, and so do the groups of a column."""

@@ -47,6 +47,7 @@ def in_one_session(project, steps):
         # The queries are many and small, so compiling them would cost more than it saves.
         "JAVA_TOOL_OPTIONS": "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=256m -XX:+UseSerialGC -Dspark.sql.codegen.wholeStage=false "
         "-Dspark.sql.codegen.factoryMode=NO_CODEGEN -Dspark.sql.adaptive.enabled=false -Dspark.sql.ui.explainMode=simple -Dspark.eventLog.enabled=true "
+        "-Dspark.buffer.pageSize=1m -Dspark.sql.subexpressionElimination.enabled=false -Dspark.sql.constraintPropagation.enabled=false "
         f"-Dspark.eventLog.dir={project.folder / 'events'} -Dspark.eventLog.compress=false -Dspark.eventLog.rolling.enabled=false",
     }
     command = [sys.executable, ROOT / "tests" / "python" / "support" / "spark_session.py", json.dumps(steps)]

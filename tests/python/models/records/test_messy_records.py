@@ -6,9 +6,10 @@ import pytest
 from harness import Project
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from quick_dbt import main_in_process
 from sklearn.metrics import roc_auc_score
 
-from sitecover import cli, package
+from sitecover import package
 
 STAGE = ("--select", "+stg_sitecover__input")
 HOUR, DAY, ZONE, LEAD = pd.Timedelta(hours=1), pd.Timedelta(days=1), "Asia/Tokyo", 6
@@ -202,7 +203,7 @@ def test_inspect_shows_the_matching_and_never_takes_a_row_number_for_an_id(tmp_p
     log.to_csv(tmp_path / "log.csv", index=False)
     flags = ["--patient-id", "person_id", "--admitted-at", "admitted", "--risk", "risk", "--scored-at", "time"]
     flags += ["--score-by", "first", "--scores", str(tmp_path / "log.csv")]
-    assert cli.main(["inspect", str(tmp_path / "stays.csv"), *flags]) == 0
+    assert main_in_process(["inspect", str(tmp_path / "stays.csv"), *flags]) == 0
     said = capsys.readouterr().out
     assert "The scores are matched by person_id and time. time is read as times, in UTC" in said
     assert "2 rows are used, and 1 are not." in said

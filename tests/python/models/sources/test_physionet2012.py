@@ -6,6 +6,7 @@ import zipfile
 import pytest
 from harness import DATA, ROOT, needs_data, query
 from interface import rules
+from quick_dbt import main_in_process
 
 from sitecover import InputError
 from sitecover.cli import main
@@ -27,7 +28,7 @@ OUTCOMES = "RecordID,SAPS-I,SOFA,Length_of_stay,Survival,In-hospital_death\n7,6,
 @pytest.mark.slow
 def test_the_command_line_on_the_release(tmp_path, capsys):
     command = ["run", "--source", "physionet2012", str(DATA / "physionet2012"), "--out", str(tmp_path)]
-    assert main([*command, "--var", f"rules={RULES}"]) == 0
+    assert main_in_process([*command, "--var", f"rules={RULES}"]) == 0
     assert main(["show", str(tmp_path)]) == 0
     printed, warehouse = " ".join(capsys.readouterr().out.split()), tmp_path / "warehouse.duckdb"
     assert all(unit in printed for unit in COUNTS)
