@@ -12,7 +12,7 @@
 {% endmacro %}
 
 {# Whether this build should freeze. A version that exists is left alone, and may not be asked for with other settings. #}
-{% macro is_freezing(freeze, store, settings, finished, thresholds, flags, findings) %}
+{% macro is_freezing(freeze, store, settings, finished, thresholds, flags, findings, gates) %}
     {% if not sitecover.is_running() %} {{ return(true) }} {% endif %}
     {% set title, is_key = freeze.name ~ " version " ~ freeze.version, sitecover.is_frozen_key(freeze) %}
     {% set comparison %}
@@ -33,7 +33,7 @@
         {% do log("sitecover: " ~ title ~ " is not frozen, since --sample reads only some of the stays.", info=true) %}
         {{ return(false) }}
     {% endif %}
-    {% do sitecover.require_current_study(settings) %}
+    {% do sitecover.require_current_study(settings, gates) %}
     {% if not run_query("select 1 from " ~ finished ~ " where built_at >= (select built_at from " ~ settings ~ ")").rows %}
         {% do sitecover.fail(title ~ " is not frozen, since the last build of the study was partial, or did not finish. Run dbt build again, whole.") %}
     {% endif %}

@@ -63,12 +63,14 @@
     ]) }}
 {% endmacro %}
 
-{# Stops a model that would vouch for a study which other variables built, as `dbt retry` or a narrow selection would. #}
-{% macro require_current_study(settings) %}
+{# Stops a model that would vouch for a study which other variables built, as `dbt retry` or a narrow selection would.
+   A retry from Python still sees the last command's selection, so a freeze also asks the `gates` who judged them. #}
+{% macro require_current_study(settings, gates=none) %}
     {% if not sitecover.is_running() %} {{ return("") }} {% endif %}
     {% set stored, current = sitecover.stored_settings(settings), fromjson(tojson(sitecover.all_settings())) %}
     {# Gates and a freeze change no table of the study, so they may be new if this build judges the gates again. #}
     {% set is_judged = not sitecover.is_retrying() and (not current.gates or "model.sitecover.int_sitecover__gate_findings" in selected_resources) %}
+    {% set is_judged = is_judged and (not gates or run_query("select 1 from " ~ gates ~ " where invocation_id = " ~ sitecover.literal(invocation_id)).rows) %}
     {% set spared = sitecover.monitor_variables() + ["model", "jobs"] + (["gates", "freeze"] if is_judged else []) %}
     {% do spared.append("freeze") if not sitecover.is_retrying() and not current.gates.get("decision") %}
     {% for name, value in current.items() if stored and name not in spared and stored.get(name) != value %}

@@ -1,4 +1,4 @@
--- A row a gate that sitecover_gates sets.
+-- A row a gate that sitecover_gates sets, with the build that judged it.
 {{ config(enabled=sitecover.is_studying() and sitecover.setting("gates") | length > 0) }}
 {% set gates, conditions, checks = sitecover.gate_settings(), [], [] %}
 {% for name in ["predictor", "rule", "alpha", "odds_factor"] if gates[name] is not none %}
@@ -43,4 +43,5 @@ where {{ narrowed | join(" and ") }} or {{ is_frozen }}
 {% if sitecover.setting("gates") and not checks %}
     {% do sitecover.fail("sitecover_gates needs decision, site_coverage, selected_gap or death_coverage.") %}
 {% endif %}
-{{ sitecover.union_checks(checks) }}
+select *, {{ sitecover.literal(invocation_id) }} as invocation_id
+from ({{ sitecover.union_checks(checks) }}) as gates

@@ -2,6 +2,6 @@
 {{ config(enabled=sitecover.is_studying(), materialized="view") }}
 {% set stages = [] %}
 {% for stage in (["record"] if sitecover.has_records() else []) + ["input", "column", "design", "predictor", "calibration"] + (["gate"] if sitecover.setting("gates") else []) %}
-    {% do stages.append("select * from " ~ ref("int_sitecover__" ~ stage ~ "_findings").include(database=false)) %}
+    {% do stages.append(sitecover.with_status("select * from " ~ ref("int_sitecover__" ~ stage ~ "_findings").include(database=false))) %}
 {% endfor %}
-{{ sitecover.with_status(stages | join(" union all ")) }}
+{{ stages | join(" union all ") }}

@@ -6,7 +6,7 @@
 {% do sitecover.require_lasting(stored) %}
 {% if stored and (sitecover.is_running() or flags.EMPTY) %} {% do sitecover.widen_store(stored) %} {% endif %}
 
-{% if freeze and not (execute and flags.EMPTY) and sitecover.is_freezing(freeze, stored, ref("sitecover__settings"), ref("sitecover__finished"), ref("sitecover__thresholds"), ref("sitecover__flag_cutoffs"), ref("sitecover__findings")) %}
+{% if freeze and not (execute and flags.EMPTY) and sitecover.is_freezing(freeze, stored, ref("sitecover__settings"), ref("sitecover__finished"), ref("sitecover__thresholds"), ref("sitecover__flag_cutoffs"), ref("sitecover__findings"), ref("int_sitecover__gate_findings") if sitecover.setting("gates") else none) %}
     {% set rule, is_fitted = sitecover.active_rules()[freeze.rule], freeze.predictor in sitecover.setting("predictors") %}
     {% set roles = sitecover.unused_roles(rule) if freeze.calibrate_on == "all_sites" else ["calibrate"] %}
     {% set scoring = "assignment = " ~ freeze.assignment ~ " and predictor = " ~ sitecover.literal(freeze.predictor)
