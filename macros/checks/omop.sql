@@ -81,7 +81,7 @@
             {% set written, label = sitecover.omop_column(table, number, "text"), sitecover.literal(name ~ "." ~ number) %}
             {% set n_written = "count(" ~ written ~ ")" %}
             {% set counts = {"unread_numbers": n_written ~ " - count(" ~ sitecover.omop_column(table, number, "number") ~ ")"} %}
-            {% do counts.update({} if name == "measurement" else {"separated_codes": tally(1, sitecover.matches(written, "[0-9]+([., ][0-9]{3})+"))}) %}
+            {% do counts.update({} if name == "measurement" else {"separated_codes": tally(1, sitecover.matches(written, "[0-9]+([., ][0-9]{3})+") ~ " and " ~ written ~ " not like '%.000'")}) %}
             {% for code, n_affected in counts.items() %}
                 {% do checks.append("select " ~ sitecover.finding(code, label, n_affected, n_written) ~ " from " ~ table.sql ~ " as given") %}
             {% endfor %}

@@ -88,7 +88,7 @@ def test_no_death_is_lost_in_silence_to_the_spelling_of_an_id_or_a_concept(proje
     header = "visit_occurrence_id,person_id,visit_concept_id,visit_start_date,visit_end_date,discharged_to_concept_id"
     visits = [f"{person},-{person},9201,2024-01-01,2024-02-01,0" for person in range(1, 5)]
     (tmp_path / "visit_occurrence.csv").write_text("\n".join([header, *visits, "5,-5,9201,2024-03-01,2024-03-09,0"]))
-    (tmp_path / "person.csv").write_text("person_id,year_of_birth\n-1,?\n-2,1950\n-3,\n-4,\n-5,")
+    (tmp_path / "person.csv").write_text("person_id,year_of_birth\n-1,?\n-2,1950.000\n-3,\n-4,\n-5,")
     (tmp_path / "death.csv").write_text("person_id,death_date\n-1.0,2024-02-01\n -2 ,2024-02-01\nP3,2024-02-01")
     found = project.build(*STAGE, source_path=str(tmp_path)).query("from stg_sitecover__input order by stay_id")
     assert list(found.outcome[:4]) == [1, 1, 0, 0]
