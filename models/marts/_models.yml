@@ -405,7 +405,7 @@ models:
           By question: the AUROC, the coverage, the share of events with no score or left out, observed over expected, or the share of
           sets with both labels or none. For useful, the least gain at a named threshold.
       - {name: lower, data_type: *double, description: "The lower end of its 95% interval. For useful, the least threshold at which flagging is shown to gain."}
-      - {name: upper, data_type: *double, description: The upper end.}
+      - {name: upper, data_type: *double, description: "The upper end. For answers, the share under sitecover__cutoffs if that is larger."}
       - {name: threshold, data_type: *double, description: What the estimate is held against.}
       - {name: coverage_1_of_all, data_type: *double, description: "For scores_events, death coverage with the unscored deaths as misses."}
       - {name: n, data_type: bigint, description: "The patients with that outcome, the sites or the groups that were judged."}
@@ -433,6 +433,9 @@ models:
       - {name: rule_in_above, data_type: *double, description: Its absence is out of the set of a risk over this. 1 rules nobody in.}
       - {name: rule_out_score, data_type: *double, description: "rule_out_below in the score's own units. Where lower is worse, the event is out of the set of a score over it."}
       - {name: rule_in_score, data_type: *double, description: "rule_in_above in those units. For points, either is null if it takes in nobody."}
+      - {name: n, data_type: bigint, description: "Tested stays, some of which helped to set these cut-offs. Null under panel_label."}
+      - {name: n_low, data_type: bigint, description: Those that this very pair puts in the low tier.}
+      - {name: n_high, data_type: bigint, description: Those that it puts in the high tier.}
 
   - name: sitecover__zones
     description: >-
@@ -573,6 +576,7 @@ models:
       - {name: lower, data_type: *double, description: "The lower end of its 95% interval: a jackknife over sites, or from the counts under five sites."}
       - {name: upper, data_type: *double, description: "The upper end."}
       - {name: is_unfair, data_type: boolean, description: "For observed_to_expected: whether it is shown to differ from the rest's, by more than the limit."}
-      - {name: is_miscalibrated, data_type: boolean, description: "For observed_to_expected: whether the group's own is shown to be outside the limits for percentages."}
+      - {name: is_miscalibrated, data_type: boolean, description: "For observed_to_expected: whether the group's own, or its slope, is shown to be outside the limits for percentages."}
       - {name: n_counted, data_type: *double, description: "The patients that the measure counts, such as deaths caught: in the group or in the rest, whichever has fewer."}
       - {name: n_uncounted, data_type: *double, description: "The same of those that it could count and does not, such as deaths not caught. Null for observed_to_expected."}
+      - {name: is_weak, data_type: boolean, description: "For observed_to_expected: whether the group's AUROC is under 0.6, and by more than chance under the usual."}

@@ -65,10 +65,34 @@ with
                 least({{ sitecover.shift_odds("q_0", "(1 / odds_factor)") }} * (1 + 1e-12), 1) as rule_in_above
             {% endif %}
         from scores
+    ),
+    -- Under panel_label a patient's tier depends on several cells, so no one of them has counts.
+    tiers as (
+        select
+            predictor,
+            alpha,
+            cell,
+            count(*) as n,
+            {{ sitecover.tally(1, "risk < rule_out_below and risk <= rule_in_above") }} as n_low,
+            {{ sitecover.tally(1, "risk >= rule_out_below and risk > rule_in_above") }} as n_high
+        from {{ ref("int_sitecover__site_risks") }}
+        inner join cutoffs using (predictor)
+        where is_tested and risk_source in (-1, assignment) and rule <> 'panel_label'
+        group by predictor, alpha, cell
     )
     {% set scales = sitecover.predictor_scales(with_lines=true) %}
 select
-    *,
+    predictor,
+    alpha,
+    rule,
+    cell,
+    assignment,
+    rule_out_below,
+    rule_in_above,
     {{ sitecover.own_score("rule_out_below", scales) }} as rule_out_score,
-    {{ sitecover.own_score("rule_in_above", scales) }} as rule_in_score
+    {{ sitecover.own_score("rule_in_above", scales) }} as rule_in_score,
+    n,
+    n_low,
+    n_high
 from cutoffs
+left join tiers using (predictor, alpha, cell)

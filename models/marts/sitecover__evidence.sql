@@ -49,8 +49,11 @@ with
             place,
             concat_ws(': ', group_column, coalesce(group_value, 'not recorded')) as name,
             is_unfair,
+            is_weak,
             is_miscalibrated,
-            lower >= {{ limit("fair", "least") }} and upper <= {{ limit("fair", "most") }} as is_fair
+            lower >= {{ limit("fair", "least") }}
+            and upper <= {{ limit("fair", "most") }}
+            and not coalesce(is_weak, false) as is_fair
         from {{ ref("sitecover__fairness") }}
         where measure = 'observed_to_expected'
     ),
@@ -75,7 +78,9 @@ with
             {{ by }},
             'every_group' as question,
             name,
-            verdict_1 = 'under' or ('under' in (verdict, verdict_0) and is_miscalibrated) as is_failing,
+            verdict_1 = 'under'
+            or ('under' in (verdict, verdict_0) and is_miscalibrated)
+            or coalesce(is_weak, false) as is_failing,
             is_within_margin_0 and is_within_margin_1 as is_shown,
             n_events_needed
         from {{ advised }}
@@ -162,21 +167,32 @@ with
             (select predictor, is_too_wide from {{ ref("sitecover__site_differences") }} where is_too_wide) as differing
             using (predictor)
     ),
+    -- The cut-offs that would be frozen can leave more in the middle than those that each patient was tested under.
+    middles as (
+        select
+            predictor,
+            alpha,
+            share_both + share_empty as estimate,
+            greatest(share_both + share_empty, share_as_frozen) as upper
+        from {{ advised }}
+        left join {{ ref("sitecover__rule_summary") }} using ({{ by }})
+        left join
+            (
+                select predictor, alpha, {{ sitecover.ratio("n - n_low - n_high", "n") }} as share_as_frozen
+                from {{ ref("sitecover__cutoffs") }}
+                where n is not null
+            ) as frozen using (predictor, alpha)
+    ),
     answers as (
         select
             predictor,
             alpha,
             'answers' as question,
-            case
-                when share_both + share_empty > {{ limit("answers", "most") }}
-                then 'no'
-                when share_both is not null
-                then 'yes'
-            end as answer,
-            share_both + share_empty as estimate,
+            case when upper > {{ limit("answers", "most") }} then 'no' when upper is not null then 'yes' end as answer,
+            estimate,
+            upper,
             {{ limit("answers", "most") }} as threshold
-        from {{ advised }}
-        left join {{ ref("sitecover__rule_summary") }} using ({{ by }})
+        from middles
     ),
     believable as (
         select
@@ -270,7 +286,7 @@ with
             "every_place": "n, n_failing, n_shown, n_needed, names",
             "scores_events": "estimate, threshold, n, n_failing, coverage_1_of_all",
             "percentages": "estimate, lower, upper, n, n_failing, names",
-            "answers": "estimate, threshold",
+            "answers": "estimate, upper, threshold",
             "believable": "estimate, lower, upper, threshold",
             "keeps_events": "estimate, threshold, n, n_failing",
             "enough_events": "threshold, n",

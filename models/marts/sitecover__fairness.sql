@@ -114,23 +114,17 @@ with
         from errors
     ),
     judged as ({{ sitecover.holm("distances", "predictor, measure", limit("fair", "level")) }}),
-    own_ratios as (
-        select *, {{ sitecover.ratio_distance("expected_events") }} as z
+    own as (
+        select predictor, bit_index, 'observed_to_expected' as measure, is_miscalibrated, is_weak
         from
             (
-                select predictor, bit_index, {{ total("a") }} as n_events, {{ total("m") }} as expected_events
-                from counts
-                where bit_index > 0 and measure = 'observed_to_expected'
-                group by predictor, bit_index
-            ) as totals
-    ),
-    own as (
-        select
-            predictor,
-            bit_index,
-            'observed_to_expected' as measure,
-            is_shown and {{ sitecover.claims_percentages() }} as is_miscalibrated
-        from ({{ sitecover.holm("own_ratios", "predictor", limit("percentages", "level")) }}) as own_tests
+                select predictor, group_column, coalesce(group_value, '') as level, is_miscalibrated, is_weak
+                from
+                    (
+                        {{ sitecover.judged_places(ref("sitecover__performance"), ref("int_sitecover__predictor_totals"), "group") }}
+                    ) as judged_groups
+            ) as patient_groups
+        inner join {{ ref("int_sitecover__levels") }} using (group_column, level)
     )
 select
     predictor,
@@ -156,7 +150,8 @@ select
     end as is_unfair,
     is_miscalibrated,
     least(all_a, all_b) as n_counted,
-    case when measure <> 'observed_to_expected' then least(all_not_a, all_not_b) end as n_uncounted
+    case when measure <> 'observed_to_expected' then least(all_not_a, all_not_b) end as n_uncounted,
+    is_weak
 from judged
 full join own using ({{ by }})
 inner join {{ ref("int_sitecover__levels") }} using (bit_index)

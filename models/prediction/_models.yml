@@ -174,7 +174,7 @@ models:
       - {name: n, data_type: *double, description: "Tested patients."}
       - {name: n_events, data_type: *double, description: "Those who had the event."}
       - {name: mortality, data_type: *double, description: "n_events / n."}
-      - {name: risk, data_type: *double, description: "The mean predicted risk. For points it is from the fitted line."}
+      - {name: risk, data_type: *double, description: "The mean predicted risk. For points it is from the line that orders them, which can be far from mortality. Do not show it to people."}
 
   - name: sitecover__mending
     description: >-
@@ -199,12 +199,12 @@ models:
       - {name: log_loss, data_type: *double, description: "The mean log loss as given; lower is better. Null for points."}
       - {name: log_loss_mended, data_type: *double, description: "Mended."}
       - {name: is_helped, data_type: boolean, description: "Whether mending lowered the log loss. True for points, which had no percentages."}
-      - {name: is_still_wrong, data_type: boolean, description: "Whether mended observed over expected, or over all sites the slope, is shown to be outside the limits for percentages."}
+      - {name: is_still_wrong, data_type: boolean, description: "Whether mended observed over expected, or the slope, is shown to be outside the limits for percentages."}
 
   - name: sitecover__flag_cutoffs
     description: >-
       A row a predictor, flag target, scope and site, or null for all sites: the cut-off, and what it did on stays that did
-      not set it.
+      not set it, unless is_recounted.
     config: *mart
     columns:
       - *predictor
@@ -228,6 +228,12 @@ models:
       - {name: ppv, data_type: *double, description: "The share of flagged stays that ended in the event."}
       - {name: ppv_lower, data_type: *double, description: "The lower end of its 95% Wilson interval."}
       - {name: ppv_upper, data_type: *double, description: "The upper end."}
+      - {name: n_tied, data_type: bigint, description: "Judged stays whose risk is exactly this cut-off: at its site, or at all sites if they share it."}
+      - name: is_recounted
+        data_type: boolean
+        description: >-
+          True where ties make the cut-off jump between folds, so that held-out counts would fit no one cut-off. The counts
+          are then of this one, on stays that helped to set it.
 
   - name: sitecover__decision_curve
     description: >-

@@ -23,44 +23,39 @@ with
             cast(sum(n) as bigint) as n,
             cast(sum(n_events) as bigint) as n_events,
             {{ total("total_risk") }} as expected_events,
-            {{ total("n * " ~ sitecover.expit("mended")) }} as expected_events_mended,
+            {{ total("n * p") }} as expected_events_mended,
             {{ total("n * ln(1 + exp(x)) + total_risk * (1 - total_risk / n) * x_variance / 2 - total_x_events") }}
             / sum(n) as log_loss,
             {{ total("n * ln(1 + exp(least(mended, 30))) - n_events * mended - slope * (total_x_events - n_events * x)") }}
-            / sum(n) as log_loss_mended
-        from bins
-        cross join (values (true), (false)) as levels(is_site)
-        group by 1, 2
-    ),
-    distances as (
-        select
-            *,
-            site_id = {{ sitecover.all_sites() }} as is_whole,
-            {{ sitecover.ratio_distance("expected_events_mended") }} as z
-        from sites
-    ),
-    judged as ({{ sitecover.holm("distances", "predictor, is_whole", sitecover.limit_of("percentages", "level")) }}),
-    -- Risks can be right on average, yet too alike or too extreme. One Newton step from 1 gives their slope.
-    moments as (
-        select
-            predictor,
-            {{ total("n_events - n * p") }} as u,
+            / sum(n) as log_loss_mended,
             {{ total("(n_events - n * p) * mended") }} as u_x,
             nullif({{ total("n * p * (1 - p)") }}, 0) as i,
             {{ total("n * p * (1 - p) * mended") }} as i_x,
             {{ total("n * p * (1 - p) * mended * mended") }} as i_xx
         from (select *, {{ sitecover.expit("mended") }} as p from bins) as risks
-        group by predictor
+        cross join (values (true), (false)) as levels(is_site)
+        group by 1, 2
     ),
+    -- Risks can be right on average, yet too alike or too extreme, and no shift mends that. One Newton step from 1
+    -- gives their slope.
     slopes as (
         select
-            predictor,
-            {{ sitecover.all_sites() }} as site_id,
-            1 + (u_x - u * i_x / i) / (i_xx - i_x * i_x / i) as mended_slope,
-            1.959964 / sqrt(i_xx - i_x * i_x / i) as slope_reach
-        from moments
-        where i_xx - i_x * i_x / i > 1e-9
+            *,
+            u_x - (n_events - expected_events_mended) * i_x / i as u_slope,
+            case when i_xx - i_x * i_x / i > 1e-9 then i_xx - i_x * i_x / i end as i_slope
+        from sites
     ),
+    distances as (
+        select
+            *,
+            site_id = {{ sitecover.all_sites() }} as is_whole,
+            greatest(
+                {{ sitecover.ratio_distance("expected_events_mended") }},
+                {{ sitecover.slope_distance("(1 + u_slope / i_slope)", "1 / sqrt(i_slope)") }}
+            ) as z
+        from slopes
+    ),
+    judged as ({{ sitecover.holm("distances", "predictor, is_whole", sitecover.limit_of("percentages", "level")) }}),
     kept as (
         select
             predictor,
@@ -106,13 +101,7 @@ select
     case when {{ sitecover.claims_percentages() }} then log_loss end as log_loss,
     log_loss_mended,
     log_loss_mended < log_loss or not {{ sitecover.claims_percentages() }} as is_helped,
-    is_shown
-    or coalesce(
-        mended_slope - slope_reach > {{ sitecover.limit_of("percentages", "most") }}
-        or mended_slope + slope_reach < {{ sitecover.limit_of("percentages", "least") }},
-        false
-    ) as is_still_wrong
+    is_shown as is_still_wrong
 from kept
 full join judged using (predictor, site_id)
-left join slopes using (predictor, site_id)
 inner join fits using (predictor)

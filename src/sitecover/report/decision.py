@@ -39,6 +39,7 @@ class Decision:
     checks: list[Check]
     cutoffs: str
     zones: str
+    as_frozen: str
     about_rule: str
     flags: list[str]
     rivals: str
@@ -91,7 +92,7 @@ def worded(settings: dict[str, Any], advice: Row, evidence: Rows, **figures: Any
             checks.append(Check(question, row["answer"], shown, remedy * has_remedy, fault * (allowed != "supported")))
     fields: dict[str, Any] = {
         name: one_line(getattr(said, name)())
-        for name in ("action", "cutoffs", "zones", "about_rule", "rivals", "reading")
+        for name in ("action", "cutoffs", "zones", "as_frozen", "about_rule", "rivals", "reading")
     }
     title = code.replace("_", " ").capitalize()
     return Decision(

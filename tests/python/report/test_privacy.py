@@ -89,7 +89,7 @@ def test_no_fairness_ratio_pins_a_groups_deaths_caught(others):
         n_counted=np.minimum(caught, 1000 * others),
         n_uncounted=np.minimum(100 - caught, 1000 * (1 - others)),
         **dict.fromkeys(
-            ["predictor", "group_column", "group_value", "place", "measure", "is_unfair", "is_miscalibrated"]
+            ["predictor", "group_column", "group_value", "place", "measure", "is_unfair", "is_miscalibrated", "is_weak"]
         ),
     )
     safe, exact = (percentages.fairness(Rounding(limit), table, {}) for limit in (10, 0))

@@ -304,6 +304,8 @@ class Outsider:
 
     def flag_cutoffs(self, row):
         key = tuple(row.get(name) for name in ("predictor", "target", "target_value", "scope", "version"))
+        if row.get("scope") == "new_site" and str(row["is_recounted"]) == "True":
+            key += ("under another cut-off than its sites",)
         names = [(name, key) for name in ("n", "deaths", "flagged", "caught")]
         n, deaths, flagged, caught = ((name, self.unit(row, name)) for name in names)
         self.count(n, row, "n")

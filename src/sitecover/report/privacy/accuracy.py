@@ -74,8 +74,12 @@ def flag_metrics(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFram
     flagged, caught = r.count(table["n_flagged"]), r.count(table["n_flagged_events"])
     false, odds = r.rest(flagged, caught), 1 / (1 / table["flag_from"].fillna(table["flag_at"]) - 1)
     most, least = caught.high - odds * false.low, caught.low - odds * false.high
+    risks = table["flag_from"].fillna(table["flag_at"])
+    curve = marts.get("decision_curve", pd.DataFrame(columns=["predictor", "threshold", "score"]))
+    scores = curve.set_index(["predictor", "threshold"])["score"].astype(float).round(3).to_dict()
     return table[["predictor", "flag_at", *POPULATION]].assign(
-        is_risk=table["flag_from"].fillna(table["flag_at"]) == table["flag_at"],
+        is_risk=risks == table["flag_at"],
+        flag_score=[scores.get(key, np.nan) for key in zip(table["predictor"], risks, strict=True)],
         n=n.column(),
         **r.share(flagged, n).columns("flag_rate"),
         **r.share(caught, n_events).columns("sensitivity"),

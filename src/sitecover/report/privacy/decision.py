@@ -60,7 +60,12 @@ def cutoffs(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     values = marts.get("risk_table", pd.DataFrame(columns=["predictor", "score", "score_to"]))
     fractional = values["predictor"][(values[["score", "score_to"]] % 1 != 0).any(axis=1)]
     published = table[[*NETWORK, "cell"]].join(cautious_cutoffs(scores.with_scales(table, marts)))
-    return published.assign(are_scores_whole=table["predictor"].isin({*values["predictor"]} - {*fractional}))
+    n, low, high = (r.count(table[name]) for name in ("n", "n_low", "n_high"))
+    return published.assign(
+        are_scores_whole=table["predictor"].isin({*values["predictor"]} - {*fractional}),
+        **r.share(low, n).columns("share_low"),
+        **r.share(high, n).columns("share_high"),
+    )
 
 
 def cautious_cutoffs(table: pd.DataFrame) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from sitecover import package
 from sitecover.report.privacy import scores
-from sitecover.report.rounding import STEP, Columns, Rounding, Tables, rounded, shown
+from sitecover.report.rounding import SMALL_COUNT, STEP, Columns, Rounding, Tables, rounded, shown
 
 ENDS = (("", 0), ("_lower", -1), ("_upper", 1))
 
@@ -26,16 +26,21 @@ def _results(r: Rounding, table: pd.DataFrame, with_outcomes: str) -> Columns:
 def flag_cutoffs(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     """Caution is to flag fewer for a flag rate, and more for a sensitivity. A named cut-off is no patient's.
 
-    The exact edition keeps a third digit, since many patients can lie between 17% and 18%.
+    Nor is one that many share, and rounding it up would drop them all, so it keeps its digits. The exact edition keeps
+    a third digit of the others, since many patients can lie between 17% and 18%.
     """
     table = scores.with_scales(table, marts)
-    risks, points = table["flag_from"], table["flag_score"]
-    for target, side in {"flag_rate": 1, "sensitivity": -1}.items():
-        cautious = scores.cautious_risk(table["flag_from"], side, 2 if r.limit else 3)
-        is_target = table["target"] == target
-        risks = risks.mask(is_target, cautious)
-        points = points.mask(is_target, scores.cautious_score(table["scale"], table["flag_score"], cautious, side))
-    keys = table[["predictor", "target", "target_value", "scope", "site_id", "set_by"]]
+    risks, points, is_shared = table["flag_from"], table["flag_score"], table["n_tied"] > max(r.limit, SMALL_COUNT)
+    usual = 2 if r.limit else 3
+    for rows, side, digits in (
+        (table["target"] == "flag_rate", 1, usual),
+        (table["target"] == "sensitivity", -1, usual),
+        ((table["target"] != "flag_at") & is_shared, -1, 6),
+    ):
+        cautious = scores.cautious_risk(table["flag_from"], side, digits)
+        risks = risks.mask(rows, cautious)
+        points = points.mask(rows, scores.cautious_score(table["scale"], table["flag_score"], cautious, side, digits))
+    keys = table[["predictor", "target", "target_value", "scope", "site_id", "set_by", "is_recounted"]]
     return keys.assign(flag_from=risks, flag_score=points, **_results(r, table, "n_flagged"))
 
 

@@ -41,4 +41,7 @@ def fairness(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     behind = replace(counted, value=counted.value / table["ratio"].astype(float).fillna(1).clip(lower=1))
     ends = (("ratio", 0), ("lower", -1), ("upper", 1))
     kept = table[["predictor", "group_column", "group_value", "place", "measure", "is_unfair", "is_miscalibrated"]]
-    return kept.assign(**{name: r.measure(table[name], behind, side, needs) for name, side in ends})
+    return kept.assign(
+        is_weak=table["is_weak"].eq(True).fillna(False),
+        **{name: r.measure(table[name], behind, side, needs) for name, side in ends},
+    )

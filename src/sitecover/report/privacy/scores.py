@@ -17,7 +17,7 @@ def cautious_risk(risks: pd.Series, side: int, digits: int = 2) -> pd.Series:
     return to_digits(risks, digits, side).mask((risks > 0.99) & (side > 0), near_one)
 
 
-def cautious_score(scales: pd.Series, scores: pd.Series, risks: pd.Series, side: int) -> pd.Series:
+def cautious_score(scales: pd.Series, scores: pd.Series, risks: pd.Series, side: int, digits: int = 2) -> pd.Series:
     """`risks` have been rounded already, and `side` is 1 toward a higher risk."""
 
     def one(name: str, score: float, risk: float) -> float:
@@ -27,6 +27,6 @@ def cautious_score(scales: pd.Series, scores: pd.Series, risks: pd.Series, side:
         if np.isnan(score) or (score.is_integer() and abs(score) < 1000):
             return score
         outward = side * np.sign(scale.slope) * np.sign(score)
-        return float(np.sign(score) * to_digits(pd.Series([abs(score)]), 2, outward)[0])
+        return float(np.sign(score) * to_digits(pd.Series([abs(score)]), digits, outward)[0])
 
     return pd.Series(list(map(one, scales, scores.astype(float), risks.astype(float))), scores.index, float)

@@ -142,9 +142,13 @@ def flags(db: duckdb.DuckDBPyConnection, predictor: str, max_rows: int) -> str:
     shares = {"flag_rate": "flagged_per_100", "sensitivity": "deaths_caught_per_100", "ppv": "ppv_per_100"}
     ends = "100 * {0}::double, 100 * {0}_lower::double, 100 * {0}_upper::double".format
     listed = ", ".join(f"printf('%.1f (%.1f to %.1f)', {ends(name)}) as {title}" for name, title in shares.items())
+    # A score that many share keeps every digit, so that it can be typed.
+    cutoff = (
+        "if(n_tied > 1, regexp_replace(flag_score::double::varchar, '[.]0$', ''), printf('%.6g', flag_score::double))"
+    )
     query = f"""
         select target || ' ' || target_value as target, scope, coalesce(site_id, 'all') as site,
-            printf('%.6g', flag_score::double) as "cut-off", {listed}
+            if(scope = 'site' and site_id is null, 'by site', {cutoff}) as "cut-off", {listed}
         from flag_cutoffs as flags
         where predictor = $predictor
         qualify site_id is null or flags.target = 'flag_at'
@@ -152,7 +156,7 @@ def flags(db: duckdb.DuckDBPyConnection, predictor: str, max_rows: int) -> str:
         order by site_id is not null, flags.target, target_value, scope, site_id
     """
     table = _table(db, query, {"predictor": predictor}, max_rows)
-    return table and f"Flags, on stays that did not set the cut-off, with 95% intervals\n{table}"
+    return table and f"Flags, on stays that did not set the cut-off unless many share it, with 95% intervals\n{table}"
 
 
 def fairness(db: duckdb.DuckDBPyConnection, predictor: str, max_rows: int) -> str:

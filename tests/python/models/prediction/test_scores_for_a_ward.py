@@ -35,6 +35,9 @@ def simulated(sizes, seed):
     stays, truth, rng = network(sizes, seed)
     group, is_high = rng.choice(["A", "B", "C"], len(stays), p=[0.6, 0.25, 0.15]), stays.site_id.isin(["h01", "h04"])
     points = np.clip(np.round(2 * (truth + 5 + 0.8 * is_high)), 0, 24)
+    noise = expit(np.random.default_rng(seed + 100).normal(logit(stays.outcome.mean()) - 0.1, 0.5, len(stays)))
+    # Its values change just short of 8% of the stays, and of 10% of the deaths, so that cut-offs jump between folds.
+    edges = [np.quantile(truth[stays.outcome == 1], 0.098), *np.quantile(truth, [0.7, 0.9202, 0.98])]
     return stays.assign(
         ethnicity=group,
         sound=expit(truth).round(5),
@@ -48,6 +51,9 @@ def simulated(sizes, seed):
         backwards=24 - points,
         bent=np.round(np.exp(np.clip(truth + 5, 0, 4.4))),
         constant=3,
+        blind=np.where(group == "C", noise, expit(truth)),
+        lost=np.where(stays.site_id == "h03", noise, expit(truth + 0.5)),
+        tied=np.array([0.02, 0.08, 0.2, 1 / 3, 0.6])[np.searchsorted(edges, truth)],
     )
 
 
@@ -131,6 +137,49 @@ def test_what_people_are_told(said):
         and "high risk is from" in said["points"]
         and "high risk is up to" in said["coma"]
     )
+
+
+def test_noise_in_one_group_is_named_though_it_is_right_on_average(built, said):
+    own = STAYS[STAYS.ethnicity == "C"]
+    assert roc_auc_score(own.outcome, own.blind) < 0.55 and own.blind.sum() == pytest.approx(
+        own.outcome.sum(), rel=0.15
+    )
+    groups = built.query("from sitecover__fairness where measure = 'observed_to_expected'").set_index("predictor")
+    assert groups.loc["blind"].query("is_weak and is_miscalibrated").group_value.tolist() == ["C"]
+    assert not groups.loc[["sound", "high", "biased", "points"]].is_weak.any()
+    answers = rows(built, "evidence", "blind").set_index("question").answer
+    assert answers[["every_group", "percentages", "fair"]].tolist() == ["no", "no", "unknown"]
+    assert "Do not rank or flag patients in ethnicity: C by this score." in said["blind"]
+
+
+def test_no_shift_or_cutoff_is_said_to_mend_noise_at_one_site(built, said):
+    sites = rows(built, "mending", "lost").dropna(subset="site_id").set_index("site_id")
+    assert sites.observed_to_expected_mended["h03"] == pytest.approx(1, abs=0.1)
+    assert sites.query("is_still_wrong").index.tolist() == ["h03"]
+    assert "Show only the mended ones, and none for h03." in said["lost"] and "at those sites" not in said["lost"]
+
+
+def test_a_tied_cutoff_does_what_is_printed_beside_it(built, stays, said):
+    row = rows(built, "flag_cutoffs", "tied").query("target == 'flag_rate' and scope == 'network'")
+    whole, is_flagged = row[row.site_id.isna()].iloc[0], STAYS.tied >= 0.333333
+    by_fold = {reference.cutoff(stays.tied[stays.fold != k].to_numpy(), None, "flag_rate", 0.08, "") for k in range(10)}
+    assert by_fold == {1 / 3, 0.6} and row.is_recounted.all()
+    assert [whole.n_flagged, whole.n_caught] == [is_flagged.sum(), STAYS.outcome[is_flagged].sum()]
+    assert whole.n_tied == (STAYS.tied == 1 / 3).sum()
+    assert row.dropna(subset="site_id").n_flagged.tolist() == is_flagged.groupby(STAYS.site_id).sum().tolist()
+    assert "To flag 8% over all sites: from 33.3333%, which flags 80 of 1,000" in said["tied"]
+
+
+def test_the_tiers_of_the_printed_pair_are_counted_and_judged(built, said):
+    pair, answer = (
+        rows(built, "cutoffs", "tied").iloc[0],
+        rows(built, "evidence", "tied").query("question == 'answers'"),
+    )
+    low, high = (STAYS.tied < pair.rule_out_below).mean(), (STAYS.tied > pair.rule_in_above).mean()
+    assert [pair.n_low / pair.n, pair.n_high / pair.n] == pytest.approx([low, high])
+    assert answer.upper.item() == pytest.approx(max(answer.estimate.item(), 1 - low - high))
+    assert f"This very pair makes {1000 * low:.0f} low risk and {1000 * high:.0f} high risk." in said["tied"]
+    assert "This very pair" not in said["sound"]
 
 
 @pytest.mark.parametrize("table", ["performance", "coverage_by_site", "decision_curve"])
@@ -233,8 +282,13 @@ def test_flags_meet_their_definitions_on_stays_that_did_not_set_them(built, stay
         own = stays[stays.site_id == site_id]
         if len(own):
             cutoffs = own.fold.map({fold: in_use(scope, site_id, stays[stays.fold != fold]) for fold in range(10)})
-            caught = own.outcome[own.score >= cutoffs]
+            caught = own.outcome[own.score >= (in_use(scope, site_id, stays) if row.is_recounted else cutoffs)]
+            if scope == "site":
+                held_out, kept = own.score >= cutoffs, in_use(scope, site_id, stays)
+                moved = min(abs((own.score >= kept).sum() - held_out.sum()), (own.score == kept).sum() or len(own))
+                assert row.is_recounted == (moved > 1.96 * np.sqrt(len(own) * held_out.var(ddof=0)))
             assert [row.n, row.n_flagged, row.n_caught] == [len(own), len(caught), caught.sum()], (scope, site_id)
+    assert name != "high" or not found.is_recounted.any()
     assert found.set_by["site", "h06"] == "new_site" and len(found) == 3 * 8
 
 

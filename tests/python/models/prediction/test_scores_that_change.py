@@ -1,5 +1,7 @@
 """Scores that change between the earlier stays and the later ones, so that mending them goes wrong."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -66,6 +68,14 @@ def test_a_rare_flag_that_stops_raises_an_alarm(built):
 def test_points_that_no_line_fits_are_not_called_unfair(built):
     found = built.query("from sitecover__fairness where predictor = 'bent' and measure = 'observed_to_expected'")
     assert ((found.lower < 1) & (found.upper > 1) & ~found.is_unfair).tolist() == [True, True]
+
+
+def test_the_report_gives_a_default_flag_of_points_in_points(built):
+    assert main(["report", str(built.folder)]) == 0
+    page = (built.folder / "report.html").read_text()
+    points = built.query("from sitecover__decision_curve where predictor = 'risen' and threshold = 0.2").score.item()
+    cards = re.findall(r'data-predictor="risen"[^>]*data-place="age: old".*?A flag at (.*?) marks', page, re.DOTALL)
+    assert cards == [f"{round(points, 3)} points"]
 
 
 def test_points_that_a_shared_file_cannot_hold_are_refused(built, tmp_path, capsys):
