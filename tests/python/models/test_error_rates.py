@@ -420,6 +420,7 @@ def test_how_often_the_decision_errs(tmp_path, test_from):
             "sites_differ": (5, 1.25, lambda x, site=site, rng=rng: x + rng.normal(0, 0.5, 12)[site]),
             "no_benefit": (5, 0.45, lambda x: x),
             "noise": (5, 1.25, rng.permutation),
+            "blind": (5, 1.25, lambda x, stays=stays, rng=rng: np.where(stays.ethnicity == 2, rng.permutation(x), x)),
         }
         scores = {
             f"{kind} {name}": expit(change(logit(risks)))
