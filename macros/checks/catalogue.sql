@@ -389,6 +389,8 @@
         "reused_ids": {"name": "feed", "severity": "warn", "unit": "stays", "message":
             "have an id from the study, but seem to be other people. They are monitored, and the study's own "
             "patients cannot be left out. Does each extract number its rows afresh?"},
+        "short_groups": {"severity": "warn", "unit": "groups", "limit": "Shown to be over the margin under the target, in the last 12 months", "message":
+            "have too many of their deaths in the low tier. Do not take low risk as safe for them."},
         "silent_sites": {"name": "feed", "severity": "warn", "unit": "sites", "message":
             "have sent no new stay, so nothing is known of the score there. Is their feed missing, or are they renamed?"},
         "likely_renaming": {"name": "feed", "severity": "warn", "unit": "sites", "message":

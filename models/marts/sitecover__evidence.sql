@@ -53,7 +53,7 @@ with
             is_miscalibrated,
             lower >= {{ limit("fair", "least") }}
             and upper <= {{ limit("fair", "most") }}
-            and not coalesce(is_weak, false) as is_fair
+            and not is_miscalibrated as is_fair
         from {{ ref("sitecover__fairness") }}
         where measure = 'observed_to_expected'
     ),

@@ -241,6 +241,7 @@ models:
       - sitecover.no_findings: {name: sitecover_calibration_alarm, arguments: {check: calibration_alarm}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_input_alarm, arguments: {check: input_alarm}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_volume_alarm, arguments: {check: volume_alarm}, config: {severity: warn}}
+      - sitecover.no_findings: {name: sitecover_short_groups, arguments: {check: short_groups}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_feed, arguments: {check: feed}, config: {severity: warn}}
       - sitecover.no_findings: {name: sitecover_unmonitored, arguments: {check: unmonitored}, config: {severity: warn}}
     columns:

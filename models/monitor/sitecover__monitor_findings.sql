@@ -1,4 +1,4 @@
--- A row a check on the new stays, or a sign that the live alarms look for.
+-- A row a check on the new stays or their patient groups, or a sign that the live alarms look for.
 {{ config(enabled=sitecover.is_applying(), tags=["sitecover_monitor"]) }}
 {% set title = "' under ' || name || ' version ' || version" if sitecover.applied_versions() | length > 1 else "''" %}
 with
@@ -6,7 +6,8 @@ with
         select distinct name, version, kind, sign, message, site_id from {{ ref("sitecover__alarms") }} where is_live
     ),
     networks as (
-        select name, version, count(distinct site_id) as n_sites
+        select
+            name, version, count(distinct site_id) as n_sites, max({{ sitecover.month_number("month") }}) as last_number
         from {{ ref("sitecover__monitor") }}
         group by name, version
     ),
@@ -38,6 +39,34 @@ with
         inner join networks using (name, version)
         where site_id is null
     ),
+    -- A calibrator holds no figures by group, so a group is held to the target, over the last twelve months.
+    patient_groups as (
+        select
+            name,
+            version,
+            alpha,
+            concat_ws(': ', group_column, coalesce(group_value, 'not recorded')) as place,
+            count(*) as n,
+            {{ sitecover.ratio(sitecover.tally(1, "is_covered"), "count(*)") }} as coverage,
+            count(*) over (partition by name, version) as n_groups
+        from {{ ref("sitecover__applied_sets") }}
+        inner join {{ ref("int_sitecover__new_groups") }} using (name, version, stay_id)
+        inner join networks using (name, version)
+        inner join {{ ref("int_sitecover__applied_calibrator") }} using (name, version)
+        where
+            outcome = 1
+            and is_covered is not null
+            and not is_seen
+            and {{ sitecover.month_number("month") }} > last_number - 12
+        group by name, version, alpha, group_column, group_value
+    ),
+    judged_groups as (
+        select
+            *,
+            {{ sitecover.is_below("coverage", "n", "1 - alpha - " ~ sitecover.number_setting("margin"), sitecover.limit_of("every_site", "level") ~ " / n_groups") }}
+            as is_short
+        from patient_groups
+    ),
     findings as (
         select
             kind || '_alarm' as check_name,
@@ -50,6 +79,14 @@ with
             nullif(detail, '') as detail,
             kind || '_alarm' as code
         from sites
+        union all
+        select
+            {{ sitecover.finding(
+                "short_groups", subject="'patient groups' || " ~ title, n_affected=sitecover.tally(1, "is_short"), n_checked="count(*)",
+                detail=sitecover.five_examples("case when is_short then place end"),
+            ) }}
+        from judged_groups
+        group by name, version
         union all
         select *
         from {{ ref("int_sitecover__new_findings") }}

@@ -255,3 +255,24 @@ models:
       - {name: gain_over_all, data_type: *double, description: "The same, over flagging everyone."}
       - {name: gain_over_all_lower, data_type: *double, description: "The lower end of its interval."}
       - {name: gain_over_all_upper, data_type: *double, description: "The upper end."}
+
+  - name: sitecover__fairness
+    description: >-
+      A row a predictor, patient group and measure: the group against the other patients of the same sites. The flag is the
+      frozen one, or else the first that is named, or else the one that flags 10 in 100.
+    config: *mart
+    columns:
+      - *predictor
+      - {name: place, data_type: int, description: "The order of the groups."}
+      - {name: group_column, data_type: string, description: "The column of sitecover_groups."}
+      - {name: group_value, data_type: string, description: "Its level. Null where it is not recorded."}
+      - {name: measure, data_type: string, description: "observed_to_expected, sensitivity, flag_rate or ppv."}
+      - {name: n_sites, data_type: bigint, description: "Sites that have both the group and the rest."}
+      - {name: ratio, data_type: *double, description: "The measure in the group, over that in the rest."}
+      - {name: lower, data_type: *double, description: "The lower end of its 95% interval: a jackknife over sites, or from the counts under five sites."}
+      - {name: upper, data_type: *double, description: "The upper end."}
+      - {name: is_unfair, data_type: boolean, description: "For observed_to_expected: whether it is shown to differ from the rest's, by more than the limit."}
+      - {name: is_miscalibrated, data_type: boolean, description: "For observed_to_expected: whether the group's own, or its slope, is shown to be outside the limits for percentages. Points are held to everyone's rate at the same points."}
+      - {name: n_counted, data_type: *double, description: "The patients that the measure counts, such as deaths caught: in the group or in the rest, whichever has fewer."}
+      - {name: n_uncounted, data_type: *double, description: "The same of those that it could count and does not, such as deaths not caught. Null for observed_to_expected."}
+      - {name: is_weak, data_type: boolean, description: "For observed_to_expected: whether the group is miscalibrated, with a slope under 0.8 and an AUROC under 0.6."}

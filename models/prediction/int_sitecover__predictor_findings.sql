@@ -55,11 +55,20 @@ with
             select
                 {{ sitecover.finding(
                     "still_wrong", "'predictor ' || predictor", "case when bool_or(is_still_wrong) then 1 end", 1,
-                    detail=sitecover.five_examples("case when is_still_wrong then coalesce(site_id, 'all sites together') end"),
+                    detail=sitecover.five_examples("case when is_still_wrong then coalesce(place, 'all sites together') end"),
                 ) }}
-            from {{ ref("sitecover__mending") }}
+            from
+                (
+                    select predictor, site_id as place, is_helped, is_still_wrong
+                    from {{ ref("sitecover__mending") }}
+                    union all
+                    -- The decision names these for a score that claims percentages.
+                    select predictor, concat_ws(': ', group_column, coalesce(group_value, 'not recorded')), false, true
+                    from {{ ref("sitecover__fairness") }}
+                    where is_miscalibrated and not {{ sitecover.claims_percentages() }}
+                ) as places
             group by predictor
-            having bool_or(site_id is null and is_helped)
+            having bool_or(place is null and is_helped)
         {% endif %}
     )
 select

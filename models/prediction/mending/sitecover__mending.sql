@@ -15,46 +15,39 @@ with
             using (predictor, held, part)
         left join (select predictor, held, site_id, shift from {{ shifts }}) as shifts using (predictor, held, site_id)
     ),
-    -- A stay's log loss is ln(1 + exp(x)) - outcome * x. A bin is narrow, so its mean and variance give the sum.
-    sites as (
+    places as (
         select
             predictor,
             case when is_site then site_id else {{ sitecover.all_sites() }} end as site_id,
+            not is_site as is_whole,
+            n,
+            n_events,
+            total_risk,
+            {{ sitecover.expit("mended") }} as p,
+            -- A stay's log loss is ln(1 + exp(x)) - outcome * x. A bin is narrow, so its mean and variance give the
+            -- sum.
+            n * ln(1 + exp(x)) + total_risk * (1 - total_risk / n) * x_variance / 2 - total_x_events as loss,
+            n * ln(1 + exp(least(mended, 30)))
+            - n_events * mended
+            - slope * (total_x_events - n_events * x) as loss_mended
+        from bins
+        cross join (values (true), (false)) as levels(is_site)
+    ),
+    sites as (
+        select
+            predictor,
+            site_id,
             cast(sum(n) as bigint) as n,
             cast(sum(n_events) as bigint) as n_events,
             {{ total("total_risk") }} as expected_events,
             {{ total("n * p") }} as expected_events_mended,
-            {{ total("n * ln(1 + exp(x)) + total_risk * (1 - total_risk / n) * x_variance / 2 - total_x_events") }}
-            / sum(n) as log_loss,
-            {{ total("n * ln(1 + exp(least(mended, 30))) - n_events * mended - slope * (total_x_events - n_events * x)") }}
-            / sum(n) as log_loss_mended,
-            {{ total("(n_events - n * p) * mended") }} as u_x,
-            nullif({{ total("n * p * (1 - p)") }}, 0) as i,
-            {{ total("n * p * (1 - p) * mended") }} as i_x,
-            {{ total("n * p * (1 - p) * mended * mended") }} as i_xx
-        from (select *, {{ sitecover.expit("mended") }} as p from bins) as risks
-        cross join (values (true), (false)) as levels(is_site)
-        group by 1, 2
+            {{ total("loss") }} / sum(n) as log_loss,
+            {{ total("loss_mended") }} / sum(n) as log_loss_mended
+        from places
+        group by predictor, site_id
     ),
-    -- Risks can be right on average, yet too alike or too extreme, and no shift mends that. One Newton step from 1
-    -- gives their slope.
-    slopes as (
-        select
-            *,
-            u_x - (n_events - expected_events_mended) * i_x / i as u_slope,
-            case when i_xx - i_x * i_x / i > 1e-9 then i_xx - i_x * i_x / i end as i_slope
-        from sites
-    ),
-    distances as (
-        select
-            *,
-            site_id = {{ sitecover.all_sites() }} as is_whole,
-            greatest(
-                {{ sitecover.ratio_distance("expected_events_mended") }},
-                {{ sitecover.slope_distance("(1 + u_slope / i_slope)", "1 / sqrt(i_slope)") }}
-            ) as z
-        from slopes
-    ),
+    -- Risks can be right on average, yet too alike or too extreme, and no shift mends that.
+    distances as ({{ sitecover.calibration_distances("places", "predictor, site_id, is_whole") }}),
     judged as ({{ sitecover.holm("distances", "predictor, is_whole", sitecover.limit_of("percentages", "level")) }}),
     kept as (
         select
@@ -103,5 +96,6 @@ select
     log_loss_mended < log_loss or not {{ sitecover.claims_percentages() }} as is_helped,
     is_shown as is_still_wrong
 from kept
-full join judged using (predictor, site_id)
+full join sites using (predictor, site_id)
+left join judged using (predictor, site_id)
 inner join fits using (predictor)

@@ -11,6 +11,7 @@ from sitecover.report.words import INCOMPLETE, model_name, outcome_title, subjec
 
 STALE_AFTER = timedelta(days=45)
 EXIT_CODES = {"clear": 0, "alarm": 1, "stale": 2, "not_monitoring": 2, "incomplete": 2}
+WARNINGS = ("short_groups", "silent_sites")
 SERIES = ["name", "version", "site_id", "kind", "sign", "message"]
 
 
@@ -34,7 +35,7 @@ class Alarm:
 
 @dataclass(frozen=True)
 class State:
-    """`status` is one of EXIT_CODES. Tables from release 0.1.0 have no `built_at`. `warnings` are about the feed."""
+    """`status` is one of EXIT_CODES. Tables from 0.1.0 have no `built_at`. `warnings` name a site or group."""
 
     status: str
     last_month: str | None
@@ -93,13 +94,13 @@ def state(built: Marts) -> State:
         alarms,
         len(seen.drop_duplicates(SERIES)),
         *named,
-        _silent_sites(built.tables.get("monitor_findings")),
+        _warnings(built.tables.get("monitor_findings")),
         built.is_monitor_whole,
     )
 
 
-def _silent_sites(findings: pd.DataFrame | None) -> list[str]:
-    rows = [] if findings is None else findings.query("code == 'silent_sites' and n_affected > 0").to_dict("records")
+def _warnings(findings: pd.DataFrame | None) -> list[str]:
+    rows = [] if findings is None else findings.query("code in @WARNINGS and n_affected > 0").to_dict("records")
     return [
         f"Warning: {row['n_affected']} of {row['n_checked']} {row['subject']} {row['message']} ({row['detail']})"
         for row in rows

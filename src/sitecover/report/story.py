@@ -11,6 +11,7 @@ from sitecover.report.words import one_line
 
 # Those that bear most on patients come first.
 KINDS = ("risk", "calibration", "event_coverage", "coverage", "outcome", "input", "volume", "missingness")
+ON_DEATHS = ("calibration", "outcome")
 
 
 class Story:
@@ -37,8 +38,10 @@ class Story:
 
     def latest(self, place: Row, figure: str) -> Row | None:
         """The last period that shows a figure. Deaths and discharges arrive at different speeds, so one with no outcome
-        pending is preferred, unless that is over a period behind."""
+        pending is preferred, unless that is over a period behind. One from before a live alarm would belie it."""
         periods = [row for row in self.own("monitor_performance", place) if isinstance(row[figure], float)]
+        since = [alarm["since"] for alarm in self.live if _key(alarm) == _key(place) and alarm["kind"] in ON_DEATHS]
+        periods = [row for row in periods if row["last_month"] >= max(since, default="")]
         last = sorted(periods, key=lambda row: row["first_month"])[-2:]
         return max(last, key=lambda row: (not row["has_pending"], row["first_month"]), default=None)
 

@@ -63,6 +63,7 @@ def cutoffs(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     n, low, high = (r.count(table[name]) for name in ("n", "n_low", "n_high"))
     return published.assign(
         are_scores_whole=table["predictor"].isin({*values["predictor"]} - {*fractional}),
+        is_none_low=table["n_low"].eq(0),
         **r.share(low, n).columns("share_low"),
         **r.share(high, n).columns("share_high"),
     )

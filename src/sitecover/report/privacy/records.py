@@ -8,7 +8,7 @@ from sitecover.report.rounding import STEP, Rounding, Tables, shown
 OTHER_UNITS = (
     *("sites", "sites in assignments", "sites, taken together,", "assignments", "cohorts", "schemas", "tables"),
     *("columns", "predictor columns", "patient ids", "predictors", "fits", "calibrators", "acknowledgements"),
-    *("thresholds", "calibration cells", "results", "site results", "selected groups"),
+    *("thresholds", "calibration cells", "results", "site results", "selected groups", "groups"),
 )
 # The details of these hold counts of patients.
 COUNTING = ["repeated_stays", "rows_are_stays", "left_out_differ", "cost_of_a_score"]

@@ -153,7 +153,9 @@ def _alarms(built: Marts) -> list[str]:
     if findings is None:
         return []
     alarms = _warnings(findings[findings["check_name"].str.endswith("alarm")])
-    others = _warnings(findings[findings["check_name"].isin(["unmonitored", "feed", "doubtful_records"])])
+    others = _warnings(
+        findings[findings["check_name"].isin(["short_groups", "unmonitored", "feed", "doubtful_records"])]
+    )
     alarms = _wrapped(INCOMPLETE * (not found.is_whole)) + alarms
     return [*(alarms or ["No live alarm."] * bool(found.last_month)), *others, *_wrapped(found.extent), ""]
 

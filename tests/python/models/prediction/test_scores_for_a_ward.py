@@ -149,7 +149,7 @@ def test_noise_in_one_group_is_named_though_it_is_right_on_average(built, said):
     assert not groups.loc[["sound", "high", "biased", "points"]].is_weak.any()
     answers = rows(built, "evidence", "blind").set_index("question").answer
     assert answers[["every_group", "percentages", "fair"]].tolist() == ["no", "no", "unknown"]
-    assert "Do not rank or flag patients in ethnicity: C by this score." in said["blind"]
+    assert "Do not choose among the patients in ethnicity: C by this score." in said["blind"]
 
 
 def test_no_shift_or_cutoff_is_said_to_mend_noise_at_one_site(built, said):

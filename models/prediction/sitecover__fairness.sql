@@ -114,17 +114,36 @@ with
         from errors
     ),
     judged as ({{ sitecover.holm("distances", "predictor, measure", limit("fair", "level")) }}),
+    own_bins as (
+        select
+            predictor,
+            bit_index,
+            {{ ratio("n", "n_repeats") }} as n,
+            {{ ratio("outcome * n", "n_repeats") }} as n_events,
+            coalesce(rate, {{ ratio("total_risk", "n") }}) as p
+        from tested
+        left join rates using (predictor, bin)
+        where bit_index > 0
+    ),
+    own_distances as ({{ sitecover.calibration_distances("own_bins", "predictor, bit_index") }}),
+    -- A group whose risks are all alike has a low AUROC under a correct score too. So a weak one also has a low slope.
     own as (
-        select predictor, bit_index, 'observed_to_expected' as measure, is_miscalibrated, is_weak
-        from
+        select
+            predictor,
+            bit_index,
+            'observed_to_expected' as measure,
+            is_shown as is_miscalibrated,
+            coalesce(
+                is_shown and slope < {{ limit("percentages", "least") }} and auroc < {{ limit("ranks", "least") }},
+                false
+            ) as is_weak
+        from ({{ sitecover.holm("own_distances", "predictor", limit("percentages", "level")) }}) as own_tests
+        inner join {{ ref("int_sitecover__levels") }} using (bit_index)
+        left join
             (
-                select predictor, group_column, coalesce(group_value, '') as level, is_miscalibrated, is_weak
-                from
-                    (
-                        {{ sitecover.judged_places(ref("sitecover__performance"), ref("int_sitecover__predictor_totals"), "group") }}
-                    ) as judged_groups
-            ) as patient_groups
-        inner join {{ ref("int_sitecover__levels") }} using (group_column, level)
+                select predictor, group_column, coalesce(group_value, '') as level, auroc
+                from {{ ref("sitecover__performance") }}
+            ) as aurocs using (predictor, group_column, level)
     )
 select
     predictor,
