@@ -30,7 +30,7 @@
 {% macro applied_header(version, rows) %}
     {% set title = "the calibrator " ~ version.name ~ " version " ~ version.version %}
     {% set found = run_query(
-        "select format_version, predictor, fit is not null as is_fitted, settings, measurement, calibrate_on, scale, low, high, target, "
+        "select format_version, predictor, fit is not null as is_fitted, settings, measurement, calibrate_on, scale, low, high, "
         ~ sitecover.to_text("intercept") ~ " as intercept, " ~ sitecover.to_text("slope") ~ " as slope from " ~ rows
         ~ " where part = 'calibrator' and " ~ sitecover.is_version(version)
     ).rows %}
@@ -61,7 +61,7 @@
     {% endfor %}
     {{ return(dict(
         version, title=title, frozen=frozen, predictor=header.predictor, is_fitted=header.is_fitted, measurement=header.measurement,
-        format_version=header.format_version, has_flag=header.target is not none,
+        format_version=header.format_version,
         scale=dict(sitecover.scale_of(header.predictor, header.scale or "probability"), intercept=header.intercept, slope=header.slope),
         low=none if header.low is none else header.low | float, high=header.high | float,
     )) }}

@@ -1,4 +1,13 @@
-{# How many standard errors a calibration slope lies outside the limits for percentages, in rows with n and n_events. It takes ten of
+{# How many standard errors n_events over `expected` lies outside the limits for percentages; 0 if it is inside. #}
+{% macro ratio_distance(expected) %}
+    greatest(
+        0,
+        {{ sitecover.poisson_deviate("n_events", sitecover.limit_of("percentages", "most") ~ " * " ~ expected) }},
+        - {{ sitecover.poisson_deviate("n_events + 1", sitecover.limit_of("percentages", "least") ~ " * " ~ expected) }}
+    )
+{% endmacro %}
+
+{# How many standard errors a calibration slope lies outside those limits, in rows with n and n_events. It takes ten of
    each outcome. #}
 {% macro slope_distance(slope, error) %}
     case

@@ -44,3 +44,6 @@
     group_column,
     nullif(level, '') as group_value
 {% endmacro %}
+
+{# A patient group as findings name it, in rows with group_column and group_value. #}
+{% macro group_title() %} concat_ws(': ', group_column, coalesce(group_value, 'not recorded')) {% endmacro %}

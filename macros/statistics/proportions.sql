@@ -99,15 +99,6 @@
     end
 {% endmacro %}
 
-{# How many standard errors n_events over `expected` lies outside the limits for percentages; 0 if it is inside. #}
-{% macro ratio_distance(expected) %}
-    greatest(
-        0,
-        {{ sitecover.poisson_deviate("n_events", sitecover.limit_of("percentages", "most") ~ " * " ~ expected) }},
-        - {{ sitecover.poisson_deviate("n_events + 1", sitecover.limit_of("percentages", "least") ~ " * " ~ expected) }}
-    )
-{% endmacro %}
-
 {# The `rows`, with whether each one's normal deviate `z` is_shown at the one-sided `level`, after Holm's correction among
    those that share `by`. #}
 {% macro holm(rows, by, level) %}

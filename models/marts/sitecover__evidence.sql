@@ -47,7 +47,7 @@ with
         select
             predictor,
             place,
-            concat_ws(': ', group_column, coalesce(group_value, 'not recorded')) as name,
+            {{ sitecover.group_title() }} as name,
             is_unfair,
             is_weak,
             is_miscalibrated,

@@ -45,7 +45,7 @@ with
             name,
             version,
             alpha,
-            concat_ws(': ', group_column, coalesce(group_value, 'not recorded')) as place,
+            {{ sitecover.group_title() }} as place,
             count(*) as n,
             {{ sitecover.ratio(sitecover.tally(1, "is_covered"), "count(*)") }} as coverage,
             count(*) over (partition by name, version) as n_groups

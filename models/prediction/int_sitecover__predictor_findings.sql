@@ -63,7 +63,7 @@ with
                     from {{ ref("sitecover__mending") }}
                     union all
                     -- The decision names these for a score that claims percentages.
-                    select predictor, concat_ws(': ', group_column, coalesce(group_value, 'not recorded')), false, true
+                    select predictor, {{ sitecover.group_title() }}, false, true
                     from {{ ref("sitecover__fairness") }}
                     where is_miscalibrated and not {{ sitecover.claims_percentages() }}
                 ) as places

@@ -31,6 +31,7 @@ def environment() -> jinja2.Environment:
         "scale_name": scale_name,
         "checks": package.constant("checks/catalogue.sql", "catalogue"),
         "routine": words.ROUTINE,
+        "beside_alarms": words.BESIDE_ALARMS,
         "usable": words.USABLE_RISK,
     }
     found.tests["short"] = words.is_short

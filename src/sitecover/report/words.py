@@ -25,6 +25,8 @@ ROUTINE = (
     "new_site",
     "unused_column",
 )
+# The monitor's checks that are shown beside its alarms.
+BESIDE_ALARMS = ("short_groups", "unmonitored", "feed", "doubtful_records")
 # A verdict, for people. `within` is coverage that is shown to be within the margin.
 VERDICTS = {"under": "under", "within": "within", "consistent": "unproven", "over": "over", "too_few": "too few"}
 # A share is written as bounds when rounding leaves them further apart than this.

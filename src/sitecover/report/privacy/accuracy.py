@@ -72,9 +72,9 @@ def site_differences(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.Data
 def flag_metrics(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     n, n_events = r.count(table["n"]), r.count(table["n_events"])
     flagged, caught = r.count(table["n_flagged"]), r.count(table["n_flagged_events"])
-    false, odds = r.rest(flagged, caught), 1 / (1 / table["flag_from"].fillna(table["flag_at"]) - 1)
-    most, least = caught.high - odds * false.low, caught.low - odds * false.high
     risks = table["flag_from"].fillna(table["flag_at"])
+    false, odds = r.rest(flagged, caught), 1 / (1 / risks - 1)
+    most, least = caught.high - odds * false.low, caught.low - odds * false.high
     curve = marts.get("decision_curve", pd.DataFrame(columns=["predictor", "threshold", "score"]))
     scores = curve.set_index(["predictor", "threshold"])["score"].astype(float).round(3).to_dict()
     return table[["predictor", "flag_at", *POPULATION]].assign(

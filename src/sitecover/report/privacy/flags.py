@@ -26,7 +26,7 @@ def _results(r: Rounding, table: pd.DataFrame, with_outcomes: str) -> Columns:
 def flag_cutoffs(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     """Caution is to flag fewer for a flag rate, and more for a sensitivity. A named cut-off is no patient's.
 
-    Nor is one that many share, and rounding it up would drop them all, so it keeps its digits. The exact edition keeps
+    A cut-off that many share keeps its digits too, since rounding it up would drop them all. The exact edition keeps
     a third digit of the others, since many patients can lie between 17% and 18%.
     """
     table = scores.with_scales(table, marts)

@@ -15,7 +15,16 @@ from sitecover.report.privacy.tables import TABLES
 from sitecover.report.rounding import SMALL_COUNT
 from sitecover.report.rows import Row, as_rows
 from sitecover.report.story import Story
-from sitecover.report.words import INCOMPLETE, OUTDATED, ROUTINE, merged, model_name, outcome_title, subject
+from sitecover.report.words import (
+    BESIDE_ALARMS,
+    INCOMPLETE,
+    OUTDATED,
+    ROUTINE,
+    merged,
+    model_name,
+    outcome_title,
+    subject,
+)
 
 WIDTH = 120
 FULL, FAULTS, OUTLINE, ONE_LINE = range(4)
@@ -153,9 +162,7 @@ def _alarms(built: Marts) -> list[str]:
     if findings is None:
         return []
     alarms = _warnings(findings[findings["check_name"].str.endswith("alarm")])
-    others = _warnings(
-        findings[findings["check_name"].isin(["short_groups", "unmonitored", "feed", "doubtful_records"])]
-    )
+    others = _warnings(findings[findings["check_name"].isin(BESIDE_ALARMS)])
     alarms = _wrapped(INCOMPLETE * (not found.is_whole)) + alarms
     return [*(alarms or ["No live alarm."] * bool(found.last_month)), *others, *_wrapped(found.extent), ""]
 

@@ -277,6 +277,10 @@ def test_flags_meet_their_definitions_on_stays_that_did_not_set_them(built, stay
         has_own = scope == "site" and site_id in large.groups
         return cutoff(given[given.site_id == site_id], scope) if has_own else for_new_site(site_id)
 
+    def is_apart(own, held_out, kept):
+        moved = min(abs((own.score >= kept).sum() - held_out.sum()), (own.score == kept).sum() or len(own))
+        return moved > 1.96 * np.sqrt(len(own) * held_out.var(ddof=0))
+
     for (scope, site_id), row in found.iterrows():
         assert sign * row.flag_score == pytest.approx(in_use(scope, site_id, stays), abs=1e-9), (scope, site_id)
         own = stays[stays.site_id == site_id]
@@ -284,10 +288,10 @@ def test_flags_meet_their_definitions_on_stays_that_did_not_set_them(built, stay
             cutoffs = own.fold.map({fold: in_use(scope, site_id, stays[stays.fold != fold]) for fold in range(10)})
             caught = own.outcome[own.score >= (in_use(scope, site_id, stays) if row.is_recounted else cutoffs)]
             if scope == "site":
-                held_out, kept = own.score >= cutoffs, in_use(scope, site_id, stays)
-                moved = min(abs((own.score >= kept).sum() - held_out.sum()), (own.score == kept).sum() or len(own))
-                assert row.is_recounted == (moved > 1.96 * np.sqrt(len(own) * held_out.var(ddof=0)))
+                assert row.is_recounted == is_apart(own, own.score >= cutoffs, in_use(scope, site_id, stays))
             assert [row.n, row.n_flagged, row.n_caught] == [len(own), len(caught), caught.sum()], (scope, site_id)
+    held_out = stays.score >= stays.fold.map({k: cutoff(stays[stays.fold != k], "network") for k in range(10)})
+    assert set(found.is_recounted["network"]) == {is_apart(stays, held_out, cutoff(stays, "network"))}
     assert name != "high" or not found.is_recounted.any()
     assert found.set_by["site", "h06"] == "new_site" and len(found) == 3 * 8
 
