@@ -1,8 +1,5 @@
 """How records would be matched to their stays. The package's own SQL matches them, in a temporary folder."""
 
-import tempfile
-from pathlib import Path
-
 import pandas as pd
 import pyarrow as pa
 
@@ -12,6 +9,7 @@ from sitecover.files.records import TABLES
 from sitecover.names import loosely
 from sitecover.report.rows import as_rows
 from sitecover.report.text.brief import finding_lines
+from sitecover.temporary import private_folder
 
 FINDINGS = "int_sitecover__record_findings"
 SWITCHES = ("source", "scored_at", "event_at")
@@ -23,8 +21,7 @@ def has_records(given: Inputs) -> bool:
 
 def matched(given: Inputs) -> pd.DataFrame:
     """The findings on the records."""
-    with folder.private_files(), tempfile.TemporaryDirectory() as name, runner.started() as dbt:
-        stage = Path(name)
+    with folder.private_files(), private_folder() as stage, runner.started() as dbt:
         variables = {f"sitecover_{name}": value for name, value in given.write(stage).items()}
         runner.build(dbt, stage, variables, runner.Log(stage / "logs", is_shown=False, is_kept=False), FINDINGS)
         with project.connect(stage / project.WAREHOUSE) as db:

@@ -2,9 +2,6 @@
 
 import os
 import shutil
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -15,6 +12,7 @@ from sitecover import InputError
 from sitecover.dbt_runs.project import WAREHOUSE, connect, is_a_run
 from sitecover.files.records import FOLDER as RECORDS
 from sitecover.files.staging import STAYS_MODEL
+from sitecover.temporary import private_folder
 from sitecover.writing import Swap, swap_all
 
 REPORT, STAGE = "report.html", ".building"
@@ -29,14 +27,6 @@ KEPT = (
     *("int_sitecover__calibrator_store", "sitecover__calibrators", "sitecover__calibrator_thresholds"),
     *("sitecover__set_history", "sitecover__local_thresholds", "int_sitecover__fits"),
 )
-# Waits for its parent to end, however it ends, and then removes a folder.
-JANITOR = """
-import shutil, sys, time
-sys.stdin.read()
-for attempt in range(20):
-    shutil.rmtree(sys.argv[1], ignore_errors=True)
-    time.sleep(0.25)
-"""
 
 
 def require_ours(out: Path) -> None:
@@ -77,7 +67,9 @@ def staged(out: Path) -> Iterator[Path]:
     out.mkdir(parents=True, exist_ok=True)
     with ExitStack() as held:
         held.enter_context(_only_run(out))
-        stage = held.enter_context(_scratch(out))
+        for left in (out / STAGE, *out.glob(f"{STAGE}-*")):
+            shutil.rmtree(left, ignore_errors=True)
+        stage = held.enter_context(private_folder(f"{STAGE}-", out))
         reading = held.enter_context(ExitStack())
         if has_earlier := (out / WAREHOUSE).exists():
             connect(out / WAREHOUSE, read_only=False).close()  # Folds in any write-ahead log.
@@ -106,23 +98,6 @@ def _swap(stage: Path, out: Path) -> None:
             if not (name in EDITABLE and (out / name).exists())
         ]
     )
-
-
-@contextmanager
-def _scratch(out: Path) -> Iterator[Path]:
-    """A folder that is removed even if this process is killed, since it holds patients' rows."""
-    for left in (out / STAGE, *out.glob(f"{STAGE}-*")):
-        shutil.rmtree(left, ignore_errors=True)
-    stage = Path(tempfile.mkdtemp(prefix=f"{STAGE}-", dir=out))
-    command = [sys.executable, "-I", "-c", JANITOR, str(stage)]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, start_new_session=True
-    ) as janitor:
-        try:
-            yield stage
-        finally:
-            shutil.rmtree(stage, ignore_errors=True)
-            janitor.kill()
 
 
 def _only_run(out: Path) -> duckdb.DuckDBPyConnection:

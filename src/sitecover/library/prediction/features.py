@@ -1,6 +1,7 @@
 """Raw features as arrays, and the paper's preprocessing, learned from training data alone."""
 
 import weakref
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import NamedTemporaryFile
@@ -9,6 +10,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+
+from sitecover.temporary import private_folder
 
 FLOAT32_MAX = float(np.finfo(np.float32).max)
 
@@ -30,9 +33,10 @@ class Features:
 
     def on_disk(self) -> "Features":
         """The same in a private file, which lasts as long as they do. No process then holds them while it fits."""
-        with NamedTemporaryFile(prefix="sitecover-", suffix=".npy", delete=False) as file:
+        held = ExitStack()
+        with NamedTemporaryFile(dir=held.enter_context(private_folder()), suffix=".npy", delete=False) as file:
             features = replace(self, stored=Path(file.name))
-            weakref.finalize(features, Path(file.name).unlink, missing_ok=True)
+            weakref.finalize(features, held.close)
             np.save(file, self.values)
         return features
 
