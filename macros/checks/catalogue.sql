@@ -391,6 +391,8 @@
             "patients cannot be left out. Does each extract number its rows afresh?"},
         "short_groups": {"severity": "warn", "unit": "groups", "limit": "Shown to be over the margin under the target, in the last 12 months", "message":
             "have too many of their deaths in the low tier. Do not take low risk as safe for them."},
+        "unread_groups": {"name": "unmonitored", "severity": "warn", "unit": "columns", "limit": "No value in the last 12 months", "message":
+            "are absent, empty or of another type in the new stays, so the score could fail those patients unseen."},
         "silent_sites": {"name": "feed", "severity": "warn", "unit": "sites", "message":
             "have sent no new stay, so nothing is known of the score there. Is their feed missing, or are they renamed?"},
         "likely_renaming": {"name": "feed", "severity": "warn", "unit": "sites", "message":

@@ -45,27 +45,38 @@ with
             name,
             version,
             alpha,
-            {{ sitecover.group_title() }} as place,
-            count(*) as n,
-            {{ sitecover.ratio(sitecover.tally(1, "is_covered"), "count(*)") }} as coverage,
-            count(*) over (partition by name, version) as n_groups
+            group_column,
+            group_value,
+            count(case when outcome = 1 then is_covered end) as n,
+            {{ sitecover.tally(1, "outcome = 1 and is_covered") }} as n_covered
         from {{ ref("sitecover__applied_sets") }}
         inner join {{ ref("int_sitecover__new_groups") }} using (name, version, stay_id)
         inner join networks using (name, version)
         inner join {{ ref("int_sitecover__applied_calibrator") }} using (name, version)
-        where
-            outcome = 1
-            and is_covered is not null
-            and not is_seen
-            and {{ sitecover.month_number("month") }} > last_number - 12
+        where not is_seen and {{ sitecover.month_number("month") }} > last_number - 12
         group by name, version, alpha, group_column, group_value
+    ),
+    group_columns as (
+        select name, version, group_column, count(group_value) > 0 as has_values
+        from patient_groups
+        group by name, version, group_column
+    ),
+    testable_groups as (
+        select
+            *,
+            {{ sitecover.ratio("n_covered", "n") }} as coverage,
+            count(*) over (partition by name, version) as n_groups
+        from patient_groups
+        inner join group_columns using (name, version, group_column)
+        where n > 0 and has_values
     ),
     judged_groups as (
         select
             *,
+            {{ sitecover.group_title() }} as place,
             {{ sitecover.is_below("coverage", "n", "1 - alpha - " ~ sitecover.number_setting("margin"), sitecover.limit_of("every_site", "level") ~ " / n_groups") }}
             as is_short
-        from patient_groups
+        from testable_groups
     ),
     findings as (
         select
@@ -86,6 +97,14 @@ with
                 detail=sitecover.five_examples("case when is_short then place end"),
             ) }}
         from judged_groups
+        group by name, version
+        union all
+        select
+            {{ sitecover.finding(
+                "unread_groups", subject="'columns of patient groups' || " ~ title, n_affected=sitecover.tally(1, "not has_values"),
+                n_checked="count(*)", detail=sitecover.five_examples("case when not has_values then group_column end"),
+            ) }}
+        from group_columns
         group by name, version
         union all
         select *

@@ -24,6 +24,7 @@ with
         select name, version, month, {{ nothing }}, group_column, group_value, outcome, is_flagged
         from stays
         inner join {{ ref("int_sitecover__new_groups") }} using (name, version, stay_id)
+        where is_readable
     ),
     counts as (
         select

@@ -11,7 +11,7 @@ from sitecover.report.words import INCOMPLETE, model_name, outcome_title, subjec
 
 STALE_AFTER = timedelta(days=45)
 EXIT_CODES = {"clear": 0, "alarm": 1, "stale": 2, "not_monitoring": 2, "incomplete": 2}
-WARNINGS = ("short_groups", "silent_sites")
+WARNINGS = ("short_groups", "unread_groups", "silent_sites")
 SERIES = ["name", "version", "site_id", "kind", "sign", "message"]
 
 

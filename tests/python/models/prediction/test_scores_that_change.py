@@ -48,7 +48,10 @@ def built(tmp_path_factory):
         "risk_scales": dict.fromkeys(["negative", "bent", "risen", "blurred"], "points"),
         "freeze": WARD | {"predictor": "repaired", "rule": "label", "flag": {"flag_rate": 0.01}},
     }
-    variables |= {"admitted_at": "admitted", "test_from": "2025-01-01", "groups": ["age", "unit"], "rules": ["label"]}
+    # The new stays have lost one group's column, and have another's numbers as text.
+    stays, new = stays.assign(sex=stays.index % 2, weight=60 + stays.index % 20), new.assign(weight="70 kg")
+    variables["groups"] = ["age", "unit", "sex", {"weight": [70]}]
+    variables |= {"admitted_at": "admitted", "test_from": "2025-01-01", "rules": ["label"]}
     variables |= {"mend": True, "simulated": True, "apply": WARD, "new_stays": "new"}
     return Project(tmp_path_factory.mktemp("changing"), variables, stays=stays, new=new).build()
 
@@ -101,6 +104,12 @@ def test_the_monitor_warns_of_each_group_whose_deaths_are_in_the_low_tier(built,
     assert all(name in found.detail for name in short) and "sitecover_short_groups" in built.run.having("warn")
     main(["alarms", str(built.folder)])
     assert f"Do not take low risk as safe for them. ({found.detail})" in capsys.readouterr().out
+
+
+def test_the_monitor_names_the_groups_that_it_cannot_see(built, capsys):
+    main(["alarms", str(built.folder)])
+    assert re.search(r"2 of 4 columns of patient groups are absent.* \(sex, weight\)", capsys.readouterr().out)
+    assert set(built.table("monitor_flags").group_column.dropna()) == {"age", "unit"}
 
 
 def test_an_alarm_quotes_no_figure_from_before_it():
