@@ -46,6 +46,8 @@ MACROS = """
 """
 # A findings table's tests, of which each would cost dbt as much as all together.
 TESTS = re.compile(r"(?:      - sitecover\.no_findings: \{.*\n)+")
+# With one engine, dbt need not search for a dialect's macro at each call.
+DISPATCH = re.compile(r'adapter\.dispatch\("(\w+)", "sitecover"\)')
 UNUSED = (
     "analyses",
     "macros/_macros.yml",
@@ -92,6 +94,8 @@ def simplify(folder: Path) -> None:
     for path in [package / "dbt_project.yml", *package.glob("*models/**/*.yml")]:
         text = re.sub(r".*-hook:.*\n", "", path.read_text(encoding="utf-8"))
         path.write_text(re.sub(r'"\{\{ .double precision. if .*?\}\}"', "double", text), encoding="utf-8")
+    dialect = package / "macros" / "dialects" / "interface.sql"
+    dialect.write_text(DISPATCH.sub(r"sitecover.default__\1", dialect.read_text(encoding="utf-8")), encoding="utf-8")
     settings = package / "dbt_project.yml"
     in_python = "".join(f"    {path.stem}: {{+materialized: table}}\n" for path in sorted(package.glob("*/*.py")))
     settings.write_text(settings.read_text().replace("+materialized: table", "+materialized: in_place") + in_python)

@@ -5,6 +5,8 @@ Verdicts rest on exact counts, and privacy/verdicts.py keeps them from giving on
 """
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 
 import numpy as np
 import pandas as pd
@@ -18,8 +20,16 @@ Columns = dict[str, pd.Series]
 Tables = dict[str, pd.DataFrame]
 
 
+def either(condition: pd.Series, chosen: pd.Series | float | str, other: pd.Series) -> pd.Series:
+    """`other.mask(condition, chosen)`, without the checks that make it slow. A report calls it hundreds of times."""
+    if not all(part.index.equals(other.index) for part in (condition, chosen) if isinstance(part, pd.Series)):
+        raise ValueError("Figures of different rows were combined.")
+    values = np.where(condition.to_numpy(bool), np.asarray(chosen), other.to_numpy())
+    return pd.Series(values, other.index, values.dtype)
+
+
 def shown(values: pd.Series, is_hidden: pd.Series) -> pd.Series:
-    return values.astype(object).mask(is_hidden, HIDDEN)
+    return either(is_hidden, HIDDEN, values.astype(object))
 
 
 @dataclass(frozen=True)
@@ -36,7 +46,7 @@ class Count:
         return shown(self.value.round().astype("Int64") if is_whole else self.value, self.is_small)
 
     def where(self, condition: pd.Series, other: "Count") -> "Count":
-        return Count(*(vars(self)[name].where(condition, vars(other)[name]) for name in vars(self)))
+        return Count(*(either(condition, vars(self)[name], vars(other)[name]) for name in vars(self)))
 
 
 @dataclass(frozen=True)
@@ -64,18 +74,19 @@ class Share:
         n, columns = self.n.low, {}
         for end, side, rate in (("lower", -1, self.at_least), ("upper", 1, self.at_most)):
             limit = (n * rate + Z**2 / 2 + side * Z * np.sqrt(n * rate * (1 - rate) + Z**2 / 4)) / (n + Z**2)
-            columns[f"{name}_{end}"] = shown(rounded(limit.clip(0, 1), 1e-6, side), self.n.is_small)
+            columns[f"{name}_{end}"] = shown(rounded(np.minimum(np.maximum(limit, 0), 1), 1e-6, side), self.n.is_small)
         return columns
 
 
 def rounded(values: pd.Series, step: pd.Series | float, side: int = 0) -> pd.Series:
     """To a multiple of `step`: the nearest, or with a `side` of -1 or 1 the next below or above."""
-    steps = (values.astype(float) / step).round(6)
-    return ((side * np.ceil(side * steps) if side else steps.round()) * step).round(6) + 0.0
+    size = step.reindex(values.index).to_numpy() if isinstance(step, pd.Series) else step
+    steps = (values.astype(float).to_numpy() / size).round(6)
+    return pd.Series(((side * np.ceil(side * steps) if side else steps.round()) * size).round(6) + 0.0, values.index)
 
 
 def missed(coverage: pd.Series, n: pd.Series) -> pd.Series:
-    return ((1 - coverage.astype(float)) * n).mask(n == 0, 0)
+    return either(n == 0, 0, (1 - coverage.astype(float)) * n)
 
 
 def to_digits(values: pd.Series, n_digits: int, side: int) -> pd.Series:
@@ -104,12 +115,14 @@ class Rounding:
         exact = exact.astype(float).round(6)
         if not self.limit:
             return Count(exact, exact, exact, exact < 0)
-        value = (STEP * np.floor(exact / STEP + 0.5)).clip(lower=self.least_shown)
-        is_least, wide_from = value == self.least_shown, pd.Series(wide_from, exact.index, float)
-        is_wide, is_small = is_least & wide_from.notna(), exact <= self.limit
-        low = (value - STEP / 2).mask(is_least, self.limit).mask(is_small, 0).mask(is_wide, wide_from)
-        high = (value + STEP / 2).mask(is_small & ~is_wide, self.limit)
-        return Count(low, value.mask(is_small | is_wide, (low + high) / 2), high, is_small | is_wide)
+        counts, wide = exact.to_numpy(), pd.Series(wide_from, exact.index, float).to_numpy()
+        value = np.maximum(STEP * np.floor(counts / STEP + 0.5), self.least_shown)
+        is_least, is_small = value == self.least_shown, counts <= self.limit
+        is_wide = is_least & ~np.isnan(wide)
+        low = np.select([is_wide, is_small, is_least], [wide, 0, self.limit], value - STEP / 2)
+        high = np.where(is_small & ~is_wide, self.limit, value + STEP / 2)
+        value = np.where(is_small | is_wide, (low + high) / 2, value)
+        return Count(*(pd.Series(part, exact.index) for part in (low, value, high, is_small | is_wide)))
 
     def plus(self, one: Count, other: Count) -> Count:
         low, value = one.low + other.low, one.value + other.value
@@ -119,8 +132,8 @@ class Rounding:
         """What subtraction gives. If that may be small, it takes in the whole range of small counts."""
         low, value, high = whole.low - part.high, whole.value - part.value, whole.high - part.low
         is_small = (low < self.limit) & (self.limit > 0)
-        high = high.clip(lower=self.limit)
-        return Count(low.mask(is_small, 0), value.mask(is_small, high / 2), high, is_small)
+        high = np.maximum(high, self.limit)
+        return Count(either(is_small, 0, low), either(is_small, high / 2, value), high, is_small)
 
     def unless_none(self, exact: pd.Series) -> pd.Series:
         """For a count of stays with a problem, where it matters that there are none."""
@@ -132,11 +145,11 @@ class Rounding:
 
     def share(self, part: Count, whole: Count) -> Share:
         rest = self.rest(whole, part)
-        at_least, at_most = part.low / whole.high, (part.high / whole.low).clip(upper=1)
-        at_least = at_least.mask(rest.is_small, np.minimum(at_least, 1 - self.limit / whole.low).clip(lower=0))
-        at_least, at_most = at_least.mask(whole.is_small, 0), at_most.mask(rest.is_small | whole.is_small, 1)
+        at_least, at_most = part.low / whole.high, np.minimum(part.high / whole.low, 1)
+        at_least = either(rest.is_small, np.maximum(np.minimum(at_least, 1 - self.limit / whole.low), 0), at_least)
+        at_least, at_most = either(whole.is_small, 0, at_least), either(rest.is_small | whole.is_small, 1, at_most)
         is_hidden = part.is_small | rest.is_small | whole.is_small
-        value = (part.value / whole.value).mask(is_hidden, (at_least + at_most) / 2)
+        value = either(is_hidden, (at_least + at_most) / 2, part.value / whole.value)
         return Share(at_least, value, at_most, is_hidden, whole)
 
     def ratio(self, observed: Count, expected: Count, name: str = "observed_to_expected") -> Columns:
@@ -154,6 +167,6 @@ class Rounding:
 
         It is withheld if they are few, or if any count that it `needs` is.
         """
-        step = MEASURE_STEPS[np.searchsorted(MEASURE_STEPS, (STEP / n.value).fillna(1).clip(upper=STEP) - 1e-12)]
+        step = MEASURE_STEPS[np.searchsorted(MEASURE_STEPS, np.minimum((STEP / n.value).fillna(1), STEP) - 1e-12)]
         values = rounded(exact, pd.Series(step, exact.index) if self.limit else 1e-6, side)
-        return shown(values, pd.concat([count.is_small for count in (n, *needs)], axis=1).any(axis=1))
+        return shown(values, reduce(or_, (count.is_small for count in needs), n.is_small))
