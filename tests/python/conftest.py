@@ -14,6 +14,7 @@ SLOW_MODULES = (
     *("test_spark", "test_postgres", "test_later_dbt", "test_in_a_users_project"),
     *("test_alarms_over_time", "test_fits", "test_paper"),
 )
+LONGEST_MODULES = ("test_spark", "test_postgres", "test_cache", "test_deployment", "test_report", "test_run")
 
 quick_dbt.apply()
 
@@ -52,8 +53,8 @@ def load(tmp_path):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Keep a module on one worker, since its tests share builds. Those that build go first, and Spark's before all."""
-    items.sort(key=lambda item: (item.module.__name__ != "test_spark", not hasattr(item.module, "Project")))
+    """Keep a module on one worker, since its tests share builds. The long ones go first, so the workers end together."""
+    items.sort(key=lambda item: (item.module.__name__ not in LONGEST_MODULES, not hasattr(item.module, "Project")))
     for item in items:
         item.add_marker(pytest.mark.xdist_group(item.module.__name__))
         if item.module.__name__ in SLOW_MODULES:
