@@ -12,7 +12,7 @@ import duckdb
 import numpy as np
 import pandas as pd
 import postgres_server
-from measure import HERE, Build, Cost, measure, median, one_model, require, say, simulated_file
+from measure import HERE, Build, Cost, beside_one_model, measure, median, require, say, say_floor, simulated_file
 from studies import beside_peer
 
 from sitecover.dbt_runs import project
@@ -43,7 +43,7 @@ def mended_audit(args: argparse.Namespace) -> None:
 def small_file(args: argparse.Namespace) -> None:
     path, out, cache = args.work / "small.csv", args.work / "small", args.work / "cache"
     duckdb.sql(f"copy (from '{simulated_file(args.work, 12_000, 36, 68)}') to '{path}'")
-    os.environ["XDG_CACHE_HOME"], floor = str(cache), one_model(args)
+    os.environ["XDG_CACHE_HOME"] = str(cache)
 
     def run(*emptied: Path) -> Cost:
         for folder in emptied:
@@ -52,9 +52,8 @@ def small_file(args: argparse.Namespace) -> None:
         return measure([*command, "--stay-id", "stay_id", "--patient-id", "patient_id"], args.work, "small.txt")
 
     for title, emptied in (("an empty cache", (out, cache)), ("the cache of the last run", (out,))):
-        say(f"sitecover run on 12,000 stays, with its report and {title}")
-        ours = median(partial(run, *emptied), args)
-        say(f"  ours: {ours}; ours / one-model build: {ours.seconds / floor.seconds:.1f}")
+        beside_one_model(f"sitecover run on 12,000 stays, with its report and {title}", partial(run, *emptied), args)
+    say_floor(args, (out / "logs" / "dbt.log").read_text().count(" START "))
 
 
 def monitor(args: argparse.Namespace) -> None:

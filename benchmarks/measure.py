@@ -83,21 +83,30 @@ def median(run: Callable[[], Cost], args: argparse.Namespace) -> Cost:
     return replace(middle, stolen_share=quietest[-1].stolen_share)
 
 
-def one_model(args: argparse.Namespace) -> Cost:
-    """dbt's own fixed cost: a cold build of a project that has one model and no package."""
+def empty_models(work: Path, n_models: int) -> Cost:
+    """dbt's own cost: a cold build of a project whose models do no work, and that has no package."""
+    folder = work / "empty_models"
+    shutil.rmtree(folder, ignore_errors=True)
+    (folder / "models").mkdir(parents=True)
+    for number in range(n_models):
+        (folder / "models" / f"one_{number}.sql").write_text("select 1 as one")
+    (folder / "dbt_project.yml").write_text(
+        "{name: one, profile: hospital, flags: {send_anonymous_usage_stats: false}}"
+    )
+    shutil.copy(HERE.parent / "dbt_project" / "profiles.yml", folder)
+    return measure([DBT, "build"], folder, "dbt.txt")
 
-    def run() -> Cost:
-        folder = args.work / "one_model"
-        shutil.rmtree(folder, ignore_errors=True)
-        (folder / "models").mkdir(parents=True)
-        (folder / "models" / "one.sql").write_text("select 1 as one")
-        (folder / "dbt_project.yml").write_text(
-            "{name: one, profile: hospital, flags: {send_anonymous_usage_stats: false}}"
-        )
-        shutil.copy(HERE.parent / "dbt_project" / "profiles.yml", folder)
-        return measure([DBT, "build"], folder, "dbt.txt")
 
-    return median(run, args)
+def beside_one_model(title: str, run: Callable[[], Cost], args: argparse.Namespace) -> None:
+    """A machine's speed drifts, so each of five runs has a one-model build of its own, just before it."""
+    pairs = [(empty_models(args.work, 1), run()) for _ in range(1 if args.once else 5)]
+    pairs.sort(key=lambda pair: pair[1].seconds / pair[0].seconds)
+    ratios, middle = [f"{ours.seconds / one.seconds:.1f}" for one, ours in pairs], len(pairs) // 2
+    say(f"{title}: {pairs[middle][1]}; {ratios[middle]} times a one-model build ({ratios[0]} to {ratios[-1]})")
+
+
+def say_floor(args: argparse.Namespace, n_nodes: int) -> None:
+    beside_one_model(f"The floor, {n_nodes} empty models", lambda: empty_models(args.work, n_nodes), args)
 
 
 def simulated_file(work: Path, n_stays: int, n_sites: int, n_predictors: int) -> Path:

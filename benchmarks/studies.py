@@ -6,7 +6,7 @@ from itertools import cycle
 from pathlib import Path
 
 import pandas as pd
-from measure import HERE, Build, Cost, measure, median, one_model, require, say, simulated_file
+from measure import HERE, Build, Cost, beside_one_model, measure, median, require, say, say_floor, simulated_file
 
 PAPER_STAYS, PAPER_SITES, PAPER_PREDICTORS = 106_488, 82, 183
 MAIN_TABLE = [
@@ -52,10 +52,11 @@ def study(args: argparse.Namespace) -> None:
         # Rounding sends two MLP fits apart, so one pair shows only a gross fault. The `mlp` benchmark looks for bias.
         beside_peer(build, cold, "study", stays, {"auroc": 0.002, "mlp_auroc": 0.05, "coverage": 0.02}, args)
     alphas = cycle([0.05, 0.15, 0.2])
-    again = median(lambda: build.run(alphas=[next(alphas)], rules=[*MAIN_TABLE, "risk_missingness"]), args)
+    rules = [*MAIN_TABLE, "risk_missingness"]
+    beside_one_model("Another alpha and rule", lambda: build.run(alphas=[next(alphas)], rules=rules), args)
     require("0 of 0 fits done" in (build.folder / "dbt.txt").read_text(), "A predictor was refitted.")
-    say(f"  another alpha and rule: {again}; rebuild / one-model build: {again.seconds / one_model(args).seconds:.1f}")
     build.say_slowest()
+    say_floor(args, len(build.node_seconds()))
 
 
 def large_study(args: argparse.Namespace) -> None:
