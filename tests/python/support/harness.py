@@ -16,7 +16,7 @@ import pytest
 from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import dbtRunner
 from grains import GRAINS, repeated_rows
-from quick_dbt import reused_parse
+from parses import reused_parse
 from scipy.special import expit
 
 from sitecover.dbt_runs import project, scratch

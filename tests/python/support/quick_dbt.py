@@ -5,14 +5,11 @@ The tests of the command's own process, of the installed starter and of the othe
 
 import gc
 import io
-import os
 import threading
 from collections import ChainMap
 from collections.abc import Mapping
-from contextlib import chdir, contextmanager, nullcontext, redirect_stdout
+from contextlib import chdir, nullcontext, redirect_stdout
 from functools import cache as memoised
-from hashlib import sha256
-from pathlib import Path
 from unittest.mock import patch
 
 import jinja2
@@ -32,7 +29,7 @@ from dbt_common.tests import enable_test_caching
 from jinja2.runtime import Context, missing
 
 from sitecover.cli import main
-from sitecover.dbt_runs import cache, dbt_process, runner
+from sitecover.dbt_runs import dbt_process, runner
 
 COMPILED, COMPILING, VALID = {}, threading.RLock(), set()
 LOOKED_UP_BY_PYTHON = [f"get_incremental_{strategy}_sql" for strategy in ("append", "default")]
@@ -113,28 +110,6 @@ def validate_once(cls, data):
     if (key := (cls, hash(repr(data)))) not in VALID:
         validate(cls, data)
         VALID.add(key)
-
-
-@contextmanager
-def reused_parse(folder, variables):
-    """The manifest of an earlier project with the same files and graph, or else none, and then this one's is kept."""
-    files = [path for path in folder.rglob("*") if path.suffix in (".sql", ".yml", ".py", ".csv")]
-    digest = sha256(repr(cache.shape(variables)).encode())
-    for path in sorted(path for path in files if path.relative_to(folder).parts[0] not in ("target", "packages")):
-        if path.suffix != ".csv" or path.parent.name == "seeds":
-            text = f"{path}{path.read_text()}"
-            digest.update((text if path.suffix == ".csv" else text.replace(str(folder), "")).encode())
-    kept, parsed = Path(os.environ["XDG_CACHE_HOME"], digest.hexdigest()), folder / "target" / "partial_parse.msgpack"
-    manifest = dbt_process.manifest_from(str(kept))
-    if manifest:
-        for node in manifest.nodes.values():
-            if node.package_name != "sitecover" and node.resource_type == "model":
-                node.raw_code = (folder / node.original_file_path).read_text()
-    else:
-        parsed.unlink(missing_ok=True)
-    yield manifest
-    if not manifest and parsed.exists():
-        parsed.replace(kept)
 
 
 def dbt_in_process(folder, *arguments):
