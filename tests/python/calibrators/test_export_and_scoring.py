@@ -90,16 +90,15 @@ def test_every_freezable_rule_is_tried(built):
 def test_scores_equal_the_warehouses(built, name, tmp_path):
     expected = built.query(f"from sitecover__applied_sets where name = '{name}' order by stay_id")
     NEW.to_csv(tmp_path / "new.csv", index=False)
-    assert (
-        main(["score", str(exported(built, name)), str(tmp_path / "new.csv"), "--out", str(tmp_path / "sets.csv")]) == 0
-    )
+    path = exported(built, name)
+    assert main(["score", str(path), str(tmp_path / "new.csv"), "--out", str(tmp_path / "sets.csv")]) == 0
     found = pd.read_csv(
         tmp_path / "sets.csv",
         dtype=dict.fromkeys([*COLUMNS[2:4], "is_flagged"], "boolean"),
     )
     pd.testing.assert_frame_equal(found, expected[["stay_id", *COLUMNS]], check_dtype=False, check_exact=True)
 
-    one = asdict(Calibrator(exported(built, name)).predict(NEW.iloc[1].to_dict() | {"sex": "N"}))
+    one = asdict(Calibrator(path).predict(NEW.iloc[1].to_dict() | {"sex": "N"}))
     assert one == expected[COLUMNS].iloc[1].to_dict() | {"mended_risk": None, "is_flagged": None}
 
 

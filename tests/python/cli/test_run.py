@@ -54,9 +54,10 @@ def done(tmp_path_factory, stays):
     command += ["--non-event", ""]
     monitor = ["freeze={name: c, version: 1, rule: label}", "apply={name: c, version: 1}", "new_stays=stays"]
     assert main_in_process([*command, *(f"--var={text}" for text in monitor), "--var", "rules=[label]"]) == 0
+    command += ["--var", "gates={death_coverage: 0.85, rule: pooled}"]
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("DBT_ENGINE_TARGET", "elsewhere")
-        code = main([*command, *groups, "--var", "gates={death_coverage: 0.85, rule: pooled}"])
+        code = main([*command, *groups])
     return folder / "my results", command, code
 
 

@@ -103,18 +103,30 @@ def opened(browser, path, width=1280):
 
 
 @pytest.fixture(scope="module")
-def open_page(built, browser):
-    with opened(browser, built.folder / "report.html") as page:
-        yield page
+def open_pages(built, browser):
+    path = built.folder / "report.html"
+    with opened(browser, path) as page, opened(browser, path, 390) as phone:
+        yield page, phone
+
+
+def lent(page):
+    """Drawing it takes seconds, so tests share one page, and their choices are undone."""
+    read = "all => all.map(({value, open}) => ({value, open}))"
+    state = page.eval_on_selector_all("select, details", read)
+    yield page
+    if page.eval_on_selector_all("select, details", read) != state:
+        undo = "(all, state) => all.forEach((one, place) => Object.assign(one, state[place])) || update()"
+        page.eval_on_selector_all("select, details", undo, state)
 
 
 @pytest.fixture
-def page(open_page):
-    """Drawing it takes seconds, so tests share one page, and their choices are undone."""
-    state = open_page.eval_on_selector_all("select, details", "all => all.map(({value, open}) => ({value, open}))")
-    yield open_page
-    undo = "(all, state) => all.forEach((one, place) => Object.assign(one, state[place])) || update()"
-    open_page.eval_on_selector_all("select, details", undo, state)
+def page(open_pages):
+    yield from lent(open_pages[0])
+
+
+@pytest.fixture
+def phone(open_pages):
+    yield from lent(open_pages[1])
 
 
 def drawn(page):
@@ -169,12 +181,6 @@ def test_the_chooser_shows_the_marts_figures(built, page, predictor, rule, alpha
     assert (steps[0], steps[4]) == pytest.approx((100 * summary.delta_pooled, 100 * summary.delta_b), abs=0.3)
 
 
-@pytest.fixture(scope="module")
-def phone(built, browser):
-    with opened(browser, built.folder / "report.html", 390) as page:
-        yield page
-
-
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_the_first_printed_page_is_enough_for_a_decision_from_any_window(page, phone, paper):
     prints = []
@@ -191,14 +197,14 @@ def test_the_first_printed_page_is_enough_for_a_decision_from_any_window(page, p
     assert prints[0] == prints[1]
 
 
-def test_the_first_page_fits_a_screen_and_is_for_a_committee(built, browser):
-    with opened(browser, built.folder / "report.html") as page:
-        assert page.evaluate("document.getElementById('first-page').getBoundingClientRect().bottom") <= 800
-        first = page.inner_text("#first-page")
-        assert not re.search(r"(?i)deploy|pooled|_label|\blabel|AUROC", first)
-        page.evaluate("document.getElementById('appendix').remove()")
-        assert re.findall(r"--\w+|sitecover_\w+|dbt", page.inner_text("body")) == ["--suppress"]
-        assert page.locator("#contents a").count() == page.locator("section[id] > h2").count() + 1
+def test_the_first_page_fits_a_screen_and_is_for_a_committee(page):
+    assert page.eval_on_selector("#first-page", "first => first.getBoundingClientRect().bottom + scrollY") <= 800
+    assert not re.search(r"(?i)deploy|pooled|_label|\blabel|AUROC", page.inner_text("#first-page"))
+    before_appendix = page.inner_text("body").replace(page.inner_text("#appendix"), "")
+    assert re.findall(r"--\w+|sitecover_\w+|dbt", before_appendix) == ["--suppress"]
+    assert (
+        page.locator("#contents a").count() == page.locator("section[id]:not(#appendix, #appendix *) > h2").count() + 1
+    )
 
 
 def test_the_first_page_agrees_with_the_warehouse_and_no_rule_changes_it(built, page):
@@ -233,15 +239,14 @@ def test_a_hospital_gets_its_own_summary_and_a_ratio_its_bounds(built, page):
         assert ("Stop using the score there" in text) == (site.site_id in ("h01", "h02"))
 
 
-def test_a_phone_needs_no_sideways_scroll_and_tables_stay_open(built, browser):
-    with opened(browser, built.folder / "report.html", 390) as page:
-        assert page.evaluate("document.documentElement.scrollWidth") <= 390
-        assert page.locator(".checklist:visible td:last-child").first.bounding_box()["width"] > 300
-        assert page.locator(".chart:not([aria-label])").count() == 0
-        page.locator(".answer:visible + details summary").click()
-        page.wait_for_function("document.querySelectorAll('.answer + details:not([open])').length == 0")
-        page.select_option("#rule", "risk_3")
-        assert page.locator(".rule-site-table:visible").count() == 1
+def test_a_phone_needs_no_sideways_scroll_and_tables_stay_open(phone):
+    assert phone.evaluate("document.documentElement.scrollWidth") <= 390
+    assert phone.locator(".checklist:visible td:last-child").first.bounding_box()["width"] > 300
+    assert phone.locator(".chart:not([aria-label])").count() == 0
+    phone.locator(".answer:visible + details summary").click()
+    phone.wait_for_function("document.querySelectorAll('.answer + details:not([open])').length == 0")
+    phone.select_option("#rule", "risk_3")
+    assert phone.locator(".rule-site-table:visible").count() == 1
 
 
 def test_the_curves_and_their_marks_are_the_scores_own(built, page):

@@ -3,9 +3,12 @@
 import json
 import os
 import re
+import shutil
 from contextlib import nullcontext
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 import numpy as np
@@ -25,7 +28,7 @@ ROOT = Path(__file__).parents[3]
 DATA = ROOT / os.environ.get("SITECOVER_DATA", "data")
 FIXTURES = ROOT / "tests" / "python" / "fixtures"
 KEY = ["assignment", "predictor", "rule", "alpha", "odds_factor"]
-FOR_SMALL_TABLES = "        threads: 1\n        default_block_size: 16384\n"  # The profile ends with DuckDB's options.
+FOR_SMALL_TABLES = {"threads": 1, "default_block_size": 16384, "force_compression": "uncompressed"}
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="set SITECOVER_DATA to the folder of the open ICU data")
 
@@ -55,7 +58,8 @@ class Project:
             scratch.simplify(self.folder)
         profile = self.folder / "profiles.yml"
         shipped = profile.read_text().replace("warehouse.duckdb", str(self.warehouse))
-        profile.write_text(shipped.replace("threads: 2", "threads: 1") + FOR_SMALL_TABLES)
+        options = "".join(f"        {name}: {value}\n" for name, value in FOR_SMALL_TABLES.items())
+        profile.write_text(shipped.replace("threads: 2", "threads: 1") + options)  # It ends with DuckDB's options.
         for name, frame in frames.items():
             self.put(name, frame)
 
@@ -129,12 +133,20 @@ class Project:
 
 
 def query(warehouse, sql):
-    with duckdb.connect(warehouse, read_only=True) as db:
-        schemas = db.sql("select schema_name from duckdb_schemas() where database_name = current_database() order by 1")
-        db.execute(
-            f"set search_path = '{','.join(sorted((name for (name,) in schemas.fetchall()), key=lambda name: 'main' not in name))}'"
-        )
-        return db.sql(sql).df()
+    about = Path(warehouse).stat()
+    return reader(Path(warehouse).absolute(), about.st_ino, about.st_mtime_ns, about.st_size).sql(sql).df()
+
+
+@lru_cache(maxsize=2)
+def reader(warehouse, *_):
+    """Opening a warehouse takes longer than most queries, so each state of it is opened once. A copy holds no lock."""
+    with TemporaryDirectory() as folder:
+        for path in warehouse.parent.glob(f"{warehouse.name}*"):
+            shutil.copy(path, folder)
+        db = duckdb.connect(Path(folder, warehouse.name), read_only=True)
+    schemas = db.sql("select schema_name from duckdb_schemas() where database_name = current_database() order by 1")
+    names = sorted((name for (name,) in schemas.fetchall()), key=lambda name: "main" not in name)
+    return db.execute(f"set search_path = '{','.join(names)}'")
 
 
 def simulated_stays(n_sites=6, n=500, seed=1):

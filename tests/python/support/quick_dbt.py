@@ -5,11 +5,16 @@ The tests of the command's own process, of the installed starter and of the othe
 
 import gc
 import io
+import marshal
+import sys
 import threading
 from collections import ChainMap
 from collections.abc import Mapping
 from contextlib import chdir, nullcontext, redirect_stdout
 from functools import cache as memoised
+from hashlib import sha256
+from importlib.metadata import version
+from pathlib import Path
 from unittest.mock import patch
 
 import jinja2
@@ -32,6 +37,8 @@ from sitecover.cli import main
 from sitecover.dbt_runs import dbt_process, runner
 
 COMPILED, COMPILING, VALID = {}, threading.RLock(), set()
+COMPILED_FILES = Path(__file__).with_name("__pycache__") / "jinja"
+VERSIONS = sys.version, *map(version, ("jinja2", "dbt-common"))
 LOOKED_UP_BY_PYTHON = [f"get_incremental_{strategy}_sql" for strategy in ("append", "default")]
 resolve_in_context, validate = Context.resolve_or_missing, dbtClassMixin.validate.__func__
 compile_afresh, flatten_slowly = jinja2.Environment.compile, ManifestContext.to_dict
@@ -39,12 +46,18 @@ fill_event, fire_any = BaseEvent.__init__, EventManager.fire_event
 
 
 def compile_once(environment, source, *args, **kwargs):
+    """Compiled Jinja is kept from run to run, as compiled Python is."""
     if args or kwargs or not isinstance(source, str) or not type(environment).__module__.startswith("dbt"):
         return compile_afresh(environment, source, *args, **kwargs)
-    key = type(environment), environment.undefined.__name__, source
+    key = type(environment).__name__, environment.undefined.__name__, source
     with COMPILING:  # Python 3.11.7 can fail when two threads parse a number at once (CPython issue 106905).
         if key not in COMPILED:
-            COMPILED[key] = compile_afresh(environment, source)
+            path = COMPILED_FILES / sha256(repr((VERSIONS, key)).encode()).hexdigest()
+            try:
+                COMPILED[key] = marshal.loads(path.read_bytes())
+            except (OSError, EOFError, ValueError):
+                COMPILED[key] = compile_afresh(environment, source)
+                path.write_bytes(marshal.dumps(COMPILED[key]))
     return COMPILED[key]
 
 
@@ -133,6 +146,7 @@ def main_in_process(arguments):
 
 def apply():
     enable_test_caching()
+    COMPILED_FILES.mkdir(parents=True, exist_ok=True)
     gc.set_threshold(*dbt_process.YOUNG_GARBAGE_ONLY)
     jinja2.Environment.compile = compile_once
     BaseEvent.__init__, EventManager.fire_event = fill_later, fire_unless_debug

@@ -75,14 +75,17 @@ class Outsider:
                 for row in rows:
                     getattr(self, name)(row)
         self.sites_at_target()
+        ranges_seen = {}
         while True:
             before = dict(self.ranges)
             for rate in self.rates:
                 self.by_denominators(*rate)
             for claim in self.claims:
                 self.by_claim(*claim)
-            for (total, _), parts in self.sums.items():
-                self.by_subtraction(total, parts)
+            for name, parts in self.sums.items():
+                if (ranges := [self.ranges[count] for count in (name[0], *parts)]) != ranges_seen.get(name):
+                    ranges_seen[name] = ranges
+                    self.by_subtraction(name[0], parts)
             if before == self.ranges:
                 break
 
@@ -91,6 +94,8 @@ class Outsider:
 
     def narrow(self, name, low, high):
         known = self.ranges[name]
+        if low <= known[0] and high >= known[1]:
+            return
         self.ranges[name] = (
             max(known[0], ceil(low - SLACK) if low > -inf else 0),
             min(known[1], floor(high + SLACK) if high < inf else inf),
