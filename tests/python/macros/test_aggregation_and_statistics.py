@@ -90,7 +90,7 @@ def built(tmp_path_factory):
             columns=["stay_id", "measurement", "hours", "value"],
         ),
     }
-    built = Project(tmp_path_factory.mktemp("macros"), {"stays": "wards"}, **frames)
+    built = Project(tmp_path_factory.mktemp("macros"), {"stays": None}, **frames)
     names = "site='ward', group='band', n='size', error='miss'"
     recorded = [f"x_{index} is not null" for index in range(1, 126)]
     models = {

@@ -97,7 +97,7 @@ CASES = [
 
 @pytest.fixture(scope="module")
 def generic(tmp_path_factory):
-    user, models = Project(tmp_path_factory.mktemp("generic"), {"stays": "clean_0"}), []
+    user, models = Project(tmp_path_factory.mktemp("generic"), {"stays": None}), []
     for number, (test, arguments, *frames, _) in enumerate(CASES):
         for name, frame in zip((f"clean_{number}", f"planted_{number}"), frames, strict=True):
             user.put(name, frame)

@@ -416,22 +416,29 @@ def test_another_odds_factor_keeps_its_lowest_site_and_is_not_passed_off_as_show
         assert "deployed" not in page.inner_text(".advice:visible table")
 
 
-def test_low_death_coverage_shows_though_chance_could_explain_it(built, browser, tmp_path):
+@pytest.fixture(scope="module")
+def doubtful(built, browser, tmp_path_factory):
+    """The folder and page of a warehouse with two low sites, whose calibrator's thresholds are from all sites."""
+    folder = tmp_path_factory.mktemp("doubtful")
     sql = """
         update sitecover__coverage_by_site set verdict = 'over', verdict_0 = 'over', verdict_1 = 'consistent',
             is_within_margin_1 = false, coverage = 0.95, coverage_1 = 0.92, detectable_shortfall_1 = 0.234;
         update sitecover__coverage_by_site set coverage = 0.99, coverage_1 = 0.8 where site_id = 'h03';
-        update sitecover__coverage_by_site set coverage_1 = 0.85, verdict_1 = 'too_few' where site_id = 'h04'
+        update sitecover__coverage_by_site set coverage_1 = 0.85, verdict_1 = 'too_few' where site_id = 'h04';
+        update sitecover__calibrators set calibrate_on = 'all_sites'
     """
-    with opened(browser, altered(built, tmp_path, sql)) as page:
-        deaths = " ".join(page.locator(".shortfalls:visible tbody tr").first.inner_text().split())
+    with opened(browser, altered(built, folder, sql)) as page:
+        yield folder, page
+
+
+def test_low_death_coverage_shows_though_chance_could_explain_it(built, doubtful):
+    folder, page = doubtful
+    deaths = " ".join(page.locator(".shortfalls:visible tbody tr").first.inner_text().split())
     assert "None shown. Low: h03, 80.0%." in deaths
-    first, second = coverage_summary(tmp_path / built.warehouse.name).split("worst first\n")[1].splitlines()[1:3]
+    first, second = coverage_summary(folder / built.warehouse.name).split("worst first\n")[1].splitlines()[1:3]
     assert re.match(r"h03 .* 0\.800 .* 0\.990 +unproven +0\.234", first)
     assert re.match(r"h04 .* too few deaths", second)
 
 
-def test_thresholds_from_all_sites_are_not_passed_off_as_the_studys(built, browser, tmp_path):
-    report = altered(built, tmp_path, "update sitecover__calibrators set calibrate_on = 'all_sites'")
-    with opened(browser, report) as page:
-        assert "these figures test the study's" in page.inner_text(".answer:visible")
+def test_thresholds_from_all_sites_are_not_passed_off_as_the_studys(doubtful):
+    assert "these figures test the study's" in doubtful[1].inner_text(".answer:visible")

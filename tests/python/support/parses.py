@@ -18,7 +18,7 @@ from dbt.parser.manifest import ManifestLoader
 
 from sitecover.dbt_runs import cache, dbt_process
 
-READ_BY_MANY_FILES = {"sitecover_source": 20, "sitecover_stays": 20, "sitecover_apply": 8, "sitecover_risk_columns": 3}
+READ_BY_MANY_FILES = {"sitecover_source": 20, "sitecover_stays": 20, "sitecover_apply": 8, "sitecover_risk_columns": 6}
 
 
 def noting(read):

@@ -47,8 +47,8 @@ def coverage_by_group(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.Dat
 
 def coverage_by_site_state(r: Rounding, table: pd.DataFrame, marts: Tables) -> pd.DataFrame:
     n = r.count(table["n"])
-    wide_from = verdicts.fewest_under(r, n, table["alpha"])
-    misses = r.count(missed(table["coverage"], table["n"]), wide_from.where(table["verdict"] == "under"))
+    wide_from = verdicts.fewest_under(r, n, table["alpha"], table["verdict"] == "under")
+    misses = r.count(missed(table["coverage"], table["n"]), wide_from)
     share = r.share(misses, n).complement()
     return table[[*CHOICE, "site_id", "measurement", "is_missing"]].assign(
         verdict=verdicts.verdict(r, table, "verdict", n, misses.is_small),

@@ -17,15 +17,16 @@ STRICTEST = 1e-6  # No verdict has a lower one, after Holm's correction.
 
 
 def chance_of_at_most(n_missed: pd.Series | float, n: pd.Series, rate: pd.Series) -> pd.Series:
-    n = n.fillna(0).astype(int)
-    n_missed = pd.Series(n_missed, n.index).fillna(0)
-    return bdtr(np.clip(n_missed, 0, n), n, rate.astype(float).clip(upper=1)).mask(n_missed < 0, 0)
+    sizes, most = (pd.Series(counts, n.index).fillna(0).to_numpy(int) for counts in (n, n_missed))
+    chances = bdtr(np.clip(most, 0, sizes), sizes, np.minimum(rate.reindex(n.index).to_numpy(float), 1))
+    return pd.Series(np.where(most < 0, 0, chances), n.index)
 
 
-def fewest_under(r: Rounding, n: Count, alpha: pd.Series) -> pd.Series:
-    """The fewest misses that `under` can mean, up to the limit of small counts."""
-    are_too_few = (chance_of_at_most(k - 1, np.ceil(n.low), alpha) < 1 - LEVEL - 1e-9 for k in range(r.limit))
-    return sum(are_too_few, pd.Series(0, alpha.index))
+def fewest_under(r: Rounding, n: Count, alpha: pd.Series, is_under: pd.Series) -> pd.Series:
+    """The fewest misses that `under` can mean, up to the limit of small counts. Null in other rows."""
+    sizes = np.ceil(n.low[is_under])
+    are_too_few = (chance_of_at_most(k - 1, sizes, alpha) < 1 - LEVEL - 1e-9 for k in range(r.limit))
+    return sum(are_too_few, pd.Series(0.0, sizes.index)).reindex(alpha.index)
 
 
 def patients(r: Rounding, table: pd.DataFrame) -> dict[str, Count]:
@@ -39,7 +40,7 @@ def with_wide_ranges(r: Rounding, table: pd.DataFrame) -> pd.DataFrame:
     is_under = table[["verdict", "verdict_0", "verdict_1"]] == "under"
     is_short = is_under.any(axis=1)
     for suffix in OUTCOMES:
-        own = fewest_under(r, sizes[suffix], table["alpha"]).where(table[f"verdict{suffix}"] == "under")
+        own = fewest_under(r, sizes[suffix], table["alpha"], is_under[f"verdict{suffix}"])
         columns[f"wide_from{suffix}"] = own.mask(own.isna() & is_short, 0)
     return table.assign(**columns, is_short_in_all_alone=is_under["verdict"] & (is_under.sum(axis=1) == 1))
 

@@ -58,7 +58,7 @@ TIMES = {
 
 @pytest.fixture(scope="module")
 def macros(tmp_path_factory):
-    user = Project(tmp_path_factory.mktemp("reading"), {"stays": "cases", "time_zone": "America/New_York"})
+    user = Project(tmp_path_factory.mktemp("reading"), {"stays": None, "time_zone": "America/New_York"})
     cases = [*IDS, *ROUNDED, *TIMES]
     user.model("cases", "select " + ", ".join(f"{sql} as c{number}" for number, sql in enumerate(cases)))
 

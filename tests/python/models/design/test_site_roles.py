@@ -16,7 +16,7 @@ CASES = [
 def roles(tmp_path_factory):
     sizes = 500 + np.random.default_rng(0).lognormal(6.3, 0.9, 82).astype(int)
     sites = pd.DataFrame({"site_id": [f"h{h}" for h in range(82)], "n": sizes, "site_number": range(1, 83)})
-    built = Project(tmp_path_factory.mktemp("designs"), {"stays": "sites"}, sites=sites)
+    built = Project(tmp_path_factory.mktemp("designs"), {"stays": None}, sites=sites)
     for design, n, is_training in CASES:
         built.model(
             f"{design}_{n}_{is_training}",

@@ -169,16 +169,8 @@ def at(*texts):
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
     """Only the stage of records is built, on rows written by hand."""
-    stays = pd.DataFrame(
-        {
-            "stay_id": ["a", "b", "c", "d", "e"],
-            "patient_id": [1, 1, 2, 3, 4],
-            "admitted": at("01 14:00", "10 14:00", "01 14:00", "01 14:00", "30 14:00"),
-            "discharged": at("03", "12", "01", "05", None),
-        }
-    )
     variables = {"site_name": "St. O'Neil's {{ '{{' }}", "predictors": [], "risk_columns": ["risk"]}
-    return Project(tmp_path_factory.mktemp("small"), variables, stays=stays)
+    return Project(tmp_path_factory.mktemp("small"), variables)
 
 
 def stays_of(project, **variables):
@@ -196,10 +188,9 @@ def test_stays_that_are_a_log_in_hours(small, score_by, expected):
         ("b", 1, 0.4, 1, "Dead", None),
         *(("c", hour, risk, hour, "Home", None) for hour, risk in [(2, 0.4), (2, 0.5), (12, 0.1), (13, 0.7)]),
     ]
-    small.put("log", pd.DataFrame(rows, columns=["stay_id", "hour", "risk", "sofa", "outcome", "died"]))
+    small.put("stays", pd.DataFrame(rows, columns=["stay_id", "hour", "risk", "sofa", "outcome", "died"]))
     found = stays_of(
         small,
-        stays="log",
         scored_at="hour",
         score_by=score_by,
         event_at="died",
@@ -224,6 +215,13 @@ def test_events_and_readings_by_patient_and_by_date(small):
         *((1, "11 09:00", "k", 7), (1, "11 09:01", "k", 9), (2, "01 15:00", "k", 3)),
         *((1, "01", "weight", 70), (1, "02", "weight", 71), (1, "10", "weight", 72), (2, "01", "weight", 60)),
     ]
+    stays = {
+        "stay_id": ["a", "b", "c", "d", "e"],
+        "patient_id": [1, 1, 2, 3, 4],
+        "admitted": at("01 14:00", "10 14:00", "01 14:00", "01 14:00", "30 14:00"),
+        "discharged": at("03", "12", "01", "05", None),
+    }
+    small.put("stays", pd.DataFrame(stays))
     meds = pd.DataFrame(rows, columns=["subject_id", "time", "code", "numeric_value"])
     small.put("meds", meds.assign(time=at(*meds.time.fillna("")), unit=["mg", "mmol"] * 8))
     found = stays_of(
@@ -250,8 +248,8 @@ def test_a_date_of_death_is_the_outcome_and_times_meet_across_zones(small):
         ["2024-03-31 14:00", "2024-03-31 14:01", "2024-03-29 09:00", "1900-01-01 00:00", None], utc=True
     )
     admitted = [*at(*["30 14:00"] * 4), pd.Timestamp("2024-06-01")]
-    small.put("dated", pd.DataFrame({"stay_id": list("abcde"), "admitted": admitted, "dod": died}))
-    given = {"stays": "dated", "admitted_at": "admitted", "outcome": "dod", "event_at": "dod", "event_within_hours": 24}
+    small.put("stays", pd.DataFrame({"stay_id": list("abcde"), "admitted": admitted, "dod": died}))
+    given = {"admitted_at": "admitted", "outcome": "dod", "event_at": "dod", "event_within_hours": 24}
     assert values(stays_of(small, **given, time_zone="Europe/London").dod) == [1, 0, None, 0, None]
     assert failed(small) == {("events", "early_events"): 1, ("dod", "placeholder_events"): 1}
     assert "hold times with a zone, and others have none" in small.dbt("run", *STAGE, **given).output
@@ -259,13 +257,12 @@ def test_a_date_of_death_is_the_outcome_and_times_meet_across_zones(small):
 
 def test_each_fault_of_the_records_is_named(small):
     stays = pd.DataFrame({"stay_id": ["007", "008", "008"], "outcome": [0, 0, 1], "admitted": at("01", "01", "01")})
-    small.put("faulty", stays)
+    small.put("stays", stays)
     small.put("log", pd.DataFrame({"stay_id": [7, 8], "hour": 1, "risk": [0.5, 35]}))
     small.model("labs", "select '007' as stay_id, 1 as time, 'k' as code, 1 as numeric_value where false")
     run = small.dbt(
         "run",
         *STAGE,
-        stays="faulty",
         scores="log",
         scored_at="hour",
         score_by="max",
@@ -293,7 +290,7 @@ def test_times_that_would_let_a_late_score_in_are_mended_or_named(small):
         "outcome": 1,
         "died": at(*["03 12:00"] * 2),
     }
-    small.put("dated", pd.DataFrame(stays))
+    small.put("stays", pd.DataFrame(stays))
     log = {
         "mrn": [1, 1, 1, 2],
         "day": [pd.Timestamp("2022-01-01"), *at("02", "03", "01")],
@@ -301,7 +298,7 @@ def test_times_that_would_let_a_late_score_in_are_mended_or_named(small):
     }
     small.put("log", pd.DataFrame(log))
     small.model("labs", "select 'a' as stay_id, 1 as time, 'k' as code, 1 as numeric_value")
-    given = {"stays": "dated", "patient_id": "mrn", "admitted_at": "admitted", "event_at": "died", "readings": "labs"}
+    given = {"patient_id": "mrn", "admitted_at": "admitted", "event_at": "died", "readings": "labs"}
     assert values(stays_of(small, **given, scores="log", scored_at="day", score_by="max").risk) == [0.2, 0.3]
     assert {("day", "dated_scores"), ("admitted", "dated_admissions")} <= set(failed(small))
 
