@@ -7,3 +7,8 @@
 {% endmacro %}
 
 {% macro lookup_bin(score_0) %} {{ return(sitecover.bin_of(score_0, n_bins=127)) }} {% endmacro %}
+
+{# A bin of int_sitecover__risk_ranges. #}
+{% macro fine_bin(risk) %}
+    {{ return(sitecover.bin_of("least(greatest(" ~ risk ~ ", 0), 1)", n_bins=8192)) }}
+{% endmacro %}

@@ -48,15 +48,11 @@
     )
 {% endmacro %}
 
-{# The same in two steps, for a join of few indices to many stays. First, select-list items that hold each word's share of
-   the bit at <name>_index; then the bit itself. #}
-{% macro bit_selectors(name, words) %}
-    {% for word in words %}
-        {% set place = name ~ "_index - " ~ (loop.index0 * 60 + 1) %}
-        cast(
-            case when {{ place }} between 0 and 59 then pow(2, {{ place }}) else 0 end as bigint
-        ) as {{ name }}_{{ word }} {{ "," if not loop.last }}
-    {% endfor %}
+{# The same in two steps, for a join of few indices to many stays. First, a word with only the bit at `index` set, or none if
+   that bit is in another word. Then the bit itself, from such words named <name>_mask_0, ... #}
+{% macro bit_in_word(index, word_number) %}
+    {% set place = index ~ " - " ~ (word_number * 60 + 1) %}
+    cast(case when {{ place }} between 0 and 59 then pow(2, {{ place }}) else 0 end as bigint)
 {% endmacro %}
 
 {% macro selected_bit(name, words) %}

@@ -1,80 +1,15 @@
--- A row an assignment, predictor, alpha, odds factor and test stay. rules_with_0 and rules_with_1 have a bit for each
--- rule whose set holds that label. One pass over the stays so serves every rule.
+-- A row an assignment, predictor, alpha, odds factor and test stay, with its sets under every rule.
 {{ config(enabled=sitecover.is_studying(), materialized="view") }}
-{% set site_rules = sitecover.sql_rules() | selectattr("is_by_site") | list %}
-{% set panel_rules = sitecover.sql_rules() | selectattr("groups", "eq", "panel") | list %}
-{% set panel_bits = sitecover.whole_numbers(
-    "select distinct bit_index from " ~ ref("int_sitecover__groups") ~ " where family = 'panel' order by 1"
-) %}
-with
-    stays as (
-        select *, {{ sitecover.lookup_number(sitecover.lookup_bin("score_0")) }} as lookup
-        from {{ ref("int_sitecover__scores").include(database=false) }}
-        where role = 'test'
-    ),
-    sites as (
-        select
-            scoring,
-            alpha,
-            site_id,
-            risk_band
-            {% for rule in site_rules %}
-                ,
-                {{ sitecover.array_item(rule.name ~ "_0", 1) }} as {{ rule.name }}_0,
-                {{ sitecover.array_item(rule.name ~ "_1", 1) }} as {{ rule.name }}_1
-            {% endfor %}
-        from {{ ref("int_sitecover__threshold_arrays").include(database=false) }}
-        where site_id <> {{ sitecover.all_sites() }}
-    ),
-    panels as (
-        select
-            scoring, alpha, risk_band {% for rule in panel_rules %}, {{ rule.name }}_0, {{ rule.name }}_1 {% endfor %}
-        from {{ ref("int_sitecover__threshold_arrays").include(database=false) }}
-        where site_id = {{ sitecover.all_sites() }}
-    )
-select
-    assignment,
-    predictor,
-    alpha,
-    odds_factor,
-    stay_id,
-    site_id,
-    is_missing,
-    risk_tercile,
-    outcome,
-    {% for label in [0, 1] %}
-        steps.rules_with_{{ label }}
-        {% for rule in site_rules %}
-            + case when score_{{ label }} <= {{ rule.name }}_{{ label }} then {{ rule.bit }} else 0 end
-        {% endfor %}
-        {# A stay meets the largest threshold of its groups. Each bit of the panel has two places in the array. #}
-        {% for rule in panel_rules %}
-            + case
-                when
-                    score_{{ label }} <= greatest(
-                        -1
-                        {% for bit in panel_bits %}
-                            ,
-                            {{ sitecover.array_item(rule.name ~ "_" ~ label, (2 * loop.index - 1) ~ " + " ~ sitecover.mask_bit(bit, [])) }}
-                        {% endfor %}
-                    )
-                then {{ rule.bit }}
-                else 0
-            end
-        {% endfor %}
-        {% if sitecover.has_python_rules() %}
-            + coalesce(learned_with_{{ label }}, 0)
-        {% endif %} as rules_with_{{ label }},
-    {% endfor %}
-    {{ sitecover.mask_words_of(ref("int_sitecover__scores")) | join(", ") }}
-from stays
-inner join {{ ref("int_sitecover__set_steps").include(database=false) }} as steps using (lookup)
-{% if site_rules %} left join sites using (scoring, alpha, site_id, risk_band) {% endif %}
-{% if panel_rules %} left join panels using (scoring, alpha, risk_band) {% endif %}
-{% if sitecover.has_python_rules() %}
-    left join
-        {{ ref("int_sitecover__learned_sets").include(database=false) }} using (
-            assignment, predictor, alpha, odds_factor, stay_id
-        )
-{% endif %}
-where score_0 > above_0 and score_0 <= up_to_0 and score_1 > above_1 and score_1 <= up_to_1
+{% set risks = ref("int_sitecover__site_risks") %}
+{% set words = sitecover.mask_words_of(risks) %}
+{{ sitecover.sets(
+    risks.include(database=false),
+    words,
+    carried=["stay_id"] + words,
+    fold_roles=ref("int_sitecover__fold_roles").include(database=false),
+    scorings=ref("int_sitecover__scorings").include(database=false),
+    groups=ref("int_sitecover__groups"),
+    steps=ref("int_sitecover__set_steps").include(database=false),
+    arrays=ref("int_sitecover__threshold_arrays").include(database=false),
+    learned=ref("int_sitecover__learned_sets").include(database=false) if sitecover.has_python_rules() else none,
+) }}

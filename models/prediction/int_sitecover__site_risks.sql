@@ -13,11 +13,11 @@
         outcome,
         is_tested,
         {{ words }}
-    from {{ ref("int_sitecover__cohort") }}
+    from {{ ref("int_sitecover__cohort").include(database=false) }}
     inner join
         (
             select site_id, fold, bool_or(role = 'test') as is_tested
-            from {{ ref("int_sitecover__fold_roles") }}
+            from {{ ref("int_sitecover__fold_roles").include(database=false) }}
             where role <> 'train'
             group by site_id, fold
         ) as folds using (site_id, fold)
@@ -36,5 +36,5 @@
         outcome,
         role = 'test' as is_tested,
         {{ words }}
-    from {{ ref("int_sitecover__fitted_risks") }}
+    from {{ ref("int_sitecover__fitted_risks").include(database=false) }}
 {% endif %}

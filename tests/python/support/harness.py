@@ -29,6 +29,21 @@ DATA = ROOT / os.environ.get("SITECOVER_DATA", "data")
 FIXTURES = ROOT / "tests" / "python" / "fixtures"
 KEY = ["assignment", "predictor", "rule", "alpha", "odds_factor"]
 FOR_SMALL_TABLES = {"threads": 1, "default_block_size": 16384, "force_compression": "uncompressed"}
+# Bundles, and the bins in which a rule misses, must give what the stays give one by one.
+COUNTS_UNLIKE_THE_STAYS = """
+    with stays as (
+        select assignment, predictor, alpha, odds_factor, site_id, is_missing, risk_tercile, outcome,
+            rules_with_0, rules_with_1, count(*) as n
+        from int_sitecover__sets group by all
+    )
+    (from stays except select * exclude (lowest, highest) from int_sitecover__set_patterns)
+    union all by name (
+        select assignment, predictor, alpha, odds_factor, site_id, rule, sum(n) as n
+        from stays natural join int_sitecover__keys
+        where if(outcome = 1, rules_with_1, rules_with_0) & rule_bit = 0 group by all
+        except select assignment, predictor, alpha, odds_factor, site_id, rule, n_uncovered from int_sitecover__misses
+    )
+"""
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="set SITECOVER_DATA to the folder of the open ICU data")
 
@@ -123,6 +138,8 @@ class Project:
         if built := GRAINS.keys() & self.run.having("success"):
             repeating = self.query(repeated_rows(built)).name.tolist()
             assert not repeating, repeating
+        if {"int_sitecover__sets", "int_sitecover__misses"} <= self.run.having("success"):
+            assert self.query(COUNTS_UNLIKE_THE_STAYS).empty
         return self
 
     def query(self, sql):
