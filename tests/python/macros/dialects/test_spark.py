@@ -110,7 +110,15 @@ def has_stays(plan):
     name = plan["nodeName"].strip()
     if name.startswith("Scan"):
         return name.endswith(
-            ("parquet", "stg_sitecover__stays", "__new_stays", "__screening", "__current_stays", "__set_history")
+            (
+                "parquet",
+                "stg_sitecover__stays",
+                "__new_stays",
+                "__screening",
+                "__bundles",
+                "__current_stays",
+                "__set_history",
+            )
         )
     if name.endswith("Aggregate") and "stay_id" not in plan["simpleString"].partition("functions=")[0]:
         return False
