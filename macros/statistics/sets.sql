@@ -1,4 +1,4 @@
-{# Reading int_sitecover__sets, joined to int_sitecover__keys. #}
+{# Reading what the `sets` macro gives, joined to int_sitecover__keys. #}
 {% macro includes(label, bit="rule_bit") %}
     {{ return("((rules_with_" ~ label ~ " & " ~ bit ~ ") <> 0)") }}
 {% endmacro %}

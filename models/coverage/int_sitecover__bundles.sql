@@ -1,6 +1,5 @@
--- A row a bundle: n stays that are tested in the same assignments, and that no rule tells apart in any. So they are
--- counted
--- once, and one risk and mask stand for them all. That mask is in some level of each patient group, as a stay's is.
+-- A row a bundle: n stays that are tested in the same assignments, and that no rule tells apart in any. Their lowest
+-- risk stands for them all, and so does the union of their masks, which is in some level of each patient group.
 {{ config(enabled=sitecover.is_studying()) }}
 {% set risks = ref("int_sitecover__site_risks") %}
 {% set words = sitecover.mask_words_of(risks) %}

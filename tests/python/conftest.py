@@ -14,7 +14,11 @@ SLOW_MODULES = (
     *("test_spark", "test_postgres", "test_later_dbt", "test_in_a_users_project"),
     *("test_alarms_over_time", "test_fits", "test_paper"),
 )
-LONGEST_MODULES = ("test_spark", "test_postgres", "test_cache", "test_deployment", "test_report", "test_run")
+LONGEST_MODULES = (
+    *("test_spark", "test_postgres", "test_cache", "test_deployment", "test_report", "test_run", "test_privacy"),
+    *("test_scores_for_a_ward", "test_recommendation", "test_applied_sets", "test_export_and_scoring"),
+    *("test_messy_records", "test_share_and_combine", "test_records", "test_performance", "test_alarms"),
+)
 
 quick_dbt.apply()
 
