@@ -54,7 +54,7 @@ def runs(tmp_path_factory):
         stays=stays.rename_axis("stay_id").reset_index(),
         roles=pd.DataFrame(roles, columns=["assignment", "site_id", "role"]),
     )
-    return built.build("--select", "+sitecover__rule_metrics", "sitecover__prediction_sets"), sites
+    return built.build("--select", "+sitecover__rule_metrics", "+sitecover__prediction_sets"), sites
 
 
 def of_pool(pool):
