@@ -43,8 +43,6 @@
 
 {% macro default__try_number(text) %} {{ return("try_cast(" ~ text ~ " as double)") }} {% endmacro %}
 
-{% macro default__double_type() %} {{ return("double") }} {% endmacro %}
-
 {% macro default__in_byte_order(text) %} {{ return(text) }} {% endmacro %}
 
 {% macro default__is_nan(number) %} {{ return("isnan(" ~ number ~ ")") }} {% endmacro %}

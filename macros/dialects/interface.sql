@@ -67,7 +67,8 @@
 {# PostgreSQL and Spark have no such function, but put NaN above infinity. #}
 {% macro is_finite(number) %} {{ return(adapter.dispatch("is_finite", "sitecover")(number)) }} {% endmacro %}
 
-{% macro double_type() %} {{ return(adapter.dispatch("double_type", "sitecover")()) }} {% endmacro %}
+{# A build asks for this two thousand times, so it has no dispatch. #}
+{% macro double_type() %} {{ return("double precision" if target.type == "postgres" else "double") }} {% endmacro %}
 
 {# Text to sort by, whatever the database's language. #}
 {% macro in_byte_order(text) %} {{ return(adapter.dispatch("in_byte_order", "sitecover")(text)) }} {% endmacro %}

@@ -38,8 +38,6 @@
 
 {% macro postgres__is_finite(number) %} {{ return("abs(" ~ number ~ ") < " ~ sitecover.infinity()) }} {% endmacro %}
 
-{% macro postgres__double_type() %} {{ return("double precision") }} {% endmacro %}
-
 {% macro postgres__in_byte_order(text) %} {{ return(text ~ ' collate "C"') }} {% endmacro %}
 
 {# For this model's transaction alone. The planner takes joins on a key's five columns for far smaller than they are, and

@@ -1,12 +1,10 @@
 import gc
 import os
+import shutil
+from pathlib import Path
 
 import pytest
-import quick_dbt
 from hypothesis import settings
-
-from sitecover.files.options import Options
-from sitecover.files.reader import read
 
 os.environ["DO_NOT_TRACK"] = "1"
 
@@ -20,7 +18,9 @@ LONGEST_MODULES = (
     *("test_messy_records", "test_share_and_combine", "test_records", "test_performance", "test_alarms"),
 )
 
-quick_dbt.apply()
+# A run writes some gigabytes of warehouses, and each of their commits would wait for a disk.
+if Path("/dev/shm").is_dir() and shutil.disk_usage("/dev/shm").free > 8e9:
+    os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -46,6 +46,8 @@ def old_garbage():
 @pytest.fixture
 def load(tmp_path):
     """Reads text or bytes as a file of stays."""
+    from sitecover.files.options import Options  # The workers start only once this file is loaded.
+    from sitecover.files.reader import read
 
     def load(content, outcome=None, **options):
         path = tmp_path / "stays"

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import ExitStack, chdir, contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -52,7 +53,11 @@ class Database:
         return self.backend.table(name, database=self.location(schema))
 
     def location(self, schema: str) -> tuple[str, str] | str:
-        return (self.backend.current_catalog, schema) if self.backend.name == "duckdb" else schema
+        return (self._catalog, schema) if self.backend.name == "duckdb" else schema
+
+    @cached_property
+    def _catalog(self) -> str:
+        return self.backend.current_catalog
 
 
 @contextmanager

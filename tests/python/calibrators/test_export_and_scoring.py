@@ -29,6 +29,8 @@ FROZEN = [
     for number, rule in enumerate(RULES)
 ]
 FROZEN.append({"name": "fitted", "rule": "panel_risk", "predictor": "xgboost", "odds_factor": 1})
+# An export reads all that share a version, so only pairs do.
+VERSIONS = {freeze["name"]: 1 + number // 2 for number, freeze in enumerate(FROZEN)}
 STAYS = simulated_stays(12, 300).assign(
     sex=lambda stays: np.array(["Y", "N", None])[stays.index % 3],
     elective=lambda stays: stays.index % 4 == 0,
@@ -65,20 +67,29 @@ def built(tmp_path_factory):
     path = built.folder / "dbt_project.yml"  # A package's own variable is hidden from the user's models.
     path.write_text(path.read_text().replace("vars: {}", "vars: {_sitecover_python_rules: []}"))
     for freeze in FROZEN:
-        freeze = freeze | {"version": 1, "alpha": 0.1, "assignment": 1, "calibrate_on": "all_sites"}
+        freeze = freeze | {
+            "version": VERSIONS[freeze["name"]],
+            "alpha": 0.1,
+            "assignment": 1,
+            "calibrate_on": "all_sites",
+        }
         as_new = [("sitecover.freeze_settings()", str(freeze)), ("{% do sitecover.require_lasting(stored) %}", "")]
         built.borrow(f"frozen_{freeze['name']}", "int_sitecover__calibrator_store", as_new)
     built.build("--select", "+package:sitecover_run", "sitecover__rules")
     with duckdb.connect(built.warehouse) as db:
         parts = " union all ".join(f"from frozen_{freeze['name']}" for freeze in FROZEN)
         db.execute(f"create table main_sitecover_private.int_sitecover__calibrator_store as {parts}")
-    applied = [{"name": freeze["name"], "version": 1} for freeze in FROZEN]
+    applied = [{"name": name, "version": version} for name, version in VERSIONS.items()]
     return built.build("--select", "tag:sitecover_monitor", apply=applied, new_stays="new")
+
+
+def export(built, name, path, *options):
+    return main(["export", str(built.folder), "--name", name, f"--version={VERSIONS[name]}", f"--out={path}", *options])
 
 
 def exported(built, name, *options):
     path = built.folder / f"{name}.json"
-    assert main(["export", str(built.folder), "--name", name, "--version", "1", "--out", str(path), *options]) == 0
+    assert export(built, name, path, *options) == 0
     return path
 
 
@@ -86,7 +97,7 @@ def test_every_freezable_rule_is_tried(built):
     assert set(built.query("from sitecover__rules where is_freezable").rule) == set(RULES)
 
 
-@pytest.mark.parametrize("name", [freeze["name"] for freeze in FROZEN])
+@pytest.mark.parametrize("name", VERSIONS)
 def test_scores_equal_the_warehouses(built, name, tmp_path):
     expected = built.query(f"from sitecover__applied_sets where name = '{name}' order by stay_id")
     NEW.to_csv(tmp_path / "new.csv", index=False)
@@ -111,7 +122,7 @@ def in_duckdb_and_sqlite(query, name, stays):
 
 @pytest.mark.parametrize("name", RULES)
 def test_the_sql_export_gives_the_warehouses_sets(built, name, tmp_path):
-    assert main(["export", str(built.folder), "--name", name, "--version", "1", "--out", str(tmp_path / "c.sql")]) == 0
+    assert export(built, name, tmp_path / "c.sql") == 0
     expected = built.query(f"from sitecover__applied_sets where name = '{name}' order by stay_id").prediction_set
     query = f"select {(tmp_path / 'c.sql').read_text()} from new order by stay_id"
     assert in_duckdb_and_sqlite(query, "new", pa.Table.from_pandas(NEW)) == [expected.tolist()] * 2
@@ -124,13 +135,13 @@ def test_names_stay_text_in_the_sql_export(tmp_path):
 
 
 def test_the_sql_export_refuses_a_fit_and_a_file_of_the_users(built, tmp_path, capsys):
-    export = ["export", str(built.folder), "--version", "1", "--out", str(tmp_path / "c.sql"), "--name"]
-    assert main([*export, "fitted"]) == 1
+    path = tmp_path / "c.sql"
+    assert export(built, "fitted", path) == 1
     assert "holds a fitted predictor" in capsys.readouterr().err
-    assert main([*export, "label"]) == main([*export, "pooled"]) == 0
-    (tmp_path / "c.sql").write_text("select 1")
-    assert main([*export, "label"]) == 1
-    assert (tmp_path / "c.sql").read_text() == "select 1"
+    assert export(built, "label", path) == export(built, "pooled", path) == 0
+    path.write_text("select 1")
+    assert export(built, "label", path) == 1
+    assert path.read_text() == "select 1"
 
 
 def test_ties_were_among_the_scores(built):

@@ -70,8 +70,7 @@ def combined(shared):
 @pytest.fixture(scope="module")
 def publish(audit):
     """The model's own SQL, over other stays and at another alpha."""
-    (path,) = audit.folder.glob("target/compiled/**/sitecover__share.sql")
-    sql, db = re.sub(r'"main\w*"\.', "", path.read_text()), duckdb.connect()
+    sql, db = re.sub(r'"main\w*"\.', "", audit.run.sql["sitecover__share"]), duckdb.connect()
 
     def publish(stays, alpha=0.1):
         db.register("int_sitecover__cohort", stays.rename(columns={"risk": "risk_1"}))

@@ -30,6 +30,7 @@ def demo(tmp_path_factory):
         "demo_stays": 4000,
         "demo_sites": 20,
         "assignments": 6,
+        "jobs": 1,
         "fit_settings": {"mlp": {"max_iter": 20}},
     }
     return built.build()

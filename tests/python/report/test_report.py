@@ -81,9 +81,8 @@ def built(tmp_path_factory):
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=CHROMIUM, args=["--disable-background-networking", "--disable-component-update"]
-        )
+        unused = ["background-networking", "component-update", "gpu", "software-rasterizer"]
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=[f"--disable-{part}" for part in unused])
 
 
 @contextmanager

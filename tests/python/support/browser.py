@@ -6,8 +6,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
-
 ADVICE = "install Chromium or Chrome, or set SITECOVER_BROWSER to one, or run `.venv/bin/playwright install chromium`"
 
 
@@ -15,6 +13,8 @@ def find():
     names = [os.environ.get("SITECOVER_BROWSER", "chromium"), "chromium-browser", "google-chrome"]
     if found := next(filter(None, map(shutil.which, names)), None):
         return found
+    from playwright.sync_api import sync_playwright
+
     with sync_playwright() as playwright:
         path = playwright.chromium.executable_path
     return path if Path(path).exists() else None

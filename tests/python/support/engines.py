@@ -1,15 +1,10 @@
 """The project that every engine builds, and the comparison of its tables with DuckDB's."""
 
-import json
-import os
-import subprocess
-import sys
-from pathlib import Path
 
 import duckdb
 import pandas as pd
 import simulated_records
-from harness import ROOT, Project, simulated_stays
+from harness import Project, simulated_stays
 
 CALIBRATOR = {"name": "it's ${x}", "version": 1}
 VARIABLES = {
@@ -93,17 +88,6 @@ def assert_same_stays(duck, found):
     )
     found, expected = (table.sort_values("stay_id", ignore_index=True) for table in (found, expected))
     pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=0, atol=1e-9)
-
-
-def run_on(engine, project, *args, environment, **variables):
-    command = [Path(sys.executable).with_name("dbt"), *args, "--profiles-dir", ROOT / "dbt_project" / engine]
-    command += ["--vars", project.arguments(**variables)]
-    return subprocess.run(command, cwd=project.folder, env=os.environ | environment, capture_output=True, text=True)
-
-
-def statuses(project):
-    results = json.loads((project.folder / "target" / "run_results.json").read_text())["results"]
-    return {node["unique_id"].split(".")[2]: node["status"] for node in results}
 
 
 def assert_same_tables(duck, names, read):

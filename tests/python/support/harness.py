@@ -16,6 +16,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+import quick_dbt  # noqa: F401
 from dbt.adapters.duckdb.connections import DuckDBConnectionManager
 from dbt.cli.main import dbtRunner
 from grains import GRAINS, repeated_rows
@@ -54,6 +55,7 @@ class Run:
     output: str
     statuses: dict = field(default_factory=dict)
     languages: set = field(default_factory=set)
+    sql: dict = field(default_factory=dict)
 
     def having(self, status):
         return {name for name, value in self.statuses.items() if value == status}
@@ -117,7 +119,7 @@ class Project:
         options = ["--project-dir", folder, "--profiles-dir", folder, "--log-level-file", "none", "--no-use-colors"]
         options += ["--no-static-parser", "--log-level", "none"]
         options += [] if self.writes_manifest else ["--no-write-json"]
-        if "--select" in args:
+        if "--select" in args and "--indirect-selection" not in args:
             options += ["--indirect-selection", "cautious"]
         given = self.arguments(**variables)
         may_reuse = args[0] in ("build", "run", "test") and not self.writes_manifest
@@ -130,6 +132,7 @@ class Project:
             "\n".join([*lines, str(result.exception or "")]),
             {node.node.name: str(node.status) for node in nodes},
             {node.node.language for node in nodes},
+            {node.node.name: getattr(node.node, "compiled_code", None) for node in nodes},
         )
 
     def build(self, *args, **variables):

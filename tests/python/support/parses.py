@@ -51,7 +51,8 @@ def reused_parse(folder, variables):
     code = [path for path in code if path.relative_to(folder).parts[0] not in ("target", "packages")]
     seeds = list(folder.glob("seeds/*.csv"))
     # A seed is found by its own path, and dbt would not see that a project's settings had changed.
-    family = digest(folder, [path for path in code if path.name == "dbt_project.yml"]) + (folder.name if seeds else "")
+    settings = [path for path in code if path.name in ("dbt_project.yml", "profiles.yml")]
+    family = digest(folder, settings) + (folder.name if seeds else "")
     name = sha256((repr(shape) + digest(folder, code + seeds)).encode()).hexdigest()
     kept, parsed = Path(os.environ["XDG_CACHE_HOME"], family, name), folder / "target" / "partial_parse.msgpack"
     if manifest := dbt_process.manifest_from(str(kept)):

@@ -4,6 +4,7 @@ import json
 import sys
 from pathlib import Path
 
+import quick_dbt  # noqa: F401
 from dbt.cli.main import dbtRunner
 from pyspark.sql import SparkSession
 

@@ -1,7 +1,11 @@
 """The same audit and monitor on a throwaway PostgreSQL server, and the command line on it."""
 
+import json
 import re
+import subprocess
+import sys
 from functools import partial
+from pathlib import Path
 from urllib.parse import quote
 
 import duckdb
@@ -17,8 +21,6 @@ from engines import (
     make_omop_project,
     make_project,
     omop_on_duckdb,
-    run_on,
-    statuses,
 )
 from harness import ROOT, query
 from sql_export import awkward
@@ -69,9 +71,23 @@ def postgres(server, tmp_path_factory):
     db.con.execute(TRAPS.format(user=postgres_server.USER) + "".join(TRAP.format(a, b) for a in whole for b in whole))
     db.con.commit()
     project.model("stays", "select * from public.given")
-    result = run_on("postgres", project, "build", environment=server)
+    command = [Path(sys.executable).with_name("dbt"), "build", *PROFILE, "--vars", project.arguments()]
+    result = subprocess.run(command, cwd=project.folder, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout[-6000:]
     return project
+
+
+def use_schema(schema, project):
+    profile = (ROOT / "dbt_project" / "postgres" / "profiles.yml").read_text()
+    (project.folder / "profiles.yml").write_text(profile.replace("schema: main", f"schema: {schema}"))
+
+
+def run_in(schema, project, *args, **variables):
+    """Only the first build has a process of its own."""
+    use_schema(schema, project)
+    run = project.dbt(*args, **variables)
+    assert run.success, run.output[-6000:]
+    return run
 
 
 @pytest.fixture(scope="module")
@@ -85,7 +101,8 @@ def test_integer_division_would_have_failed_the_build(postgres, server):
 
 
 def test_both_engines_give_the_same_tables(postgres, duck, server):
-    assert statuses(postgres) == duck.run.statuses
+    results = json.loads((postgres.folder / "target" / "run_results.json").read_text())["results"]
+    assert {node["unique_id"].split(".")[2]: node["status"] for node in results} == duck.run.statuses
     db = connect(server)
     schemas = {
         name: schema for schema in ("main", "main_sitecover_private") for name in db.list_tables(database=schema)
@@ -116,12 +133,10 @@ def test_the_report_finds_postgres_by_the_profile(postgres, duck, capsys):
 def test_a_calibrator_from_duckdb_monitors_in_another_schema_with_no_study(postgres, duck, server, tmp_path, capsys):
     file, name = str(tmp_path / "c.json"), ["--name", CALIBRATOR["name"], "--version", "1"]
     assert main(["export", str(duck.folder), *name, "--out", file, "--with-ids"]) == 0
-    profile = (ROOT / "dbt_project" / "postgres" / "profiles.yml").read_text().replace("schema: main", "schema: live")
-    (postgres.folder / "profiles.yml").write_text(profile)
+    use_schema("live", postgres)
     assert main(["import", file, str(postgres.folder)]) == 0
-    result = run_on(postgres.folder, postgres, "build", environment=server, stays=None, freeze=None, gates=None)
-    assert result.returncode == 0, result.stdout[-6000:]
-    assert "sitecover__rule_summary" not in statuses(postgres)
+    run = run_in("live", postgres, "build", stays=None, freeze=None, gates=None)
+    assert "sitecover__rule_summary" not in run.statuses
     db = connect(server)
     live, studied = (
         db.table("sitecover__applied_sets", database=f"{schema}_sitecover_private").order_by("stay_id").to_pyarrow()
@@ -138,8 +153,7 @@ def test_both_engines_test_the_same_later_stays(postgres, duck, server):
     later = {"test_from": "2025-03-15", "apply": None, "new_stays": None, "freeze": None, "gates": None}
     marts = ["sitecover__site_roles", "sitecover__thresholds", "sitecover__coverage_by_site"]
     selection = ["--select", *(f"+{name}" for name in marts), "--indirect-selection", "buildable"]
-    result = run_on("postgres", postgres, "build", *selection, environment=server, **later)
-    assert result.returncode == 0, result.stdout[-6000:]
+    run_in("main", postgres, "build", *selection, **later)
     duck.build(*selection[:-2], **later)
     assert set(duck.query("from sitecover__site_roles").design) == {"later_stays"}
     assert_same_tables(duck, marts, partial(read, connect(server), "main"))
@@ -157,9 +171,7 @@ def test_over_100_measurements_and_groups_are_frozen_and_monitored(postgres, ser
         "odds_factors": [1],
         "min_state_stays": 20,
     }
-    selection = ["--select", "+sitecover__applied_sets", "--indirect-selection", "cautious"]
-    result = run_on("postgres", postgres, "run", *selection, environment=server, **settings)
-    assert result.returncode == 0, result.stdout[-6000:]
+    run_in("main", postgres, "run", "--select", "+sitecover__applied_sets", **settings)
     stays = read(connect(server), "main_sitecover_private", "int_sitecover__current_stays")
     assert stays.memberships.str.len().min() > 210
 
@@ -212,10 +224,7 @@ def test_omop_with_scores_and_events_gives_the_same_tables(server, tmp_path):
         )
     for name in ("log", "deaths"):
         project.model(name, f'select * from cdm."{name.upper()}"')
-    profile = (ROOT / "dbt_project" / "postgres" / "profiles.yml").read_text()
-    (project.folder / "profiles.yml").write_text(re.sub(r"schema: .*", "schema: omop", profile))
-    result = run_on(project.folder, project, "build", environment=server)
-    assert result.returncode == 0, result.stdout[-6000:]
+    run_in("omop", project, "build")
     duck = omop_on_duckdb(tmp_path / "duck")
     assert_same_stays(duck, read(db, "omop_sitecover_private", "stg_sitecover__input"))
     names = ["sitecover__site_roles", "sitecover__thresholds", "sitecover__lead_times", "sitecover__cohort_flow"]

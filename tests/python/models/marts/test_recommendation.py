@@ -63,6 +63,16 @@ def run(tmp_path_factory, stays):
     return folder / "out" / "warehouse.duckdb", printed.getvalue()
 
 
+@pytest.fixture(scope="module")
+def read(run):
+    return marts.read(marts.Place(run[0]))
+
+
+@pytest.fixture(scope="module")
+def shown(run):
+    return coverage_summary(run[0])
+
+
 def test_each_bad_score_is_limited_for_its_own_reason(run):
     assert faults(run[0]) == {
         "good": ("supported", ""),
@@ -75,21 +85,21 @@ def test_each_bad_score_is_limited_for_its_own_reason(run):
     assert set(wrong.site_id) == {f"h0{number}" for number in range(9)}
 
 
-def test_only_the_good_score_reads_deploy(run):
+def test_only_the_good_score_reads_deploy(run, shown):
     advice = query(run[0], "from sitecover__recommendation")
     assert advice.predictor[advice.reason.str.contains("Deploy")].tolist() == ["good"]
-    for text in (run[1], coverage_summary(run[0])):
+    for text in (run[1], shown):
         assert re.findall(r"(\w+), at a target.*Deploy", text) == ["good"]
     assert (run[0].parent / "report.html").read_text().count("Deploy ") == 1
 
 
-def test_the_console_leads_with_five_decisions_on_one_screen(run):
+def test_the_console_leads_with_five_decisions_on_one_screen(run, shown):
     lines = run[1].splitlines()
     assert lines[0] == "good, at a target of 90%: SUPPORTED. Deploy new_site_label, and monitor it."
     assert len(lines) <= 40
     assert max(len(line) for line in lines if not line.startswith("The report is")) <= 120
-    assert "wrong at h00; h01; h02; h03; h04; and 4 more." in one_line(coverage_summary(run[0]))
-    assert "Show people its tiers, and no percentage. --mend can" in one_line(coverage_summary(run[0]))
+    assert "wrong at h00; h01; h02; h03; h04; and 4 more." in one_line(shown)
+    assert "Show people its tiers, and no percentage. --mend can" in one_line(shown)
     assert "its percentages are wrong" in run[1] or "Show people its tiers" in one_line(run[1])
 
 
@@ -103,8 +113,8 @@ def test_show_does_not_call_a_note_a_failure():
 
 
 @pytest.mark.parametrize("n_lines", [36, 24, 18, 13])
-def test_what_does_not_fit_is_counted(run, n_lines):
-    lines = brief.on_one_screen(marts.read(marts.Place(run[0])), ["A long note. " * 15] * 30, n_lines).splitlines()
+def test_what_does_not_fit_is_counted(read, n_lines):
+    lines = brief.on_one_screen(read, ["A long note. " * 15] * 30, n_lines).splitlines()
     assert len(lines) <= n_lines
     n_named, rest = sum("at a target" in line for line in lines), re.search(r"and (\d) more decisions", str(lines))
     assert n_named + int(rest[1] if rest else 0) == 5
@@ -125,9 +135,8 @@ def test_cutoffs_give_the_frozen_sets_with_ties(run, stays):
     assert ((risks > cutoffs.rule_in_above) == ~(risks <= q_0)).all()
 
 
-def test_people_read_cutoffs_rounded_toward_caution(run):
-    tables = marts.read(marts.Place(run[0])).tables
-    exact, shown = tables["cutoffs"], publishable(tables, 10)["cutoffs"]
+def test_people_read_cutoffs_rounded_toward_caution(run, read):
+    exact, shown = read.tables["cutoffs"], publishable(read.tables, 10)["cutoffs"]
     ends = exact[["rule_out_below", "rule_in_above"]]
     assert exact.predictor[exact.rule_out_below > exact.rule_in_above].tolist() == [
         "leaky"
@@ -153,8 +162,9 @@ def test_zones_count_each_patient_once(run):
 
 def delong(outcome, first, second):
     """From every pair of a death and a survivor, as DeLong, DeLong and Clarke-Pearson define it."""
-    wins = [np.sign(risk[outcome == 1, None] - risk[outcome == 0]).astype(np.float32) / 2 for risk in (first, second)]
-    by_death, by_survivor = ((wins[0] - wins[1]).mean(axis=axis, dtype=float) for axis in (1, 0))
+    pairs = [(risk[outcome == 1, None], risk[outcome == 0]) for risk in (first, second)]
+    wins = [(death > survivor).astype(np.int8) - (death < survivor) for death, survivor in pairs]
+    by_death, by_survivor = ((wins[0] - wins[1]).mean(axis=axis, dtype=float) / 2 for axis in (1, 0))
     return by_death.mean(), by_death.var(ddof=1) / len(by_death) + by_survivor.var(ddof=1) / len(by_survivor)
 
 

@@ -278,10 +278,10 @@ def test_the_detection_examples(paper):
 
 
 def test_every_analysis_runs_and_has_rows(paper):
-    assert paper.dbt("compile", "--select", "resource_type:analysis").success
-    compiled = sorted((paper.folder / "target" / "compiled" / "sitecover" / "analyses").glob("*.sql"))
-    assert [path.name for path in compiled] == sorted(path.name for path in (ROOT / "analyses").glob("*.sql"))
-    for path in compiled:
-        found = paper.query(path.read_text())
-        assert len(found), path.name
-        assert found.notna().any().all(), path.name
+    compiled = paper.dbt("compile", "--select", "resource_type:analysis")
+    assert compiled.success
+    assert set(compiled.sql) == {path.stem for path in (ROOT / "analyses").glob("*.sql")}
+    for name, sql in compiled.sql.items():
+        found = paper.query(sql)
+        assert len(found), name
+        assert found.notna().any().all(), name
