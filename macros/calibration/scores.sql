@@ -2,6 +2,7 @@
    mask's columns, and the `carried` columns pass through. #}
 {% macro scores(risks, scorings, words, carried) %}
     {% set families = ["selected", "random", "clinical"] %}
+    {% set carried = (carried + ["site_id", "role", "outcome", "risk"] + words) | unique | join(", ") %}
     with
         scorings as (
             select
@@ -26,12 +27,7 @@
                 assignment,
                 predictor,
                 odds_factor,
-                {% for name in carried %} {{ name }}, {% endfor %}
-                site_id,
-                role,
-                outcome,
-                risk,
-                {{ words | join(", ") }},
+                {{ carried }},
                 selected_index is not null as has_state,
                 {% for family in families %}
                     {{ sitecover.selected_bit(family, words) }} as {{ family }}_bit,
@@ -47,12 +43,7 @@
         assignment,
         predictor,
         odds_factor,
-        {% for name in carried %} {{ name }}, {% endfor %}
-        site_id,
-        role,
-        outcome,
-        risk,
-        {{ words | join(", ") }},
+        {{ carried }},
         case when has_state then selected_bit = 1 end as is_missing,
         risk_tercile,
         risk_band,

@@ -2,7 +2,6 @@
    alpha and odds factor. rules_with_0 and rules_with_1 have a bit for each rule whose set holds that label, so one pass
    serves every rule. `words` are the mask's columns, and the `carried` columns pass through. #}
 {% macro sets(risks, words, carried, fold_roles, scorings, groups, steps, arrays, learned) %}
-    {% set passing = (carried + (["stay_id"] if learned else [])) | reject("in", words + ["risk"]) | unique | list %}
     {% set site_rules = sitecover.sql_rules() | selectattr("is_by_site") | list %}
     {% set panel_rules = sitecover.sql_rules() | selectattr("groups", "eq", "panel") | list %}
     {% set panel_bits = sitecover.whole_numbers("select distinct bit_index from " ~ groups ~ " where family = 'panel' order by 1") %}
@@ -13,7 +12,10 @@
         ),
         stays as (
             select *, {{ sitecover.lookup_number(sitecover.lookup_bin("score_0")) }} as lookup
-            from ({{ sitecover.scores("tested", scorings, words, passing) }}) as scores
+            from
+                (
+                    {{ sitecover.scores("tested", scorings, words, carried + (["stay_id"] if learned else [])) }}
+                ) as scores
         ),
         sites as (
             select

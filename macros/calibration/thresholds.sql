@@ -29,16 +29,26 @@
                 {{ by }},
                 {{ sitecover.bin_of("score") }} as bin,
                 count(*) as n_all,
+                min(score) as lowest,
+                max(score) as highest,
                 {{ sitecover.array_of(["cast(0 as bigint)"] + sitecover.bit_counts(bits)) }} as counts
             from {{ sample.scores }}
             group by 1, 2, 3, 4, 5, 6
         ),
         counted as (
-            select {{ by }}, bit_index, bit, bin, n_all, {{ sitecover.array_item("counts", "bit_index + 1") }} as n_set
+            select
+                {{ by }},
+                bit_index,
+                bit,
+                bin,
+                lowest,
+                highest,
+                n_all,
+                {{ sitecover.array_item("counts", "bit_index + 1") }} as n_set
             from bins
             inner join (select distinct assignment, bit_index, bit from {{ groups }}) as used_groups using (assignment)
         )
-    select {{ by }}, bit_index, bit, bin, case bit when 1 then n_set else n_all - n_set end as n
+    select {{ by }}, bit_index, bit, bin, lowest, highest, case bit when 1 then n_set else n_all - n_set end as n
     from counted
     where case bit when 1 then n_set else n_all - n_set end > 0
 {% endmacro %}

@@ -33,36 +33,32 @@
    sites' thresholds, the rule takes the one at rank ceil((K + 1)(1 - delta / 2)), or that of `label` if it is higher. #}
 {% macro new_site_label_thresholds(name, sample) %}
     {% set by, own = "assignment, predictor, alpha, odds_factor, cell", "risk_source, predictor, site_id, outcome" %}
-    {% set score_0, roles = sitecover.shift_odds("risk", "odds_factor"), sitecover.lending_roles(sample.roles) %}
+    {% set score_0, roles = sitecover.shift_odds("value", "odds_factor"), sitecover.lending_roles(sample.roles) %}
+    {% set place = "cast(" ~ sitecover.conformal_rank("n", "alpha", own_weight=0) ~ " as bigint)" %}
+    {% set is_lent = "true" if "test" in roles else "not is_tested" %}
     with
         sites as (
             select assignment, odds_factor, {{ own }}, n
             from ({{ sitecover.untrained_sites(sample.site_roles, roles) }}) as untrained
             inner join {{ sample.scorings }} using (assignment)
         ),
-        -- Scores keep the order of risks, so one sort serves all odds factors and assignments of one risk.
-        samples as (
-            select {{ own }}, n, row_number() over (order by {{ own }}) as sample_number
-            from sites
-            group by {{ own }}, n
-        ),
-        ranked_risks as (
-            select
-                sample_number,
-                risk,
-                row_number() over (partition by sample_number order by risk * (1 - 2 * outcome)) as place
-            from {{ sample.site_risks }}
-            inner join samples using ({{ own }})
-            where {{ "test" in roles }} or not is_tested
-        ),
+        -- Scores keep the order of risks, or for deaths its reverse. So one search serves all odds factors and
+        -- assignments of one risk.
         own_ranks as (
             select
-                {{ own }},
-                alpha,
-                sample_number,
-                cast({{ sitecover.conformal_rank("n", "alpha", own_weight=0) }} as bigint) as place
-            from samples
+                {{ own }}, alpha, 1 as weight, case outcome when 1 then n + 1 - {{ place }} else {{ place }} end as rank
+            from (select distinct {{ own }}, n from sites) as samples
             cross join {{ sitecover.list_setting("alphas", "alpha") }}
+        ),
+        own_risks as (
+            {{ sitecover.order_statistics(
+                "(select * from " ~ sample.site_risks ~ " where " ~ is_lent ~ ") as lent",
+                "risk",
+                "(select * from " ~ sample.risk_counts ~ " where bit_index = 0 and " ~ is_lent ~ ")",
+                "own_ranks",
+                on=own.split(", "),
+                by=own.split(", ") + ["alpha"],
+            ) }}
         ),
         own_thresholds as (
             select
@@ -73,8 +69,7 @@
                 site_id,
                 'label ' || outcome as cell,
                 case outcome when 1 then 1 - {{ score_0 }} else {{ score_0 }} end as score
-            from ranked_risks
-            inner join own_ranks using (sample_number, place)
+            from own_risks
             inner join sites using ({{ own }})
         ),
         ranked_sites as (

@@ -3,9 +3,9 @@
     {{ return("((rules_with_" ~ label ~ " & " ~ bit ~ ") <> 0)") }}
 {% endmacro %}
 
-{% macro is_covered() %}
-    {{ return("((case outcome when 1 then rules_with_1 else rules_with_0 end & rule_bit) <> 0)") }}
-{% endmacro %}
+{% macro covering_rules() %} {{ return("case outcome when 1 then rules_with_1 else rules_with_0 end") }} {% endmacro %}
+
+{% macro is_covered() %} {{ return("((" ~ sitecover.covering_rules() ~ " & rule_bit) <> 0)") }} {% endmacro %}
 
 {# Aggregates over int_sitecover__set_counts. A rate of no stays is null. #}
 {% macro coverage_columns() %}

@@ -13,5 +13,6 @@
     histogram=ref("int_sitecover__score_histogram"), conformal=ref("int_sitecover__conformal_thresholds"),
     rule_cells=ref("int_sitecover__rule_cells"), site_roles=ref("sitecover__site_roles"), fold_roles=ref("int_sitecover__fold_roles"),
     groupings=ref("int_sitecover__groupings"), populations=ref("sitecover__populations"), site_risks=ref("int_sitecover__site_risks"),
+    risk_counts=ref("int_sitecover__risk_counts"),
 ) %}
 {{ sitecover.rule_thresholds(sitecover.sql_rules(), sample) }}

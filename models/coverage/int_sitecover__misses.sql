@@ -6,7 +6,7 @@
 {% set level_bits, sums, event_sums = sitecover.level_bits(ref("int_sitecover__levels")), [], [] %}
 {% set n_bits = sitecover.n_features(ref("stg_sitecover__stays")) + level_bits | length %}
 {% set risks, bin_of = ref("int_sitecover__site_risks"), sitecover.bin_of %}
-{% set words, covering_rules = sitecover.mask_words_of(risks), "case outcome when 1 then rules_with_1 else rules_with_0 end" %}
+{% set words, covering_rules = sitecover.mask_words_of(risks), sitecover.covering_rules() %}
 {% set sets = sitecover.sets(
     "near",
     words,

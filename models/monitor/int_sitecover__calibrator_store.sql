@@ -16,6 +16,7 @@
         histogram="frozen_histogram", conformal="frozen_conformal",
         rule_cells=ref("int_sitecover__rule_cells"), site_roles=ref("sitecover__site_roles"), fold_roles=ref("int_sitecover__fold_roles"),
         groupings=ref("int_sitecover__groupings"), populations=ref("sitecover__populations"), site_risks=ref("int_sitecover__site_risks"),
+        risk_counts=ref("int_sitecover__risk_counts"),
         test_sites="(select " ~ freeze.assignment ~ " as assignment, " ~ sitecover.all_sites() ~ " as site_id) as test_sites",
     ) %}
     {% set scale, flag = sitecover.predictor_scales(with_lines=true)[freeze.predictor], sitecover.frozen_flag() or {} %}

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from browser import ADVICE, find
 from harness import FIXTURES, Project, simulated_stays
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 from pypdf import PdfReader
 from scipy.special import expit
 from sklearn.metrics import precision_recall_curve, roc_curve
@@ -243,7 +243,7 @@ def test_a_phone_needs_no_sideways_scroll_and_tables_stay_open(phone):
     assert phone.locator(".checklist:visible td:last-child").first.bounding_box()["width"] > 300
     assert phone.locator(".chart:not([aria-label])").count() == 0
     phone.locator(".answer:visible + details summary").click()
-    phone.wait_for_function("document.querySelectorAll('.answer + details:not([open])').length == 0")
+    expect(phone.locator(".answer + details:not([open])")).to_have_count(0)
     phone.select_option("#rule", "risk_3")
     assert phone.locator(".rule-site-table:visible").count() == 1
 

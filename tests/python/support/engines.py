@@ -1,6 +1,5 @@
 """The project that every engine builds, and the comparison of its tables with DuckDB's."""
 
-
 import duckdb
 import pandas as pd
 import simulated_records
