@@ -97,20 +97,28 @@ def test_files_are_the_owners_alone_and_hold_no_excluded_column(done):
     assert b"Aardvark" not in (done[0] / "warehouse.duckdb").read_bytes()
 
 
-def test_a_killed_run_leaves_no_process_and_no_rows(done):
-    script = "import sys; from sitecover.cli import main; main(sys.argv[1:])"
-    with subprocess.Popen(
-        [sys.executable, "-c", script, *done[1], "--verbose"], stdout=subprocess.PIPE, text=True
-    ) as run:
+def is_soon(condition):
+    deadline = time.monotonic() + 60
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return condition()
+
+
+@pytest.fixture(scope="module")
+def killed(done, tmp_path_factory):
+    """The folder and the processes of a run that was killed as dbt began."""
+    out, script = tmp_path_factory.mktemp("killed"), "import sys; from sitecover.cli import main; main(sys.argv[1:])"
+    command = [sys.executable, "-c", script, *done[1], "--verbose", "--out", out]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
         next(line for line in run.stdout if "Running with dbt" in line)
         children = psutil.Process(run.pid).children(recursive=True)
-        assert list(done[0].glob(".building*/data/stays.parquet"))
+        assert list(out.glob(".building*/data/stays.parquet"))
         run.kill()
-    deadline = time.monotonic() + 60
-    while any(child.is_running() and child.status() != "zombie" for child in children) and time.monotonic() < deadline:
-        time.sleep(0.2)
-    assert time.monotonic() < deadline
-    assert list(done[0].glob(".building*")) == []
+    return out, children
+
+
+def test_a_killed_run_soon_loses_its_rows(killed):
+    assert is_soon(lambda: not list(killed[0].glob(".building*")))
 
 
 def test_a_corrupt_warehouse_is_not_called_locked(done, tmp_path, capsys):
@@ -185,3 +193,10 @@ def test_nothing_of_the_users_is_overwritten(done, tmp_path, capsys):
     (tmp_path / "csv" / "findings.csv").write_text("mine")
     assert main(export) == 1
     assert (tmp_path / "csv" / "findings.csv").read_text() == "mine"
+
+
+def test_a_killed_run_leaves_no_process_and_no_rows(killed):
+    """This is last, since the process that removes the rows watches for five seconds."""
+    out, children = killed
+    assert is_soon(lambda: not any(child.is_running() and child.status() != "zombie" for child in children))
+    assert list(out.glob(".building*")) == []

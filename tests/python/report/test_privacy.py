@@ -47,7 +47,7 @@ def test_no_share_is_shown_of_a_small_count_or_its_rest(limit):
     found = published(PARTS, WHOLES, limit)
     assert (found.rate[np.minimum(PARTS, WHOLES - PARTS) <= limit] == HIDDEN).all()
     # Every small part looks like every other, and each small rest looks like at least three others.
-    looks = found.astype(str).agg("|".join, axis=1)
+    looks = pd.util.hash_pandas_object(found.astype(str), index=False)
     assert (looks[limit >= PARTS].groupby(WHOLES).nunique() == 1).all()
     n_alike = (WHOLES - PARTS).groupby(looks).transform("nunique")
     assert n_alike[WHOLES < 190].min() >= 4

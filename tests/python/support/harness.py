@@ -6,9 +6,9 @@ import re
 import shutil
 from contextlib import nullcontext
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, mkdtemp
 
 import duckdb
 import numpy as np
@@ -61,6 +61,14 @@ class Run:
         return {name for name, value in self.statuses.items() if value == status}
 
 
+@cache
+def simplified():
+    folder = Path(mkdtemp(dir=os.environ["XDG_CACHE_HOME"]))
+    project.copy_package(folder / "dbt_packages" / "sitecover")
+    scratch.simplify(folder)
+    return folder
+
+
 class Project:
     """A user's project with the package installed. Frames become its models. It is simplified as `sitecover run`'s
     is, to save time, unless a test asks for the package as it ships."""
@@ -70,9 +78,12 @@ class Project:
         self.writes_manifest = False
         self.variables = {"stays": "stays", **(variables or {})}
         (self.folder / "models").mkdir(parents=True)
-        project.write_project(self.folder, {})
-        if not is_as_shipped:
-            scratch.simplify(self.folder)
+        if is_as_shipped:
+            project.write_project(self.folder, {})
+        else:
+            project.write_settings(self.folder, {})
+            shutil.copytree(simplified() / "macros", self.folder / "macros")
+            (self.folder / "dbt_packages").symlink_to(simplified() / "dbt_packages")
         profile = self.folder / "profiles.yml"
         shipped = profile.read_text().replace("warehouse.duckdb", str(self.warehouse))
         options = "".join(f"        {name}: {value}\n" for name, value in FOR_SMALL_TABLES.items())

@@ -29,7 +29,7 @@ def built(tmp_path_factory):
     variables |= {"rules": ["label"], "intervals": False, "freeze": calibrator | {"rule": "label"}}
     variables |= {"apply": calibrator, "new_stays": "new", "jobs": 1}
     built = Project(tmp_path_factory.mktemp("inputs"), variables, stays=STAYS, new=NEW, roles=roles_frame("ttscx"))
-    built.build()
+    built.build("--select", "+tag:sitecover_monitor", "+int_sitecover__calibrator_store")
     assert (
         main(["export", str(built.folder), "--name", "c", "--version", "1", "--out", str(built.folder / "c.json")]) == 0
     )
