@@ -391,7 +391,7 @@
             "patients cannot be left out. Does each extract number its rows afresh?"},
         "short_groups": {"severity": "warn", "unit": "groups", "limit": "Shown to be over the margin under the target, in the last 12 months", "message":
             "have too many of their deaths in the low tier. Do not take low risk as safe for them."},
-        "unread_groups": {"name": "unmonitored", "severity": "warn", "unit": "columns", "limit": "No value in the last 12 months", "message":
+        "unread_groups": {"name": "unmonitored", "severity": "warn", "unit": "columns", "limit": "No value in 12 months, or none in the latest months where ten were due", "message":
             "are absent, empty or of another type in the new stays, so the score could fail those patients unseen."},
         "silent_sites": {"name": "feed", "severity": "warn", "unit": "sites", "message":
             "have sent no new stay, so nothing is known of the score there. Is their feed missing, or are they renamed?"},

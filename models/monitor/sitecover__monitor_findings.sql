@@ -40,13 +40,15 @@ with
         where site_id is null
     ),
     -- A calibrator holds no figures by group, so a group is held to the target, over the last twelve months.
-    patient_groups as (
+    group_months as (
         select
             name,
             version,
             alpha,
             group_column,
             group_value,
+            month,
+            count(*) as n_stays,
             count(case when outcome = 1 then is_covered end) as n,
             {{ sitecover.tally(1, "outcome = 1 and is_covered") }} as n_covered
         from {{ ref("sitecover__applied_sets") }}
@@ -54,11 +56,39 @@ with
         inner join networks using (name, version)
         inner join {{ ref("int_sitecover__applied_calibrator") }} using (name, version)
         where not is_seen and {{ sitecover.month_number("month") }} > last_number - 12
+        group by name, version, alpha, group_column, group_value, month
+    ),
+    patient_groups as (
+        select
+            name,
+            version,
+            alpha,
+            group_column,
+            group_value,
+            {{ sitecover.tally("n") }} as n,
+            {{ sitecover.tally("n_covered") }} as n_covered
+        from group_months
         group by name, version, alpha, group_column, group_value
     ),
+    -- A column is unread if it has no value, or if the months since its last would have held ten at the earlier rate.
     group_columns as (
-        select name, version, group_column, count(group_value) > 0 as has_values
-        from patient_groups
+        select
+            name,
+            version,
+            group_column,
+            count(group_value) > 0 as has_values,
+            {{ sitecover.tally("n_stays", "month > last_filled") }}
+            * {{ sitecover.tally("n_stays", "group_value is not null") }}
+            >= 10 * {{ sitecover.tally("n_stays", "month <= last_filled") }} as is_unread
+        from
+            (
+                select
+                    *,
+                    max(case when group_value is not null then month end) over (
+                        partition by name, version, group_column
+                    ) as last_filled
+                from group_months
+            ) as filled
         group by name, version, group_column
     ),
     testable_groups as (
@@ -101,8 +131,8 @@ with
         union all
         select
             {{ sitecover.finding(
-                "unread_groups", subject="'columns of patient groups' || " ~ title, n_affected=sitecover.tally(1, "not has_values"),
-                n_checked="count(*)", detail=sitecover.five_examples("case when not has_values then group_column end"),
+                "unread_groups", subject="'columns of patient groups' || " ~ title, n_affected=sitecover.tally(1, "is_unread"),
+                n_checked="count(*)", detail=sitecover.five_examples("case when is_unread then group_column end"),
             ) }}
         from group_columns
         group by name, version

@@ -7,11 +7,12 @@ from datetime import UTC, datetime, timedelta
 import pandas as pd
 
 from sitecover.report.marts import Marts
-from sitecover.report.words import INCOMPLETE, model_name, outcome_title, subject
+from sitecover.report.privacy.records import OTHER_UNITS
+from sitecover.report.rows import as_rows
+from sitecover.report.words import BESIDE_ALARMS, INCOMPLETE, finding_text, merged, model_name, outcome_title, subject
 
 STALE_AFTER = timedelta(days=45)
 EXIT_CODES = {"clear": 0, "alarm": 1, "stale": 2, "not_monitoring": 2, "incomplete": 2}
-WARNINGS = ("short_groups", "unread_groups", "silent_sites")
 SERIES = ["name", "version", "site_id", "kind", "sign", "message"]
 
 
@@ -35,7 +36,7 @@ class Alarm:
 
 @dataclass(frozen=True)
 class State:
-    """`status` is one of EXIT_CODES. Tables from 0.1.0 have no `built_at`. `warnings` name a site or group."""
+    """`status` is one of EXIT_CODES. Tables from 0.1.0 have no `built_at`. `warnings` say what alarms may miss."""
 
     status: str
     last_month: str | None
@@ -100,11 +101,12 @@ def state(built: Marts) -> State:
 
 
 def _warnings(findings: pd.DataFrame | None) -> list[str]:
-    rows = [] if findings is None else findings.query("code in @WARNINGS and n_affected > 0").to_dict("records")
-    return [
-        f"Warning: {row['n_affected']} of {row['n_checked']} {row['subject']} {row['message']} ({row['detail']})"
-        for row in rows
-    ]
+    if findings is None:
+        return []
+    failed = findings[findings["check_name"].isin(BESIDE_ALARMS) & (findings["status"] == "fail")]
+    uncounted = {"is_merged": True, "detail": None}
+    rows = (row if row["unit"] in OTHER_UNITS else row | uncounted for row in merged(as_rows({"": failed})[""]))
+    return [f"Warning: {finding_text(row)}" for row in rows]
 
 
 def _alarm(rows: pd.DataFrame) -> Alarm:

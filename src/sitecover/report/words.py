@@ -168,6 +168,11 @@ def merged(findings: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
     return found
 
 
+def finding_text(row: dict[str, Any]) -> str:
+    counted = "some" if row.get("is_merged") else f"{row['n_affected']} of {row['n_checked']}"
+    return f"{row['subject']}: {counted} {row['unit']} {row['message']}" + f" ({row['detail']})" * bool(row["detail"])
+
+
 def between(bounds: tuple[float, float], unit: str = "%") -> str:
     """Bounds rounded outward: in percent, or with no `unit` to two decimals."""
     least, most = floor(100 * bounds[0] + 1e-6), ceil(100 * min(bounds[1], 99) - 1e-6)

@@ -86,7 +86,7 @@ def test_a_failed_or_partial_monthly_build_is_never_clear_and_a_seed_is_loaded_a
     assert dbt(starter, *MONTHLY)[0]
     code, said = alarms(starter, capsys)
     assert code == 0
-    assert re.search(r"1 of \d+ sites of the study have sent no new stay.*Hospital A", said["warnings"][0])
+    assert re.search(r"sites of the study: 1 of \d+ sites have sent no new stay.*Hospital A", said["warnings"][0])
 
 
 def test_a_sample_freezes_nothing_and_adds_to_no_history(starter, capsys):

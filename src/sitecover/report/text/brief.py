@@ -13,13 +13,14 @@ from sitecover.report.marts import Marts
 from sitecover.report.privacy import publishable
 from sitecover.report.privacy.tables import TABLES
 from sitecover.report.rounding import SMALL_COUNT
-from sitecover.report.rows import Row, as_rows
+from sitecover.report.rows import as_rows
 from sitecover.report.story import Story
 from sitecover.report.words import (
     BESIDE_ALARMS,
     INCOMPLETE,
     OUTDATED,
     ROUTINE,
+    finding_text,
     merged,
     model_name,
     outcome_title,
@@ -43,10 +44,11 @@ def remarks(built: Marts, logged: Sequence[str], notes: Sequence[str]) -> list[s
     findings = built.tables.get("findings")
     rows = [] if findings is None else as_rows({"": findings.query("status == 'fail' and severity != 'note'")})[""]
     places = {line: place for place, line in enumerate(logged)}
-    rows = sorted((row for row in rows if _said(row) in places), key=lambda row: places[_said(row)])
-    others = [line for line in logged if line not in set(map(_said, rows))]
+    rows = sorted((row for row in rows if finding_text(row) in places), key=lambda row: places[finding_text(row)])
+    others = [line for line in logged if line not in set(map(finding_text, rows))]
     first, last = (
-        [_said(row) for row in merged(rows) if (row["code"] in ROUTINE) == is_routine] for is_routine in (False, True)
+        [finding_text(row) for row in merged(rows) if (row["code"] in ROUTINE) == is_routine]
+        for is_routine in (False, True)
     )
     return [*(f"Finding: {line}" for line in (*first, *others)), *notes, *(f"Finding: {line}" for line in last)]
 
@@ -190,9 +192,4 @@ def finding_lines(findings: pd.DataFrame) -> list[str]:
 
 
 def _finding_texts(findings: pd.DataFrame) -> list[str]:
-    return [f"{SEVERITIES[row['severity']]}: {_said(row)}" for row in merged(as_rows({"": findings})[""])]
-
-
-def _said(row: Row) -> str:
-    counted = "some" if row.get("is_merged") else f"{row['n_affected']} of {row['n_checked']}"
-    return f"{row['subject']}: {counted} {row['unit']} {row['message']}" + f" ({row['detail']})" * bool(row["detail"])
+    return [f"{SEVERITIES[row['severity']]}: {finding_text(row)}" for row in merged(as_rows({"": findings})[""])]

@@ -154,9 +154,12 @@ def test_a_repaired_site_clears_in_three_complete_months_and_reused_ids_are_moni
     code, said = state(built, capsys)
     assert (code, said["status"], said["last_month"]) == (0, "clear", "2026-06")
     assert main(["alarms", str(built.folder)]) == 0
-    _, verdict, silent, extent = capsys.readouterr().out.splitlines()
+    _, verdict, *reused, silent, extent = capsys.readouterr().out.splitlines()
     assert verdict == "No live alarm."
-    assert silent.startswith("Warning: 13 of 15 sites of the study have sent no new stay")
+    assert [line.partition(" have an id from the study")[0] for line in reused] == [
+        f"Warning: {kind} ids: some stays" for kind in ("patient", "stay")
+    ]
+    assert silent.startswith("Warning: sites of the study: 13 of 15 sites have sent no new stay")
     assert extent.startswith("Stays admitted after 2026-06 have not been monitored. The monitor was last built on 20")
 
     with duckdb.connect(built.warehouse) as db:

@@ -48,7 +48,8 @@ def built(tmp_path_factory):
         "risk_scales": dict.fromkeys(["negative", "bent", "risen", "blurred"], "points"),
         "freeze": WARD | {"predictor": "repaired", "rule": "label", "flag": {"flag_rate": 0.01}},
     }
-    # The new stays have lost one group's column, and have another's numbers as text.
+    # The new stays have lost one group's column, and have another's numbers as text. A third empties in the end.
+    new["unit"] = new.unit.mask(new.admitted >= new.admitted.max().strftime("%Y-%m"))
     stays, new = stays.assign(sex=stays.index % 2, weight=60 + stays.index % 20), new.assign(weight="70 kg")
     variables["groups"] = ["age", "unit", "sex", {"weight": [70]}]
     variables |= {"admitted_at": "admitted", "test_from": "2025-01-01", "rules": ["label"]}
@@ -97,10 +98,11 @@ def test_points_that_say_less_in_one_group_get_no_percentage_there(built):
 
 def test_the_monitor_warns_of_each_group_whose_deaths_are_in_the_low_tier(built, capsys):
     deaths = built.query("from sitecover__applied_sets inner join new using (stay_id) where new.outcome = 1")
+    deaths = deaths.fillna({"unit": "not recorded"})
     covered = pd.concat({name: deaths.groupby(name).is_covered.agg(["sum", "size"]) for name in ("age", "unit")})
     short = covered.index[binom.cdf(covered["sum"], covered["size"], 0.85) < 0.025 / len(covered)].map(": ".join)
     found = built.query("from sitecover__monitor_findings where code = 'short_groups'").iloc[0]
-    assert "age: missed" in short and [found.n_affected, found.n_checked] == [len(short), 5]
+    assert "age: missed" in short and [found.n_affected, found.n_checked] == [len(short), 6]
     assert all(name in found.detail for name in short) and "sitecover_short_groups" in built.run.having("warn")
     main(["alarms", str(built.folder)])
     assert f"Do not take low risk as safe for them. ({found.detail})" in capsys.readouterr().out
@@ -108,7 +110,7 @@ def test_the_monitor_warns_of_each_group_whose_deaths_are_in_the_low_tier(built,
 
 def test_the_monitor_names_the_groups_that_it_cannot_see(built, capsys):
     main(["alarms", str(built.folder)])
-    assert re.search(r"2 of 4 columns of patient groups are absent.* \(sex, weight\)", capsys.readouterr().out)
+    assert re.search(r"patient groups: 3 of 4 columns are absent.* \(sex, unit, weight\)", capsys.readouterr().out)
     assert set(built.table("monitor_flags").group_column.dropna()) == {"age", "unit"}
 
 
