@@ -7,6 +7,8 @@ import pytest
 from hypothesis import settings
 
 os.environ["DO_NOT_TRACK"] = "1"
+# A library's idle threads would spin, and take the other worker's core.
+os.environ |= {"OPENBLAS_THREAD_TIMEOUT": "4", "OMP_WAIT_POLICY": "passive"}
 
 SLOW_MODULES = (
     *("test_spark", "test_postgres", "test_later_dbt", "test_in_a_users_project"),

@@ -17,7 +17,8 @@ def as_rows(tables: Tables) -> dict[str, Rows]:
 def _rows(table: pd.DataFrame) -> Rows:
     for name in table.filter(regex="^(first_|last_)?month$"):
         table = table.assign(**{name: table[name].map(lambda month: f"{month:%Y-%m}", na_action="ignore")})
-    return table.astype(object).where(table.notna(), None).to_dict("records")
+    names = table.columns.tolist()
+    return [dict(zip(names, row, strict=True)) for row in table.to_numpy(object, copy=True, na_value=None).tolist()]
 
 
 class Index:
