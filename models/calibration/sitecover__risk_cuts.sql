@@ -2,12 +2,18 @@
 {{ config(enabled=sitecover.is_studying()) }}
 {% set selection = "(select * from " ~ ref("int_sitecover__risks") ~ " where role = 'select') as selection" %}
 with
-    counts as (
-        select assignment, predictor, bin, sum(folds.n) as n, min(lowest) as lowest, max(highest) as highest
-        from {{ ref("int_sitecover__risk_counts") }} as folds
-        inner join {{ ref("int_sitecover__fold_roles") }} using (site_id, fold)
-        where role = 'select' and bit_index = 0 and risk_source in (-1, assignment)
-        group by assignment, predictor, bin
+    -- A bin of int_sitecover__risk_counts can hold a twentieth of all stays, and sorting those costs more than this
+    -- pass.
+    histogram as (
+        select
+            assignment,
+            predictor,
+            {{ sitecover.bin_of("risk") }} as bin,
+            count(*) as n,
+            min(risk) as lowest,
+            max(risk) as highest
+        from {{ selection }}
+        group by 1, 2, 3
     ),
     -- The quantile at k sixths lies `remainder` sixths of the way between two neighbouring order statistics.
     neighbours as (
@@ -19,13 +25,13 @@ with
             (sixths * (n_stays - 1)) % 6 as remainder,
             least(floor({{ sitecover.ratio("sixths * (n_stays - 1)", "6") }}) + 1 + side, n_stays) as rank,
             1 as weight
-        from (select assignment, predictor, sum(n) as n_stays from counts group by assignment, predictor) as sizes
+        from (select assignment, predictor, sum(n) as n_stays from histogram group by assignment, predictor) as sizes
         cross join {{ sitecover.numbers(2, 4, "sixths") }}
         cross join {{ sitecover.numbers(0, 1, "side") }}
     ),
     neighbour_risks as (
         {{ sitecover.order_statistics(
-            selection, "risk", "counts", "neighbours",
+            selection, "risk", "histogram", "neighbours",
             on=["assignment", "predictor"], by=["assignment", "predictor", "sixths", "remainder", "side"],
         ) }}
     ),
