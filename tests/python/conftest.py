@@ -1,7 +1,7 @@
 import gc
 import os
-import shutil
 from pathlib import Path
+from shutil import disk_usage
 
 import pytest
 from hypothesis import settings
@@ -20,12 +20,14 @@ LONGEST_MODULES = (
     *("test_messy_records", "test_share_and_combine", "test_records", "test_performance", "test_alarms"),
 )
 
-# A run writes some gigabytes of warehouses, and each of their commits would wait for a disk.
-if Path("/dev/shm").is_dir() and shutil.disk_usage("/dev/shm").free > 8e9:
-    os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
-
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    """Keep the warehouses in memory, where no commit waits for a disk. The simulations need that memory to build in."""
+    if "not validate" in config.option.markexpr and Path("/dev/shm").is_dir() and disk_usage("/dev/shm").free > 8e9:
+        os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", "/dev/shm")
 
 
 @pytest.fixture(scope="session", autouse=True)
